@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"nybx/internal/testredis"
+	"nybx/internal/testkit/testredis"
 )
 
 func TestAudit(t *testing.T) {

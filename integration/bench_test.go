@@ -5,8 +5,8 @@ import (
 	"strings"
 	"testing"
 
-	"nybx/internal/bench"
-	"nybx/internal/testredis"
+	"nybx/internal/exchange/bench"
+	"nybx/internal/testkit/testredis"
 )
 
 func TestBenchAcknowledgesEveryOrderAndLeavesRedisAsItWas(t *testing.T) {

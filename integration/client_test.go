@@ -10,9 +10,9 @@ import (
 	"strings"
 	"testing"
 
-	"nybx/internal/api/wire"
-	"nybx/internal/testbin"
-	"nybx/internal/testredis"
+	"nybx/internal/gateway/api/wire"
+	"nybx/internal/testkit/testbin"
+	"nybx/internal/testkit/testredis"
 )
 
 // shell runs nybx order and nybx admin with its own environment.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"testing"
 
-	"nybx/internal/api/wire"
-	"nybx/internal/testredis"
+	"nybx/internal/gateway/api/wire"
+	"nybx/internal/testkit/testredis"
 	"nybx/market"
 )
 

@@ -11,8 +11,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"nybx/internal/api/wire"
-	"nybx/internal/testredis"
+	"nybx/internal/gateway/api/wire"
+	"nybx/internal/testkit/testredis"
 	"nybx/market"
 )
 

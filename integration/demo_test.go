@@ -13,9 +13,9 @@ import (
 	"time"
 
 	"nybx/facility"
-	"nybx/internal/api/wire"
-	"nybx/internal/engine"
-	"nybx/internal/testredis"
+	"nybx/internal/exchange/engine"
+	"nybx/internal/gateway/api/wire"
+	"nybx/internal/testkit/testredis"
 	"nybx/market"
 )
 

@@ -12,9 +12,9 @@ import (
 
 	"github.com/gofrs/flock"
 
-	"nybx/internal/api/wire"
-	"nybx/internal/store"
-	"nybx/internal/testredis"
+	"nybx/internal/exchange/store"
+	"nybx/internal/gateway/api/wire"
+	"nybx/internal/testkit/testredis"
 	"nybx/market"
 	"nybx/plugins/host"
 )

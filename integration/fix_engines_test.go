@@ -16,8 +16,8 @@ import (
 
 	"github.com/quickfixgo/quickfix"
 
-	"nybx/internal/fix/fixtest"
-	"nybx/internal/testbin"
+	"nybx/internal/testkit/fixtest"
+	"nybx/internal/testkit/testbin"
 )
 
 // fixEngine is a real FIX engine's initiator, which validates against the shipped dictionaries and reconnects by itself.

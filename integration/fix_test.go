@@ -11,13 +11,13 @@ import (
 	"time"
 
 	"nybx/config"
-	"nybx/internal/accounts"
-	"nybx/internal/fix"
-	"nybx/internal/fix/fixtest"
-	"nybx/internal/fix/wire"
-	"nybx/internal/node/nodetest"
-	"nybx/internal/testbin"
-	"nybx/internal/testredis"
+	"nybx/internal/exchange/accounts"
+	"nybx/internal/gateway/fix"
+	"nybx/internal/gateway/fix/wire"
+	"nybx/internal/testkit/fixtest"
+	"nybx/internal/testkit/nodetest"
+	"nybx/internal/testkit/testbin"
+	"nybx/internal/testkit/testredis"
 )
 
 // These meet at the quiet market's midpoint.

@@ -11,9 +11,9 @@ import (
 	"testing"
 	"time"
 
-	"nybx/internal/api/wire"
-	"nybx/internal/engine"
-	"nybx/internal/testredis"
+	"nybx/internal/exchange/engine"
+	"nybx/internal/gateway/api/wire"
+	"nybx/internal/testkit/testredis"
 	"nybx/market"
 	"nybx/plugins/host"
 )

@@ -10,10 +10,10 @@ import (
 	"strings"
 
 	"nybx/config"
-	"nybx/internal/api/wire"
-	"nybx/internal/engine"
-	"nybx/internal/node"
-	"nybx/internal/store"
+	"nybx/internal/exchange/engine"
+	"nybx/internal/exchange/node"
+	"nybx/internal/exchange/store"
+	"nybx/internal/gateway/api/wire"
 	"nybx/market"
 	"nybx/plugins/host"
 )

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"nybx/internal/testbin"
+	"nybx/internal/testkit/testbin"
 	"nybx/market"
 )
 

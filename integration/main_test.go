@@ -4,7 +4,7 @@ package integration
 import (
 	"testing"
 
-	"nybx/internal/testbin"
+	"nybx/internal/testkit/testbin"
 )
 
 func TestMain(m *testing.M) { testbin.Main(m) }

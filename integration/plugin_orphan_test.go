@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"nybx/internal/testbin"
+	"nybx/internal/testkit/testbin"
 )
 
 // pluginParent is a nybx process that has both plugins running.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"nybx/internal/testbin"
+	"nybx/internal/testkit/testbin"
 )
 
 func TestPluginCommands(t *testing.T) {

@@ -11,12 +11,12 @@ import (
 	"testing"
 	"time"
 
-	"nybx/internal/testredis"
+	"nybx/internal/testkit/testredis"
 	"nybx/market"
 )
 
 // exportedDay has two dark trades between FIRM-A and FIRM-C, one of them busted.
-const exportedDay = "../internal/store/testdata/format-1/events.jsonl"
+const exportedDay = "../internal/exchange/store/testdata/format-1/events.jsonl"
 
 // reportColumns returns some columns of a CSV report, a row to a line.
 func reportColumns(t *testing.T, report string, columns ...string) string {

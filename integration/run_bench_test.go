@@ -16,8 +16,8 @@ import (
 	"testing"
 	"time"
 
-	"nybx/internal/taq"
-	"nybx/internal/testbin"
+	"nybx/internal/replay/taq"
+	"nybx/internal/testkit/testbin"
 	"nybx/market"
 )
 

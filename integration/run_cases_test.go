@@ -11,9 +11,9 @@ import (
 
 	"nybx/dbk"
 	dbksim "nybx/dbk/sim"
-	"nybx/internal/runner"
-	"nybx/internal/scenario"
-	"nybx/internal/transcript"
+	"nybx/internal/replay/runner"
+	"nybx/internal/replay/scenario"
+	"nybx/internal/replay/transcript"
 	"nybx/market"
 	brokersim "nybx/routingbroker/sim"
 )

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"nybx/internal/testbin"
+	"nybx/internal/testkit/testbin"
 	"nybx/market"
 )
 

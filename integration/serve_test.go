@@ -18,8 +18,8 @@ import (
 	"testing"
 	"time"
 
-	"nybx/internal/api/wire"
-	"nybx/internal/testredis"
+	"nybx/internal/gateway/api/wire"
+	"nybx/internal/testkit/testredis"
 	"nybx/market"
 )
 

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"nybx/internal/api/wire"
-	"nybx/internal/testbin"
+	"nybx/internal/gateway/api/wire"
+	"nybx/internal/testkit/testbin"
 	"nybx/market"
 	"nybx/plugins/host"
 )

@@ -15,7 +15,7 @@ import (
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
-	"nybx/internal/testbin"
+	"nybx/internal/testkit/testbin"
 )
 
 // chromium is a running browser.

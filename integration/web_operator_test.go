@@ -6,7 +6,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"nybx/config"
-	"nybx/internal/engine"
+	"nybx/internal/exchange/engine"
 	"nybx/market"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/chromedp/chromedp/kb"
 
 	"nybx/config"
-	"nybx/internal/testredis"
+	"nybx/internal/testkit/testredis"
 )
 
 func webRestart(t *testing.T, browser chromium) {

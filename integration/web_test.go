@@ -8,11 +8,11 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"nybx/config"
-	"nybx/internal/accounts"
-	"nybx/internal/api"
-	"nybx/internal/node/nodetest"
-	"nybx/internal/service"
-	"nybx/internal/web"
+	"nybx/internal/exchange/accounts"
+	"nybx/internal/exchange/service"
+	"nybx/internal/gateway/api"
+	"nybx/internal/gateway/web"
+	"nybx/internal/testkit/nodetest"
 )
 
 // TestWeb drives the page as its users do. The stories share one browser, and each has a server of its own.

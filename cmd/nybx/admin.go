@@ -5,9 +5,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"nybx/internal/api/wire"
-	"nybx/internal/client"
-	"nybx/internal/engine"
+	"nybx/internal/exchange/engine"
+	"nybx/internal/gateway/api/wire"
+	"nybx/internal/gateway/client"
 )
 
 func newAdminCommand() *cobra.Command {

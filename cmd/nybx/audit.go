@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"nybx/internal/audit"
-	"nybx/internal/store"
+	"nybx/internal/exchange/store"
+	"nybx/internal/posttrade/audit"
 )
 
 func newAuditCommand() *cobra.Command {

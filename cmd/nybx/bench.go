@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"nybx/config"
-	"nybx/internal/bench"
+	"nybx/internal/exchange/bench"
 )
 
 func newBenchCommand() *cobra.Command {

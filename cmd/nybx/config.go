@@ -10,8 +10,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"nybx/config"
-	"nybx/internal/accounts"
-	"nybx/internal/service"
+	"nybx/internal/exchange/accounts"
+	"nybx/internal/exchange/service"
 )
 
 func newConfigCommand() *cobra.Command {

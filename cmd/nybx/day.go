@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"nybx/config"
-	"nybx/internal/engine"
-	"nybx/internal/node"
-	"nybx/internal/store"
+	"nybx/internal/exchange/engine"
+	"nybx/internal/exchange/node"
+	"nybx/internal/exchange/store"
 	"nybx/market"
 )
 

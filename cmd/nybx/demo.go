@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"nybx/config"
-	"nybx/internal/service"
-	"nybx/internal/simmarket"
+	"nybx/internal/exchange/service"
+	"nybx/internal/replay/simmarket"
 	"nybx/internal/textfile"
 	"nybx/market"
 )

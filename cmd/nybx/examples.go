@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"nybx/internal/scenario"
+	"nybx/internal/replay/scenario"
 )
 
 var exampleGroups = map[string]string{

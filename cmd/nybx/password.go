@@ -6,8 +6,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"nybx/internal/accounts"
-	"nybx/internal/client"
+	"nybx/internal/exchange/accounts"
+	"nybx/internal/gateway/client"
 )
 
 func newPasswordCommand() *cobra.Command {

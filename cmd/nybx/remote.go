@@ -14,9 +14,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"nybx/internal/api/wire"
-	"nybx/internal/client"
-	"nybx/internal/engine"
+	"nybx/internal/exchange/engine"
+	"nybx/internal/gateway/api/wire"
+	"nybx/internal/gateway/client"
 )
 
 // remote is what nybx order and nybx admin share: the way to the service, and the form of the output.

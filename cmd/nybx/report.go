@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"nybx/internal/engine"
-	"nybx/internal/posttrade"
-	"nybx/internal/store"
+	"nybx/internal/exchange/engine"
+	"nybx/internal/exchange/store"
+	"nybx/internal/posttrade/report"
 	"nybx/market"
 )
 
@@ -27,10 +27,10 @@ func newReportCommand() *cobra.Command {
 		Example: "  nybx report clearing --config nybx.yaml\n  nybx report trail --redis redis://localhost:6379 --day 2026-01-02 --format json",
 	}
 	cmd.AddCommand(
-		newTableCommand("clearing", "Write the locked-in clearing file, with both parties named", posttrade.WriteClearing),
+		newTableCommand("clearing", "Write the locked-in clearing file, with both parties named", report.WriteClearing),
 		newContractsCommand(),
-		newTableCommand("trail", "Write the regulator's trail of every order, leg, print and operator's action", posttrade.WriteTrail),
-		newTableCommand("tape", "Write every N and N.X print, and every bust", posttrade.WriteTape),
+		newTableCommand("trail", "Write the regulator's trail of every order, leg, print and operator's action", report.WriteTrail),
+		newTableCommand("tape", "Write every N and N.X print, and every bust", report.WriteTape),
 		newEventsCommand(),
 		newDaysCommand(),
 	)
@@ -53,45 +53,45 @@ func (f *reportFlags) addWithFormat(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.format, "format", "", "the `FORMAT`, csv or json (default csv, or json for an output that ends in .json)")
 }
 
-func (f *reportFlags) parseFormat() (posttrade.Format, error) {
+func (f *reportFlags) parseFormat() (report.Format, error) {
 	switch {
 	case f.format != "":
-		format, err := posttrade.ParseFormat(f.format)
+		format, err := report.ParseFormat(f.format)
 		return format, badInput(err)
 	case strings.EqualFold(filepath.Ext(f.output), ".json"):
-		return posttrade.JSON, nil
+		return report.JSON, nil
 	}
-	return posttrade.CSV, nil
+	return report.CSV, nil
 }
 
-func (f *reportFlags) write(cmd *cobra.Command, report func(io.Writer, posttrade.Format, store.Day) error) error {
+func (f *reportFlags) write(cmd *cobra.Command, writeTable func(io.Writer, report.Format, store.Day) error) error {
 	format, err := f.parseFormat()
 	if err != nil {
 		return err
 	}
 	return f.source.read(cmd, func(day store.Day) error {
 		if f.output == "" || f.output == "-" {
-			return report(cmd.OutOrStdout(), format, day)
+			return writeTable(cmd.OutOrStdout(), format, day)
 		}
 		if f.source.isFile(f.output) {
 			return badInput(fmt.Errorf("the report would replace %s, which holds its events", f.output))
 		}
-		var files posttrade.Files
+		var files report.Files
 		w, err := files.Create(f.output)
 		if err != nil {
 			return err
 		}
-		return files.Finish(report(w, format, day))
+		return files.Finish(writeTable(w, format, day))
 	})
 }
 
-func newTableCommand(name, short string, report func(io.Writer, posttrade.Format, store.Day) error) *cobra.Command {
+func newTableCommand(name, short string, writeTable func(io.Writer, report.Format, store.Day) error) *cobra.Command {
 	var flags reportFlags
 	cmd := &cobra.Command{
 		Use: name, Short: short, Args: cobra.NoArgs,
 		Example: fmt.Sprintf("  nybx report %[1]s --redis redis://localhost:6379 --day 2026-01-02 -o %[1]s.csv\n"+
 			"  nybx report %[1]s --file events.jsonl --format json", name),
-		RunE: func(cmd *cobra.Command, _ []string) error { return flags.write(cmd, report) },
+		RunE: func(cmd *cobra.Command, _ []string) error { return flags.write(cmd, writeTable) },
 	}
 	flags.addWithFormat(cmd)
 	return cmd
@@ -115,8 +115,8 @@ func newContractsCommand() *cobra.Command {
 			case dir != "":
 				return writeSheets(cmd, &flags, dir)
 			}
-			return flags.write(cmd, func(w io.Writer, format posttrade.Format, day store.Day) error {
-				members, err := posttrade.WriteContract(w, format, day, engine.Firm(member))
+			return flags.write(cmd, func(w io.Writer, format report.Format, day store.Day) error {
+				members, err := report.WriteContract(w, format, day, engine.Firm(member))
 				if err == nil && !slices.Contains(members, engine.Firm(member)) {
 					fmt.Fprintf(cmd.ErrOrStderr(), "nybx: %q cleared no trade on %s; the members that did are %q\n", member, day.Date, members)
 				}
@@ -139,9 +139,9 @@ func writeSheets(cmd *cobra.Command, flags *reportFlags, dir string) error {
 		if err := os.MkdirAll(dir, 0o700); err != nil {
 			return err
 		}
-		var files posttrade.Files
+		var files report.Files
 		var paths []string
-		err := files.Finish(posttrade.WriteContracts(format, day, func(member engine.Firm) (io.Writer, error) {
+		err := files.Finish(report.WriteContracts(format, day, func(member engine.Firm) (io.Writer, error) {
 			name := url.QueryEscape(fmt.Sprintf("%s_%s_%s.%s", day.Date, day.Partition, member, format))
 			paths = append(paths, filepath.Join(dir, name))
 			return files.Create(filepath.Join(dir, name))
@@ -167,7 +167,7 @@ func newEventsCommand() *cobra.Command {
 		Example: "  nybx report events --redis redis://localhost:6379 --day 2026-01-02 -o events.jsonl\n  nybx audit --file events.jsonl",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return flags.write(cmd, func(w io.Writer, _ posttrade.Format, day store.Day) error { return day.Export(w) })
+			return flags.write(cmd, func(w io.Writer, _ report.Format, day store.Day) error { return day.Export(w) })
 		},
 	}
 	flags.add(cmd)

@@ -15,11 +15,11 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
-	"nybx/internal/runner"
-	"nybx/internal/scenario"
-	"nybx/internal/taq"
+	"nybx/internal/replay/runner"
+	"nybx/internal/replay/scenario"
+	"nybx/internal/replay/taq"
+	"nybx/internal/replay/transcript"
 	"nybx/internal/textfile"
-	"nybx/internal/transcript"
 	"nybx/market"
 	"nybx/plugins/host"
 )

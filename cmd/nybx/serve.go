@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"nybx/config"
-	"nybx/internal/service"
+	"nybx/internal/exchange/service"
 )
 
 const defaultConfigFile = "nybx.yaml"

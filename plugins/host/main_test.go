@@ -12,7 +12,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"nybx/dbk"
-	"nybx/internal/testbin"
+	"nybx/internal/testkit/testbin"
 	"nybx/market"
 	"nybx/plugins/host"
 	"nybx/plugins/internal/testvenue"

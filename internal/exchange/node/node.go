@@ -1,0 +1,263 @@
+// Package node runs one partition in one process. It keeps the venue plugins running, stands by
+// until it holds the partition's lease, and runs an engine for each term of that lease.
+package node
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"path/filepath"
+	"sync"
+	"time"
+
+	"github.com/hashicorp/go-hclog"
+
+	"nybx/config"
+	"nybx/dbk"
+	"nybx/internal/exchange/engine"
+	"nybx/internal/exchange/store"
+	"nybx/internal/wait"
+	"nybx/market"
+	"nybx/routingbroker"
+)
+
+// retryDelay is the wait after a term that could not begin.
+const retryDelay = time.Second
+
+// Options are the parts of a Node.
+type Options struct {
+	Config *config.Config
+	// Embedded keeps the state in this process, in place of the config's Redis.
+	Embedded bool
+	// Self is how other nodes name this one to its users.
+	Self store.Holder
+	// Users tells who may trade.
+	Users  func(engine.UserID) (engine.User, bool)
+	Logger hclog.Logger
+
+	// Observe and Begin are as in engine.Options.
+	Observe func(*engine.Batch, time.Duration)
+	Begin   func(*engine.Core, market.Time)
+	// Intercept, if set, stands between the engine and the venues.
+	Intercept func(dbk.Book, routingbroker.Broker) (dbk.Book, routingbroker.Broker)
+}
+
+// Term is one spell as leader. It is over when its Engine is done.
+type Term struct {
+	Engine *engine.Engine
+	Store  *store.Term
+	Since  market.Time
+}
+
+// Node is a running node. Its methods may be called at the same time.
+type Node struct {
+	options   Options
+	log       hclog.Logger
+	partition config.Partition
+	// homes gives the partition of each symbol that trades in another.
+	homes   map[market.Symbol]string
+	store   *store.Store
+	plugins *plugins
+
+	// resign ends the search for a lease, and leaves a running term to Stop.
+	resign   context.CancelFunc
+	workers  sync.WaitGroup
+	stopOnce sync.Once
+
+	mu       sync.Mutex
+	term     *Term
+	terms    int
+	stopping bool
+	// changed is closed when a term begins or the node stops.
+	changed chan struct{}
+	survey  survey
+}
+
+// Start connects to the store and starts the plugins. It does not wait for the lease, and ctx bounds only the start.
+func Start(ctx context.Context, options Options) (_ *Node, err error) {
+	if options.Logger == nil {
+		options.Logger = hclog.NewNullLogger()
+	}
+	n := &Node{options: options, log: options.Logger, changed: make(chan struct{}), homes: map[market.Symbol]string{}}
+	if n.partition, err = options.Config.Partition(); err != nil {
+		return nil, err
+	}
+	for _, p := range options.Config.Partitions {
+		for _, symbol := range p.Symbols {
+			if p.Name != n.partition.Name {
+				n.homes[symbol] = p.Name
+			}
+		}
+	}
+	if n.store, err = n.openStore(ctx); err != nil {
+		return nil, err
+	}
+	stateDir := filepath.Join(string(options.Config.Node.StateDir), n.partition.Name)
+	if n.plugins, err = startPlugins(ctx, options.Config.Plugins, stateDir, n.log.Named("plugin")); err != nil {
+		_ = n.store.Close()
+		return nil, err
+	}
+	n.look(ctx)
+
+	life, resign := context.WithCancel(context.WithoutCancel(ctx))
+	n.resign = resign
+	n.workers.Go(func() { n.campaign(life) })
+	n.workers.Go(func() {
+		for wait.For(life, surveyInterval) {
+			n.look(life)
+		}
+	})
+	return n, nil
+}
+
+// campaign leads for one term after another, until ctx ends.
+func (n *Node) campaign(ctx context.Context) {
+	for ctx.Err() == nil {
+		lease, err := n.store.Acquire(ctx, n.options.Self)
+		if err == nil {
+			err = n.lead(ctx, lease)
+			lease.Release()
+		}
+		if err != nil && ctx.Err() == nil {
+			n.log.Error("cannot lead; trying again", "error", err)
+			wait.For(ctx, retryDelay)
+		}
+	}
+}
+
+// lead runs the engine until its term ends. An error means that it never began.
+func (n *Node) lead(ctx context.Context, lease *store.Term) error {
+	notes, err := n.plugins.adopt(ctx, lease)
+	if err != nil {
+		return err
+	}
+	// Once the term has begun, only Stop may end it, so that its legs can drain.
+	life, abandon := context.WithCancel(context.WithoutCancel(ctx))
+	defer abandon()
+	begun := context.AfterFunc(ctx, abandon)
+	e, err := engine.Start(life, n.engineOptions(lease))
+	if err != nil {
+		begun()
+		return err
+	}
+	if begun() && n.begin(&Term{Engine: e, Store: lease, Since: market.TimeOf(time.Now())}) {
+		n.log.Info("leading", "partition", n.partition.Name, "term", lease.Token())
+		// If this is lost, the next term writes it.
+		_ = e.Submit(func(c *engine.Core, _ market.Time) error { c.Note(notes...); return nil }, func(error) {})
+	} else {
+		abandon()
+	}
+	<-e.Done()
+
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if n.term = nil; !n.stopping {
+		n.log.Warn("the lease is lost; standing by", "partition", n.partition.Name, "term", lease.Token())
+	}
+	return nil
+}
+
+func (n *Node) engineOptions(lease *store.Term) engine.Options {
+	c := engine.Config{
+		Symbols: n.partition.Symbols, Calendar: n.options.Config.Hours.Calendar(), Users: n.options.Users,
+		LegPrefix: n.plugins.newLegPrefix(),
+	}
+	if n.partition.Name != config.MainPartition {
+		c.OrderPrefix = n.partition.Name + "-"
+	}
+	o := engine.Options{
+		Config: c, Store: lease, Book: n.Book(), Broker: recordedBroker{n.Broker(), n.plugins, n.options.Config.Plugins},
+		Logger: n.log.Named("engine"), Observe: n.options.Observe, Begin: n.options.Begin,
+	}
+	if n.options.Intercept != nil {
+		o.Book, o.Broker = n.options.Intercept(o.Book, o.Broker)
+	}
+	return o
+}
+
+// begin opens a term to the doors, unless the node is stopping.
+func (n *Node) begin(term *Term) bool {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if n.stopping {
+		return false
+	}
+	n.term = term
+	n.terms++
+	n.announce()
+	return true
+}
+
+func (n *Node) announce() {
+	close(n.changed)
+	n.changed = make(chan struct{})
+}
+
+// Term returns the current term. Its error is a *NotLeaderError.
+func (n *Node) Term() (*Term, error) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if term := n.liveTerm(); term != nil {
+		return term, nil
+	}
+	return nil, n.notLeader()
+}
+
+// liveTerm asks the lease itself, so that a node that wakes from a pause serves nothing from its old term.
+func (n *Node) liveTerm() *Term {
+	if n.term == nil || errors.Is(n.term.Store.Check(), engine.ErrDeposed) {
+		return nil
+	}
+	select {
+	case <-n.term.Engine.Done():
+		return nil
+	default:
+		return n.term
+	}
+}
+
+// Await waits until this node leads. It returns engine.ErrStopped once the node is stopping.
+func (n *Node) Await(ctx context.Context) (*Term, error) {
+	for {
+		n.mu.Lock()
+		term, stopping, changed := n.liveTerm(), n.stopping, n.changed
+		n.mu.Unlock()
+		switch {
+		case stopping:
+			return nil, engine.ErrStopped
+		case term != nil:
+			return term, nil
+		}
+		select {
+		case <-changed:
+		case <-ctx.Done():
+			return nil, fmt.Errorf("waiting to lead: %w", context.Cause(ctx))
+		}
+	}
+}
+
+// Book returns the Display Book, whichever plugin fills that role.
+func (n *Node) Book() dbk.Simulator { return n.plugins.venues.Book() }
+
+// Broker returns the Routing Broker, whichever plugin fills that role.
+func (n *Node) Broker() routingbroker.Simulator { return n.plugins.venues.Broker() }
+
+// Stop lets the legs that are out return until ctx ends, hands back the lease so that
+// a standby takes over at once, and stops the plugins. Orders stay in the store.
+func (n *Node) Stop(ctx context.Context) {
+	n.stopOnce.Do(func() {
+		n.mu.Lock()
+		term := n.term
+		n.stopping = true
+		n.announce()
+		n.mu.Unlock()
+
+		n.resign()
+		if term != nil {
+			term.Engine.Stop(ctx)
+		}
+		n.workers.Wait()
+		n.plugins.venues.Close()
+		_ = n.store.Close()
+	})
+}

@@ -1,0 +1,40 @@
+package node
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"nybx/config"
+	"nybx/internal/exchange/engine"
+	"nybx/internal/exchange/store"
+	"nybx/internal/wait"
+)
+
+// connectPatience lets a Redis that was started at the same moment come up, and still shows a wrong address soon.
+const connectPatience = 3 * time.Second
+
+// StoreOptions says where a config keeps a partition's state.
+func StoreOptions(c config.Redis, partition string) store.Options {
+	return store.Options{
+		URL: c.URL.Reveal(), Cluster: c.Cluster, Password: c.Password.Reveal(), CAFile: string(c.CAFile),
+		Prefix: c.Prefix, Partition: partition,
+		Retention: time.Duration(c.KeepDays) * 24 * time.Hour, Wait: c.WaitReplicas, Lease: c.Lease,
+	}
+}
+
+func (n *Node) openStore(ctx context.Context) (*store.Store, error) {
+	options := StoreOptions(n.options.Config.Redis, n.partition.Name)
+	options.Logger = n.log.Named("store")
+	if n.options.Embedded {
+		// All of it is in this process's memory, so a day goes soon after it ends.
+		options.Retention = time.Hour
+		return store.OpenEmbedded(ctx, options)
+	}
+	for deadline := time.Now().Add(connectPatience); ; {
+		s, err := store.Open(ctx, options)
+		if !errors.Is(err, engine.ErrStoreAway) || time.Now().After(deadline) || !wait.For(ctx, surveyInterval) {
+			return s, err
+		}
+	}
+}

@@ -1,0 +1,179 @@
+package node
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"nybx/internal/exchange/engine"
+	"nybx/internal/exchange/store"
+	"nybx/market"
+)
+
+const (
+	surveyInterval  = 250 * time.Millisecond
+	surveyTimeout   = 2 * time.Second
+	warningInterval = time.Minute
+)
+
+// survey is what the store last said, so that no request waits on it to learn where to go.
+type survey struct {
+	leaders  map[string]*store.Holder
+	err      error
+	warnings []string
+	// warned is when the warnings were read. It is zero after Redis has been away, since another may have come back.
+	warned time.Time
+	// terms is how many the node had begun. A new one may have found that data was lost.
+	terms int
+}
+
+func (n *Node) look(ctx context.Context) {
+	limited, cancel := context.WithTimeout(ctx, surveyTimeout)
+	defer cancel()
+	n.mu.Lock()
+	before, terms := n.survey, n.terms
+	n.mu.Unlock()
+
+	now := survey{leaders: map[string]*store.Holder{}, warnings: before.warnings, terms: terms}
+	now.leaders[n.partition.Name], now.err = n.store.Leader(limited, n.partition.Name)
+	if now.err == nil && !n.options.Embedded {
+		if now.warned = before.warned; terms != before.terms || time.Since(now.warned) > warningInterval {
+			now.warnings, now.warned = n.store.Warnings(limited), time.Now()
+		}
+	}
+	for _, p := range n.options.Config.Partitions {
+		if p.Name != n.partition.Name {
+			// On a Cluster another partition's shard may be down while this one trades.
+			now.leaders[p.Name], _ = n.store.Leader(limited, p.Name)
+		}
+	}
+	if ctx.Err() != nil {
+		return
+	}
+	n.logChanges(before, now)
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.survey = now
+}
+
+func (n *Node) logChanges(before, now survey) {
+	switch {
+	case now.err != nil && before.err == nil:
+		n.log.Warn("Redis is not answering", "error", now.err)
+	case now.err == nil && before.err != nil:
+		n.log.Info("Redis answers again")
+	}
+	for _, warning := range now.warnings {
+		if !slices.Contains(before.warnings, warning) {
+			n.log.Warn(warning)
+		}
+	}
+	was, is := before.leaders[n.partition.Name], now.leaders[n.partition.Name]
+	if is != nil && *is != n.options.Self && (was == nil || *was != *is) {
+		n.log.Info("standing by", "partition", n.partition.Name, "leader", is.Name)
+	}
+}
+
+// NotLeaderError says that this node does not lead its partition. Its text is fit for a user.
+type NotLeaderError struct {
+	Partition string
+	// Leader is nil while no other node is known to lead.
+	Leader *store.Holder
+	// Cause is engine.ErrStoreAway or engine.ErrStopped, if that is why.
+	Cause error
+}
+
+func (e *NotLeaderError) Error() string {
+	switch {
+	case e.Leader != nil:
+		return "this node is a standby; the leader is " + whereIs(e.Leader)
+	case e.Cause != nil:
+		return e.Cause.Error()
+	}
+	return "no node leads just now; try again shortly"
+}
+
+func (e *NotLeaderError) Unwrap() error { return e.Cause }
+
+func whereIs(h *store.Holder) string {
+	if h.FIX == "" {
+		return "at " + h.HTTP
+	}
+	return fmt.Sprintf("at %s (FIX %s)", h.HTTP, h.FIX)
+}
+
+// notLeader needs the lock.
+func (n *Node) notLeader() error {
+	e := &NotLeaderError{Partition: n.partition.Name}
+	switch leader := n.survey.leaders[e.Partition]; {
+	// A lease under this node's own addresses is an earlier run's, or one whose term is about to begin.
+	case leader != nil && *leader != n.options.Self:
+		e.Leader = leader
+	case n.stopping:
+		e.Cause = engine.ErrStopped
+	case n.survey.err != nil:
+		e.Cause = engine.ErrStoreAway
+	}
+	return e
+}
+
+// ElsewhereError says that a symbol trades in another partition. Its text is fit for a user.
+type ElsewhereError struct {
+	Symbol    market.Symbol
+	Partition string
+	// Leader is nil while no node is known to lead that partition.
+	Leader *store.Holder
+}
+
+func (e *ElsewhereError) Error() string {
+	where := "which no node leads just now"
+	if e.Leader != nil {
+		where = whereIs(e.Leader)
+	}
+	return fmt.Sprintf("%s trades in partition %s, %s", e.Symbol, e.Partition, where)
+}
+
+// Locate returns an *ElsewhereError for a symbol of another partition. For any other, listed or not, it returns nil.
+func (n *Node) Locate(symbol market.Symbol) error {
+	home, elsewhere := n.homes[symbol]
+	if !elsewhere {
+		return nil
+	}
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return &ElsewhereError{Symbol: symbol, Partition: home, Leader: n.survey.leaders[home]}
+}
+
+// Status is a node's state, for operators. Nothing in it depends on orders.
+type Status struct {
+	Name, Partition string
+	// Leader is nil while none is known. Term is nil unless it is this node.
+	Leader *store.Holder
+	Term   *Term
+	// Terms counts those that this process has begun.
+	Terms int
+
+	Embedded bool
+	// StoreErr is why Redis did not answer when last asked, or nil.
+	StoreErr error
+	// Warnings name the settings of Redis that could lose data.
+	Warnings []string
+	Plugins  []PluginStatus
+}
+
+// Status never waits on the store or a plugin.
+func (n *Node) Status() Status {
+	plugins := n.plugins.status()
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	s := Status{
+		Name: n.options.Self.Name, Partition: n.partition.Name, Leader: n.survey.leaders[n.partition.Name],
+		Term: n.liveTerm(), Terms: n.terms,
+		Embedded: n.options.Embedded, StoreErr: n.survey.err, Warnings: n.survey.warnings, Plugins: plugins,
+	}
+	if s.Term != nil {
+		s.Leader = new(n.options.Self)
+	}
+	return s
+}

@@ -1,0 +1,74 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strconv"
+
+	"nybx/internal/exchange/engine"
+)
+
+// Commit implements engine.Store.
+func (t *Term) Commit(ctx context.Context, b *engine.Batch) error {
+	t.writing.Lock()
+	defer t.writing.Unlock()
+	next := head{t.token, b.Counters}
+	switch err := t.Check(); {
+	case errors.Is(err, engine.ErrDeposed):
+		return err
+	case next == t.head:
+		return nil
+	case b.Number != t.head.Number+1:
+		return t.end(fmt.Sprintf("batch %d does not follow batch %d", b.Number, t.head.Number))
+	}
+
+	c := t.encoder.change(t.keys, b)
+	if b.Day != t.head.Day {
+		if err := t.startDay(ctx, &c, b); err != nil {
+			return err
+		}
+	}
+	nextText := next.String()
+	advance := write{set, t.keys.head, []string{nextText}}
+	c.guards, c.writes = []guard{{t.keys.head, t.headText}}, append(c.writes, advance)
+
+	found, err := t.db.swap(ctx, c)
+	if found != nil && found[0] == nextText {
+		// An earlier try was applied, and its reply lost. WAIT vouches only for its own connection's writes, so make one.
+		found, err = t.db.swap(ctx, change{[]guard{{t.keys.head, nextText}}, []write{advance}})
+	}
+	switch {
+	case err != nil:
+		return err
+	case found != nil:
+		return t.overtaken(found[0])
+	}
+	t.head, t.headText = next, nextText
+	t.stored.Store(b.Number)
+	t.observe(next, 0)
+	return nil
+}
+
+// startDay lists the batch's day, records how many events the last one had, and drops those that have been kept long enough.
+func (t *Term) startDay(ctx context.Context, c *change, b *engine.Batch) error {
+	c.add(hset, t.keys.days, []string{b.Day.String(), ""})
+	if t.head.Number > 0 {
+		c.add(hset, t.keys.days, []string{t.head.Day.String(), strconv.FormatUint(t.head.LastEvent, 10)})
+	}
+	if t.options.Retention == 0 {
+		return nil
+	}
+	days, err := t.Days(ctx)
+	for _, day := range days {
+		if b.Time.Sub(day.AddDays(1).At(0)) < t.options.Retention {
+			break
+		}
+		k := t.keys.day(day)
+		for _, key := range []string{k.events, k.index, k.ids, k.closed} {
+			c.writes = append(c.writes, write{command: unlink, key: key})
+		}
+		c.add(hdel, t.keys.days, []string{day.String()})
+	}
+	return err
+}

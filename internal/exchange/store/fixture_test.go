@@ -1,0 +1,150 @@
+package store
+
+import (
+	"bytes"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"nybx/internal/exchange/engine"
+	"nybx/internal/testkit/testredis"
+	"nybx/market"
+)
+
+var makeFixture = flag.Bool("make-fixture", false, "write the fixture of the current format, which must not exist yet")
+
+func fixtureDir(format int) string { return filepath.Join("testdata", "format-"+strconv.Itoa(format)) }
+
+// contents is all that the store can tell of a fixture.
+type contents struct {
+	Stored  engine.Stored
+	Days    []market.Date
+	Events  [][]engine.Event
+	IDs     []engine.UsedID
+	Orders  []engine.Order
+	Reports []engine.Report
+	Tape    []engine.TapeEntry
+	Actions []engine.Event
+	Notes   map[string][]byte
+}
+
+func contentsOf(t *testing.T, term *Term) (c contents) {
+	ctx := t.Context()
+	c.Stored, c.Days = sorted(must(term.Load(ctx))), must(term.Days(ctx))
+	for _, day := range c.Days {
+		c.Events = append(c.Events, eventsOf(t, term.Day(ctx, day)))
+	}
+	c.IDs = usedIDs(t, term.Store, tuesday)
+	c.Orders, _, _ = term.Orders(ctx, tuesday, "trader2", 0, 100)
+	c.Reports, c.Tape = must(term.Reports(ctx, "trader2", 0, 100)), must(term.Tape(ctx, 0, 100))
+	c.Actions, c.Notes = must(term.Actions(ctx, tuesday, 0, 100)), must(term.Notes(ctx, "fix:trader1"))
+	return c
+}
+
+// TestMakeFixture saves Redis's keys as commands, which any later Redis can load, beside what they mean.
+func TestMakeFixture(t *testing.T) {
+	if !*makeFixture {
+		t.Skip("give -make-fixture after raising Format")
+	}
+	dir, server := fixtureDir(Format), testredis.Start(t)
+	d := newDesk(t, open(t, Options{URL: server.URL}))
+	d.ok(os.Mkdir(dir, 0o755))
+	d.story()
+	d.verify()
+	d.ok(os.WriteFile(filepath.Join(dir, "contents.json"), append(must(json.Marshal(contentsOf(t, d.term))), '\n'), 0o644))
+	var export bytes.Buffer
+	d.ok(d.term.Day(t.Context(), tuesday).Export(&export))
+	d.ok(os.WriteFile(filepath.Join(dir, "events.jsonl"), export.Bytes(), 0o644))
+	d.term.Release()
+
+	var dump strings.Builder
+	for _, command := range dumpOf(server) {
+		fmt.Fprintf(&dump, "%+q\n", command)
+	}
+	d.ok(os.WriteFile(filepath.Join(dir, "redis.txt"), []byte(dump.String()), 0o644))
+}
+
+// dumpOf returns the commands that would rebuild a server's keys, the lease aside.
+func dumpOf(server *testredis.Server) (commands [][]string) {
+	for _, key := range slices.Sorted(slices.Values(must(server.Must("keys", "*").StringSlice()))) {
+		switch kind := must(server.Must("type", key).Text()); {
+		case strings.HasSuffix(key, ":lease"):
+		case kind == "string":
+			commands = append(commands, []string{"SET", key, must(server.Must("get", key).Text())})
+		case kind == "hash":
+			pairs := slices.Chunk(must(server.Must("hgetall", key).StringSlice()), 2)
+			for _, pair := range slices.SortedFunc(pairs, slices.Compare) {
+				commands = append(commands, []string{"HSET", key, pair[0], pair[1]})
+			}
+		case kind == "zset":
+			for _, member := range must(server.Must("zrange", key, 0, -1).StringSlice()) {
+				commands = append(commands, []string{"ZADD", key, "0", member})
+			}
+		default:
+			for _, item := range must(server.Must("xrange", key, "-", "+").Slice()) {
+				id, pair := item.([]any)[0].(string), item.([]any)[1].([]any)
+				commands = append(commands, []string{"XADD", key, id, pair[0].(string), pair[1].(string)})
+			}
+		}
+	}
+	return commands
+}
+
+func readFixture(t testing.TB, dir string) (commands [][]string) {
+	t.Helper()
+	for line := range strings.Lines(string(must(os.ReadFile(filepath.Join(dir, "redis.txt"))))) {
+		var command []string
+		for rest := strings.TrimSpace(line); rest != "]"; {
+			quoted := must(strconv.QuotedPrefix(rest[1:]))
+			command, rest = append(command, must(strconv.Unquote(quoted))), rest[1+len(quoted):]
+		}
+		commands = append(commands, command)
+	}
+	return commands
+}
+
+func anys(words []string) []any {
+	args := make([]any, len(words))
+	for i := range words {
+		args[i] = words[i]
+	}
+	return args
+}
+
+// A fixture is never edited: it stands for the data that users of its release hold.
+func TestEveryFormatOpensAndTradesOn(t *testing.T) {
+	t.Parallel()
+	for format := 1; format <= Format; format++ {
+		dir, server := fixtureDir(format), testredis.Start(t, "appendfsync no")
+		for _, command := range readFixture(t, dir) {
+			server.Must(anys(command)...)
+		}
+		var want contents
+		d := blankDesk(t)
+		d.ok(json.Unmarshal(must(os.ReadFile(filepath.Join(dir, "contents.json"))), &want))
+		d.now = tuesday.At(11 * time.Hour)
+		d.restart(open(t, Options{URL: server.URL}))
+		sameJSON(t, dir, contentsOf(t, d.term), want)
+		export := bytes.NewReader(must(os.ReadFile(filepath.Join(dir, "events.jsonl"))))
+		sameJSON(t, "the export", eventsOf(t, must(Import(dir, export))), want.Events[1])
+
+		wantError(t, d.try("trader2", "stands", limit(market.Sell, 100, 2100)), "already been used")
+		wantError(t, d.try("trader3", "blocked", limit(market.Sell, 100, 2100)), "blocked")
+		wantError(t, d.Bust(d.now, "operator", want.Tape[len(want.Tape)-1].Busts, ""), "already busted")
+		equal(t, "ABC", func() engine.State { m, _ := d.Market("ABC"); return m.State }(), engine.Halted)
+		equal(t, "the primary peg's price", must(d.Order("trader1", "primary")).WorkingPrice, 1999*market.Cent)
+		d.ok(d.Return(d.now, market.LegResult{ID: d.LegsInDoubt()[0].ID}))
+		equal(t, "the order whose cancel waited for its leg", must(d.Order("trader1", "in flight")).Status, engine.Cancelled)
+		d.enter("trader1", "meets the peg", limit(market.Buy, 80_000, 2003))
+		d.commit()
+		equal(t, "the midpoint peg", must(d.term.Order(tuesday, "trader2", "mid")).Notional, market.Price(200_250).Times(80_000))
+		sameJSON(t, "the day's events", eventsOf(t, d.term.Day(t.Context(), tuesday)), append(want.Events[1], d.events[tuesday]...))
+	}
+}

@@ -1,0 +1,259 @@
+package store
+
+import (
+	"nybx/facility"
+	"nybx/internal/exchange/engine"
+	"nybx/market"
+	"nybx/mtv"
+)
+
+// This file is the stored format. Any change to it, the lists of words included, needs a new Format
+// and must leave the old one readable. Each value starts with its format, so the two can lie side by side.
+
+var (
+	statuses = []engine.Status{
+		engine.New, engine.PartiallyFilled, engine.PendingCancel, engine.PendingReplace,
+		engine.Filled, engine.Cancelled, engine.Expired, engine.Rejected,
+	}
+	reportKinds = []engine.ReportKind{
+		engine.OrderAccepted, engine.OrderCancelled, engine.Fill, engine.OrderReplaced, engine.OrderExpired, engine.OrderRejected,
+		engine.ReplaceIsQueued, engine.CancelIsQueued, engine.ReplaceRejected, engine.CancelRejected, engine.Bust,
+	}
+	capacities = []engine.Capacity{engine.Agency, engine.Principal, engine.RisklessPrincipal}
+)
+
+func (c *codec) format() {
+	if n := c.number(Format); n == 0 || n > Format {
+		c.fail()
+	}
+}
+
+func (c *codec) record(r *engine.Record) {
+	c.format()
+	c.order(&r.Order)
+	unsigned(c, &r.Ref)
+	unsigned(c, &r.Entered)
+	if !same(c, &r.Asked, &r.Terms) {
+		c.terms(&r.Asked)
+	}
+	text(c, &r.Firm)
+	text(c, &r.Clearer)
+	optional(c, &r.Sweep, (*codec).sweep)
+	optional(c, &r.Pending, (*codec).pending)
+}
+
+func (c *codec) order(o *engine.Order) {
+	text(c, &o.ID)
+	text(c, &o.User)
+	text(c, &o.ClientID)
+	text(c, &o.Symbol)
+	c.terms(&o.Terms)
+	word(c, &o.Capacity, capacities)
+	text(c, &o.Account)
+	text(c, &o.Origin)
+	word(c, &o.Status, statuses)
+	signed(c, &o.Left)
+	signed(c, &o.Filled)
+	signed(c, &o.Busted)
+	signed(c, &o.Notional)
+	list(c, &o.Venues, (*codec).venueFills)
+	signed(c, &o.Created)
+	if !same(c, &o.Updated, &o.Created) {
+		signed(c, &o.Updated)
+	}
+}
+
+func (c *codec) terms(t *facility.Terms) {
+	signed(c, &t.Shares)
+	signed(c, &t.Limit)
+	signed(c, &t.MTV)
+	signed(c, &t.Offset)
+	signed(c, &t.Expiry)
+	unsigned(c, &t.Side)
+	unsigned(c, &t.Peg)
+	c.flag(&t.Restricted)
+}
+
+func (c *codec) venueFills(v *engine.VenueFills) {
+	text(c, &v.Venue)
+	signed(c, &v.Shares)
+	signed(c, &v.Notional)
+}
+
+func (c *codec) sweep(s *facility.Sweep) {
+	list(c, &s.Legs, (*codec).leg)
+	c.flag(&s.Cancel)
+	optional(c, &s.Replace, (*codec).terms)
+}
+
+func (c *codec) leg(l *market.Leg) {
+	text(c, &l.ID)
+	signed(c, &l.Time)
+	text(c, &l.Symbol)
+	text(c, &l.Venue)
+	unsigned(c, &l.Side)
+	signed(c, &l.Shares)
+	signed(c, &l.Price)
+}
+
+func (c *codec) pending(p *engine.Pending) {
+	text(c, &p.Request)
+	text(c, &p.Origin)
+	text(c, &p.Reason)
+}
+
+func (c *codec) user(u *engine.UserState) {
+	c.format()
+	text(c, &u.ID)
+	unsigned(c, &u.Orders)
+	unsigned(c, &u.Reports)
+	c.flag(&u.Blocked)
+}
+
+func (c *codec) symbol(s *engine.SymbolState) {
+	c.format()
+	text(c, &s.Symbol)
+	c.flag(&s.Halted)
+	c.flag(&s.Delisted)
+	list(c, &s.Sales, (*codec).tapeEntry)
+	pegs := string(s.Pegs)
+	if text(c, &pegs); c.reading && pegs != "" {
+		s.Pegs = []byte(pegs)
+	}
+}
+
+// usedID is the name of a field in a day's ids. Its value is the order's id.
+func (c *codec) usedID(id *engine.UsedID) {
+	text(c, &id.User)
+	text(c, &id.Client)
+}
+
+// events is an entry in a day's stream.
+func (c *codec) events(events *[]engine.Event) {
+	c.format()
+	list(c, events, (*codec).event)
+}
+
+func (c *codec) event(e *engine.Event) {
+	unsigned(c, &e.Seq)
+	signed(c, &e.Time)
+	text(c, &e.Symbol)
+	if c.choice(e.Report != nil) {
+		present(c, &e.Report, func(c *codec, r *engine.Report) { c.report(r, e) })
+		return
+	}
+	optional(c, &e.Round, (*codec).round)
+	optional(c, &e.Leg, (*codec).legStep)
+	optional(c, &e.Trade, (*codec).trade)
+	optional(c, &e.State, text[engine.State])
+	optional(c, &e.Action, (*codec).action)
+}
+
+func (c *codec) report(r *engine.Report, in *engine.Event) {
+	unsigned(c, &r.Seq)
+	if !same(c, &r.Time, &in.Time) {
+		signed(c, &r.Time)
+	}
+	word(c, &r.Kind, reportKinds)
+	c.order(&r.Order)
+	text(c, &r.Firm)
+	text(c, &r.Clearer)
+	text(c, &r.Request)
+	if !same(c, &r.Origin, &r.Order.Origin) {
+		text(c, &r.Origin)
+	}
+	text(c, &r.Previous)
+	signed(c, &r.Shares)
+	signed(c, &r.Price)
+	text(c, &r.Venue)
+	unsigned(c, &r.Trade)
+	unsigned(c, &r.Corrects)
+	optional(c, &r.Refusal, (*codec).refusal)
+	text(c, &r.Reason)
+}
+
+func (c *codec) refusal(r *engine.Refusal) {
+	text(c, &r.Code)
+	text(c, &r.Term)
+	text(c, &r.Reason)
+}
+
+func (c *codec) round(r *engine.Round) {
+	text(c, &r.Taker)
+	optional(c, &r.Lit, (*codec).lit)
+	list(c, &r.Quotes, (*codec).venueQuote)
+}
+
+func (c *codec) venueQuote(q *market.VenueQuote) {
+	text(c, &q.Venue)
+	c.level(&q.Bid)
+	c.level(&q.Offer)
+}
+
+func (c *codec) lit(l *mtv.Lit) {
+	signed(c, &l.NBBO.Bid)
+	signed(c, &l.NBBO.Offer)
+	c.interest(&l.Bids)
+	c.interest(&l.Offers)
+}
+
+func (c *codec) interest(in *mtv.Interest) {
+	list(c, &in.Book, (*codec).level)
+	signed(c, &in.Slow)
+	list(c, &in.Away, (*codec).protected)
+}
+
+func (c *codec) protected(p *mtv.Protected) {
+	text(c, &p.Venue)
+	c.level(&p.Level)
+}
+
+func (c *codec) level(l *market.Level) {
+	signed(c, &l.Price)
+	signed(c, &l.Shares)
+}
+
+func (c *codec) legStep(l *engine.Leg) {
+	text(c, &l.Stage)
+	c.leg(&l.Leg)
+	text(c, &l.Order)
+	text(c, &l.User)
+	text(c, &l.ClientID)
+	list(c, &l.Fills, (*codec).level)
+}
+
+func (c *codec) trade(t *engine.Trade) {
+	c.tapeEntry(&t.TapeEntry)
+	optional(c, &t.Buyer, (*codec).party)
+	optional(c, &t.Seller, (*codec).party)
+}
+
+func (c *codec) tapeEntry(e *engine.TapeEntry) {
+	unsigned(c, &e.Seq)
+	signed(c, &e.Time)
+	text(c, &e.Symbol)
+	text(c, &e.Market)
+	signed(c, &e.Shares)
+	signed(c, &e.Price)
+	unsigned(c, &e.First)
+	unsigned(c, &e.Busts)
+}
+
+func (c *codec) party(p *engine.Party) {
+	text(c, &p.User)
+	text(c, &p.Firm)
+	text(c, &p.Clearer)
+	text(c, &p.Order)
+	text(c, &p.ClientID)
+	unsigned(c, &p.Side)
+	word(c, &p.Capacity, capacities)
+	text(c, &p.Account)
+	unsigned(c, &p.Fill)
+}
+
+func (c *codec) action(a *engine.Action) {
+	text(c, &a.Operator)
+	text(c, &a.Verb)
+	text(c, &a.Target)
+	text(c, &a.Detail)
+}

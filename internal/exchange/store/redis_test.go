@@ -1,0 +1,228 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"nybx/internal/exchange/engine"
+	"nybx/internal/testkit/testredis"
+	"nybx/market"
+)
+
+func redisDesk(t *testing.T) (*testredis.Server, *desk) {
+	t.Parallel()
+	server := testredis.Start(t)
+	return server, newDesk(t, open(t, Options{URL: server.URL}))
+}
+
+func TestARetryAfterALostReplyAppliesOnce(t *testing.T) {
+	t.Parallel()
+	server := testredis.Start(t)
+	p := startProxy(t, server.Addr)
+	d := newDesk(t, open(t, Options{URL: p.url}))
+	d.store(d.rest("first"))
+
+	p.armed.Store(true)
+	b := d.rest("lost")
+	if err := d.term.Commit(t.Context(), b); err == nil || isDeposed(err) {
+		t.Fatalf("a commit whose reply was lost: %v", err)
+	}
+	equal(t, "open orders before the retry", must(server.Must("hlen", d.term.keys.open).Int()), 2)
+	d.store(b)
+	d.store(d.rest("next"))
+	d.verify()
+}
+
+func TestATermOutlivesARestartOfRedis(t *testing.T) {
+	server, d := redisDesk(t)
+	d.story()
+	server.Kill()
+	b := d.rest("meanwhile")
+	if err := d.term.Commit(t.Context(), b); err == nil || isDeposed(err) {
+		t.Fatalf("a commit while Redis is away: %v", err)
+	}
+	server.Restart()
+	d.store(b)
+	d.verify()
+}
+
+func TestTheLiveEngineRefusesOrdersWhileRedisIsAwayAndResumes(t *testing.T) {
+	t.Parallel()
+	server := testredis.Start(t)
+	l := startLive(t, open(t, Options{URL: server.URL}))
+	l.flood(t, 500, 64)
+	server.Kill()
+	answer := make(chan error, 1)
+	taken := l.Submit(enter(500), func(err error) { answer <- err }) == nil
+	eventually(t, "a refusal", func() bool { return errors.Is(l.Err(), engine.ErrStoreAway) })
+
+	server.Restart()
+	eventually(t, "trading to resume", func() bool { return l.Do(t.Context(), enter(500)) == nil })
+	if taken {
+		equal(t, "the order that waited", <-answer, nil)
+	}
+	equal(t, "open orders", len(must(l.term.Load(t.Context())).Orders), 501)
+}
+
+func TestAcquireWaitsOutAnOutage(t *testing.T) {
+	server, d := redisDesk(t)
+	d.store(d.rest("kept"))
+	server.Kill()
+	d.term.Release()
+	acquired := make(chan *Term)
+	go func() { acquired <- must(d.term.Acquire(context.Background(), Holder{})) }()
+	server.Restart()
+	d.resume(<-acquired)
+	defer d.term.Release()
+	d.verify()
+}
+
+func TestABatchPastLuasStackIsOneCommit(t *testing.T) {
+	_, d := redisDesk(t)
+	for n := range 4090 {
+		d.enter("trader1", engine.ClientID(strconv.Itoa(n)), limit(market.Buy, 100, 1900))
+	}
+	for n := range 9000 {
+		d.Note(engine.Note{Bucket: "b", Field: strconv.Itoa(n), Value: []byte("v")})
+	}
+	d.commit()
+	equal(t, "notes", len(must(d.term.Notes(t.Context(), "b"))), 9000)
+	d.verify()
+}
+
+func TestACommitThatRedisRefusesWritesNothing(t *testing.T) {
+	server, d := redisDesk(t)
+	d.store(d.rest("first"))
+	closed := d.term.keys.day(monday).closed
+	for _, c := range []struct {
+		want         string
+		cause, mends []any
+	}{
+		{"WRONGTYPE " + closed, []any{"set", closed, "x"}, []any{"del", closed}},
+		{"may not run HDEL", []any{"acl", "setuser", "default", "-hdel"}, []any{"acl", "setuser", "default", "+hdel"}},
+		{"OOM", []any{"config", "set", "maxmemory", "1"}, []any{"config", "set", "maxmemory", "0"}},
+		{"NOREPLICAS", []any{"config", "set", "min-replicas-to-write", "1"}, []any{"config", "set", "min-replicas-to-write", "0"}},
+	} {
+		id := engine.ClientID(c.want[:3])
+		d.enter("trader1", id, limit(market.Buy, 100, 1900))
+		d.cancel("trader1", id)
+		b := d.Ready()
+		server.Must(c.cause...)
+		before := dumpOf(server)
+		wantError(t, d.term.Commit(t.Context(), b), c.want)
+		equal(t, "keys after "+c.want, dumpOf(server), before)
+		server.Must(c.mends...)
+		d.store(b)
+	}
+	d.verify()
+}
+
+func TestMemoryThatRunsOutInMidCommitDoesNotTearIt(t *testing.T) {
+	server, d := redisDesk(t)
+	for n := range 3000 {
+		d.enter("trader1", engine.ClientID(strconv.Itoa(n)), limit(market.Buy, 100, 1900))
+	}
+	b := d.Ready()
+	// The limit rises in steps well under the batch's size, so the first try that starts passes it on the way.
+	for limit := 1 << 20; ; limit += 1 << 16 {
+		server.Must("config", "set", "maxmemory", limit)
+		err := d.term.Commit(t.Context(), b)
+		if err == nil {
+			break
+		}
+		if strings.Contains(err.Error(), "OOM") {
+			equal(t, "keys after a refusal", len(dumpOf(server)), 1)
+		}
+	}
+	d.stored(b)
+	d.verify()
+}
+
+func TestANewerFormatIsRefused(t *testing.T) {
+	server, d := redisDesk(t)
+	server.Must("set", d.term.keys.head, fmt.Sprintf("%d whatever follows", Format+1))
+	before, want := dumpOf(server), fmt.Sprintf("newer release of nybx: it is in format %d", Format+1)
+	wantDeposed(t, d.term.Commit(t.Context(), d.rest("x")), want)
+	_, err := Open(t.Context(), Options{URL: server.URL})
+	wantError(t, err, want)
+	equal(t, "worth a retry", errors.Is(err, engine.ErrStoreAway), false)
+	_, err = d.term.Acquire(t.Context(), Holder{})
+	wantError(t, err, want)
+	equal(t, "keys", dumpOf(server), before)
+}
+
+func TestDamageIsNamed(t *testing.T) {
+	server, d := redisDesk(t)
+	d.story()
+	k := d.term.keys
+	read := func(day market.Date) error {
+		return d.term.Events(t.Context(), day, func(engine.Event) error { return nil })
+	}
+	for _, day := range []market.Date{monday, tuesday} {
+		server.Must("xdel", k.day(day).events, entryID(uint64(len(d.events[day]))))
+		wantError(t, read(day), fmt.Sprintf("of the %d on %s is missing", len(d.events[day]), day))
+	}
+	server.Must("xtrim", k.day(tuesday).events, "maxlen", 1)
+	wantError(t, read(tuesday), "event 1 of the")
+
+	server.Must("hset", k.open, "trader1-2", "rubbish")
+	_, err := d.term.Load(t.Context())
+	wantError(t, err, `field "trader1-2" of nybx:{main}:open: the stored data is damaged`)
+
+	d.term.Release()
+	server.Must("del", k.head, k.open)
+	for range 2 {
+		term := must(d.term.TryAcquire(t.Context(), Holder{}))
+		_, err = term.Load(t.Context())
+		wantError(t, err, "nybx:{main}:head was lost")
+		term.Release()
+	}
+}
+
+func TestLoadReadsNoHistory(t *testing.T) {
+	server, d := redisDesk(t)
+	d.story()
+	want := sorted(must(d.term.Load(t.Context())))
+	server.Must("acl", "setuser", "default", "resetkeys", "~nybx:{main}:[a-z]*")
+	sameJSON(t, "loaded with no right to any day's keys", sorted(must(d.term.Load(t.Context()))), want)
+}
+
+func TestWarnings(t *testing.T) {
+	server, d := redisDesk(t)
+	for _, step := range []struct {
+		command []any
+		want    []string
+	}{
+		{[]any{"ping"}, nil},
+		{[]any{"config", "set", "no-appendfsync-on-rewrite", "yes"}, []string{"no-appendfsync-on-rewrite yes"}},
+		{[]any{"config", "set", "appendfsync", "everysec", "maxmemory-policy", "allkeys-lru"}, []string{"appendfsync everysec", "allkeys-lru"}},
+		{[]any{"acl", "setuser", "default", "-config|get"}, []string{"CONFIG GET is not allowed", "allkeys-lru"}},
+		{[]any{"config", "set", "appendonly", "no", "maxmemory-policy", "noeviction"}, []string{"appendonly off"}},
+		{[]any{"acl", "setuser", "default", "-info"}, []string{"cannot check Redis's settings"}},
+	} {
+		server.Must(step.command...)
+		if got := d.term.Warnings(t.Context()); !slices.EqualFunc(got, step.want, strings.Contains) {
+			t.Errorf("after %v: %q, want %q", step.command, got, step.want)
+		}
+	}
+}
+
+func TestReadersCannotKeepACommitFromRedis(t *testing.T) {
+	_, d := redisDesk(t)
+	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
+	defer cancel()
+	db := d.term.db.(*server)
+	for range cap(db.bulk) {
+		db.bulk <- struct{}{}
+	}
+	if _, err := d.term.Days(ctx); err == nil {
+		t.Error("a long read went past the limit")
+	}
+	d.store(d.rest("x"))
+}

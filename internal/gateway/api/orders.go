@@ -1,0 +1,172 @@
+package api
+
+import (
+	"cmp"
+	"fmt"
+	"net/http"
+	"strings"
+
+	"nybx/internal/exchange/engine"
+	"nybx/internal/gateway/api/wire"
+	"nybx/market"
+)
+
+// request counts a message against the caller's rate. One over it is not put on record, or a flood would fill the store.
+func (c *call) request(id engine.ClientID) (engine.Request, error) {
+	request := engine.Request{User: c.account.ID, ClientID: id, Origin: "api", Retry: true}
+	if c.session.Web {
+		request.Origin = "web"
+	}
+	if refusal := c.account.AllowMessage(); refusal != nil {
+		return request, refuse(wire.Throttled, "%s", refusal)
+	}
+	return request, nil
+}
+
+// orderID returns the client id that the path or the query names.
+func (c *call) orderID() (engine.ClientID, error) {
+	id := c.r.PathValue("id")
+	if c.query.Has("client_order_id") {
+		if id != "-" {
+			return "", invalid("client_order_id", "the order is named twice; put - in the path to name it in the query")
+		}
+		id = c.query.Get("client_order_id")
+	}
+	if id == "" {
+		return "", invalid("client_order_id", "a client order id is required")
+	}
+	return engine.ClientID(id), nil
+}
+
+// ask makes a request of the core, and returns its order with the working price.
+func (c *call) ask(f func(*engine.Core, market.Time) (engine.Answer, error)) (order engine.Queued, repeat bool, err error) {
+	err = c.do(func(core *engine.Core, now market.Time) error {
+		answer, err := f(core, now)
+		order.Order, repeat = answer.Order, answer.Repeat
+		if err == nil && order.Status.Open() {
+			priced, _ := core.Order(order.User, order.ClientID) // An open order is always at hand.
+			order.WorkingPrice = priced.WorkingPrice
+		}
+		return err
+	})
+	return order, repeat, err
+}
+
+func reused(id engine.ClientID) *wire.Error {
+	return &wire.Error{Code: engine.Duplicate, Field: "client_order_id", Reason: fmt.Sprintf("the id %q has already been used today", id)}
+}
+
+func (c *call) enterOrder() error {
+	var body wire.Entry
+	err := c.read(&body)
+	if err != nil {
+		return err
+	}
+	entry := engine.Entry{Terms: body.Terms(), Capacity: engine.Capacity(strings.ToLower(string(body.Capacity))), Account: body.Account}
+	if entry.Symbol, err = c.symbol(body.Symbol); err != nil {
+		return err
+	}
+	if entry.Request, err = c.request(body.ClientID); err != nil {
+		return err
+	}
+	order, repeat, err := c.ask(func(core *engine.Core, now market.Time) (engine.Answer, error) { return core.Enter(now, entry) })
+	switch {
+	case err != nil:
+		return err
+	case !repeat:
+		c.send(http.StatusCreated, wire.OrderOf(order))
+		return nil
+	case order.Account != entry.Account || order.Capacity != cmp.Or(entry.Capacity, engine.Agency):
+		return reused(body.ClientID)
+	}
+	return c.reply(wire.OrderOf(order), nil)
+}
+
+func (c *call) replacement() (p engine.Replacement, err error) {
+	var body wire.Replacement
+	if err = c.read(&body); err != nil {
+		return p, err
+	}
+	if p.Order, err = c.orderID(); err != nil {
+		return p, err
+	}
+	if body.Changes == (wire.Changes{}) {
+		return p, invalid("", "a replace needs at least one term to change")
+	}
+	if body.Symbol != "" {
+		if p.Symbol, err = c.symbol(body.Symbol); err != nil {
+			return p, err
+		}
+	}
+	if body.ClientID == p.Order {
+		body.ClientID = "" // The order keeps its id.
+	}
+	p.Change = body.Apply
+	p.Request, err = c.request(body.ClientID)
+	return p, err
+}
+
+func (c *call) replaceOrder() error {
+	p, err := c.replacement()
+	if err != nil {
+		return err
+	}
+	order, repeat, err := c.ask(func(core *engine.Core, now market.Time) (engine.Answer, error) { return core.Replace(now, p) })
+	if err == nil && repeat && order.Status != engine.PendingReplace {
+		// The engine knows a retry by its id alone, and a success must not be claimed for terms that the order lacks.
+		wanted := order.Terms
+		p.Change(&wanted)
+		if wanted.MTV > order.MTV && (order.Filled+order.Busted > 0 && order.MTV >= order.Left || !order.Status.Open()) {
+			wanted.MTV = order.MTV // Fills have lowered it since.
+		}
+		if wanted != order.Terms {
+			return reused(p.ClientID)
+		}
+	}
+	return c.reply(wire.OrderOf(order), err)
+}
+
+func (c *call) cancelOrder() (err error) {
+	var p engine.Cancellation
+	if p.Order, err = c.orderID(); err != nil {
+		return err
+	}
+	if p.Request, err = c.request(""); err != nil {
+		return err
+	}
+	order, _, err := c.ask(func(core *engine.Core, now market.Time) (engine.Answer, error) { return core.Cancel(now, p) })
+	return c.reply(wire.OrderOf(order), err)
+}
+
+// cancelAllOrders is never over the message rate: it is how a user stops a program that has run away.
+func (c *call) cancelAllOrders() error {
+	symbol, err := c.symbolFilter()
+	if err != nil {
+		return err
+	}
+	if c.r.ContentLength != 0 {
+		// An id or a symbol in a body would otherwise be ignored, and every order cancelled.
+		if body, err := c.body(maxBody); err != nil || len(body) > 0 && decode(body, &struct{}{}) != nil {
+			return invalid("", "this route cancels all orders and takes no body; to cancel one, name it in the path")
+		}
+	}
+	var answer wire.Cancelled
+	err = c.do(func(core *engine.Core, now market.Time) error {
+		answer.Cancelled = core.CancelAll(now, c.account.ID, "", func(o *engine.Order) bool { return symbol == "" || o.Symbol == symbol })
+		return nil
+	})
+	return c.reply(answer, err)
+}
+
+func (c *call) getOrder() error {
+	id, err := c.orderID()
+	if err != nil {
+		return err
+	}
+	var order engine.Queued
+	err = c.do(func(core *engine.Core, _ market.Time) (err error) {
+		order, err = core.Order(c.account.ID, id)
+		return err
+	})
+	return c.reply(wire.OrderOf(order), err)
+}

@@ -1,0 +1,90 @@
+package wire
+
+import (
+	"nybx/internal/exchange/engine"
+	"nybx/market"
+	"nybx/plugins/host"
+)
+
+// Status describes a node.
+type Status struct {
+	Node        string   `json:"node"`
+	Partition   string   `json:"partition"`
+	Leading     bool     `json:"leading"`
+	Leader      string   `json:"leader,omitempty"`
+	LeaderURL   string   `json:"leader_url,omitempty"`
+	Problem     string   `json:"problem,omitempty"`
+	Store       Store    `json:"store"`
+	Plugins     []Plugin `json:"plugins"`
+	LegsInDoubt int      `json:"legs_in_doubt"`
+}
+
+// Store describes Redis.
+type Store struct {
+	Answering bool     `json:"answering"`
+	Embedded  bool     `json:"embedded,omitzero"`
+	Warnings  []string `json:"warnings"`
+}
+
+// Plugin describes what fills one role.
+type Plugin struct {
+	Role      host.Role  `json:"role"`
+	Name      string     `json:"name"`
+	State     host.State `json:"state"`
+	PID       int        `json:"pid,omitzero"`
+	Restarts  int        `json:"restarts"`
+	LastError string     `json:"last_error,omitempty"`
+	Choices   []string   `json:"choices"`
+}
+
+// Swap names the plugin that is to fill a role.
+type Swap struct {
+	Name string `json:"name"`
+}
+
+// Users lists the traders.
+type Users struct {
+	Users []User `json:"users"`
+}
+
+// Why is an order and what holds it back.
+type Why struct {
+	Order Order  `json:"order"`
+	Why   string `json:"why"`
+}
+
+// Leg is a leg in doubt and the order behind it.
+type Leg struct {
+	market.Leg
+	User     engine.UserID   `json:"user"`
+	Order    engine.OrderID  `json:"order_id"`
+	ClientID engine.ClientID `json:"client_order_id"`
+}
+
+// Legs lists the legs in doubt.
+type Legs struct {
+	Legs []Leg `json:"legs"`
+}
+
+// Settlement is what a venue confirms of a leg.
+type Settlement struct {
+	Fills []market.Level `json:"fills"`
+}
+
+// Bust says why a trade is busted.
+type Bust struct {
+	Reason string `json:"reason"`
+}
+
+// Action is an entry in the audit trail.
+type Action struct {
+	Seq  uint64      `json:"seq"`
+	Time market.Time `json:"time"`
+	engine.Action
+}
+
+// Trail is a page of the audit trail.
+type Trail struct {
+	Actions []Action `json:"actions"`
+	Next    uint64   `json:"next,omitzero"`
+}

@@ -1,0 +1,268 @@
+package wire
+
+import (
+	"strings"
+
+	"github.com/shopspring/decimal"
+
+	"nybx/facility"
+	"nybx/internal/exchange/engine"
+	"nybx/market"
+)
+
+// Dollars is a decimal amount that need not be a market.Price, such as an average.
+type Dollars string
+
+// DollarsOf gives at least two decimals.
+func DollarsOf(amount decimal.Decimal) Dollars {
+	if _, fraction, _ := strings.Cut(amount.String(), "."); len(fraction) > 2 {
+		return Dollars(amount.String())
+	}
+	return Dollars(amount.StringFixed(2))
+}
+
+// Expiry is a time, or in its empty form the close.
+type Expiry market.Time
+
+// MarshalText gives what UnmarshalText reads.
+func (e Expiry) MarshalText() ([]byte, error) {
+	if e == 0 {
+		return []byte{}, nil
+	}
+	return market.Time(e).MarshalText()
+}
+
+// UnmarshalText reads RFC 3339, or no text.
+func (e *Expiry) UnmarshalText(text []byte) error {
+	if *e = 0; len(text) == 0 {
+		return nil
+	}
+	var t market.Time
+	err := t.UnmarshalText(text)
+	*e = Expiry(max(t, 1)) // The epoch is long past, and must not be taken for no expiry.
+	return err
+}
+
+// Entry is a new order.
+type Entry struct {
+	ClientID engine.ClientID `json:"client_order_id"`
+	Symbol   string          `json:"symbol"`
+	Side     market.Side     `json:"side"`
+	Shares   market.Shares   `json:"shares"`
+	// Price is required too, but the Facility has the better words for its absence.
+	Price      market.Price    `json:"price,omitzero"`
+	MTV        market.Shares   `json:"mtv,omitzero"`
+	Restricted bool            `json:"restricted,omitzero"`
+	Peg        facility.Peg    `json:"peg,omitzero"`
+	Offset     market.Price    `json:"offset,omitzero"`
+	Expiry     Expiry          `json:"expiry,omitzero"`
+	Capacity   engine.Capacity `json:"capacity,omitempty"`
+	Account    string          `json:"account,omitempty"`
+}
+
+// EntryOf returns the entry of an order with these terms.
+func EntryOf(id engine.ClientID, symbol market.Symbol, t facility.Terms) Entry {
+	return Entry{
+		ClientID: id, Symbol: string(symbol), Side: t.Side, Shares: t.Shares, Price: t.Limit, MTV: t.MTV,
+		Restricted: t.Restricted, Peg: t.Peg, Offset: t.Offset, Expiry: Expiry(t.Expiry),
+	}
+}
+
+// Terms returns what the entry asks of the Facility.
+func (e *Entry) Terms() facility.Terms {
+	return facility.Terms{
+		Side: e.Side, Shares: e.Shares, Limit: e.Price, MTV: e.MTV,
+		Restricted: e.Restricted, Peg: e.Peg, Offset: e.Offset, Expiry: market.Time(e.Expiry),
+	}
+}
+
+// Replacement changes the terms that it holds.
+type Replacement struct {
+	ClientID engine.ClientID `json:"client_order_id,omitempty"`
+	Symbol   string          `json:"symbol,omitempty"`
+	Changes
+}
+
+// Changes are new terms. Nil leaves a term as it is.
+type Changes struct {
+	Side       *market.Side   `json:"side,omitempty"`
+	Shares     *market.Shares `json:"shares,omitempty"`
+	Price      *market.Price  `json:"price,omitempty"`
+	MTV        *market.Shares `json:"mtv,omitempty"`
+	Restricted *bool          `json:"restricted,omitempty"`
+	Peg        *facility.Peg  `json:"peg,omitempty"`
+	Offset     *market.Price  `json:"offset,omitempty"`
+	Expiry     *Expiry        `json:"expiry,omitempty"`
+}
+
+// Apply makes the changes.
+func (c *Changes) Apply(t *facility.Terms) {
+	change(&t.Side, c.Side)
+	change(&t.Shares, c.Shares)
+	change(&t.Limit, c.Price)
+	change(&t.MTV, c.MTV)
+	change(&t.Restricted, c.Restricted)
+	change(&t.Peg, c.Peg)
+	change(&t.Offset, c.Offset)
+	change(&t.Expiry, (*market.Time)(c.Expiry))
+}
+
+func change[T any](term, to *T) {
+	if to != nil {
+		*term = *to
+	}
+}
+
+// Order is an order as its owner sees it.
+type Order struct {
+	ID       engine.OrderID  `json:"order_id,omitempty"`
+	User     engine.UserID   `json:"user"`
+	ClientID engine.ClientID `json:"client_order_id"`
+	Symbol   market.Symbol   `json:"symbol,omitempty"`
+
+	Side       market.Side     `json:"side,omitzero"`
+	Shares     market.Shares   `json:"shares"`
+	Price      market.Price    `json:"price"`
+	MTV        market.Shares   `json:"mtv"`
+	Restricted bool            `json:"restricted,omitzero"`
+	Peg        facility.Peg    `json:"peg,omitzero"`
+	Offset     market.Price    `json:"offset,omitzero"`
+	Expiry     market.Time     `json:"expiry,omitzero"`
+	Capacity   engine.Capacity `json:"capacity,omitempty"`
+	Account    string          `json:"account,omitempty"`
+
+	Status       engine.Status `json:"status"`
+	Left         market.Shares `json:"left"`
+	Filled       market.Shares `json:"filled"`
+	Busted       market.Shares `json:"busted,omitzero"`
+	AveragePrice Dollars       `json:"average_price,omitempty"`
+	WorkingPrice market.Price  `json:"working_price,omitzero"`
+	Venues       []VenueFills  `json:"venues"`
+	Created      market.Time   `json:"created,omitzero"`
+	Updated      market.Time   `json:"updated,omitzero"`
+}
+
+// VenueFills adds up an order's fills at one venue.
+type VenueFills struct {
+	Venue        market.Venue  `json:"venue"`
+	Shares       market.Shares `json:"shares"`
+	AveragePrice Dollars       `json:"average_price"`
+}
+
+// OrderOf names each field that may leave the service, so that none added to the engine leaves unnoticed.
+func OrderOf(o engine.Queued) Order {
+	order := Order{
+		ID: o.ID, User: o.User, ClientID: o.ClientID, Symbol: o.Symbol,
+		Side: o.Side, Shares: o.Shares, Price: o.Limit, MTV: o.MTV, Restricted: o.Restricted,
+		Peg: o.Peg, Offset: o.Offset, Expiry: o.Expiry, Capacity: o.Capacity, Account: o.Account,
+		Status: o.Status, Left: o.Left, Filled: o.Filled, Busted: o.Busted, WorkingPrice: o.WorkingPrice,
+		Venues: []VenueFills{}, Created: o.Created, Updated: o.Updated,
+	}
+	if o.Filled > 0 {
+		order.AveragePrice = DollarsOf(o.Notional.Average(o.Filled))
+	}
+	for _, v := range o.Venues {
+		if v.Shares > 0 {
+			order.Venues = append(order.Venues, VenueFills{v.Venue, v.Shares, DollarsOf(v.Notional.Average(v.Shares))})
+		}
+	}
+	return order
+}
+
+// Orders is a page of orders.
+type Orders struct {
+	Orders []Order `json:"orders"`
+	Page
+}
+
+// Cancelled counts the orders that one request cancelled.
+type Cancelled struct {
+	Cancelled int `json:"cancelled"`
+}
+
+// Report is something that happened to an order.
+type Report struct {
+	Seq      engine.Cursor     `json:"seq"`
+	Time     market.Time       `json:"time"`
+	Kind     engine.ReportKind `json:"kind"`
+	Order    Order             `json:"order"`
+	Request  engine.ClientID   `json:"request_id,omitempty"`
+	Previous engine.ClientID   `json:"previous_id,omitempty"`
+	Shares   market.Shares     `json:"shares,omitzero"`
+	Price    market.Price      `json:"price,omitzero"`
+	Venue    market.Venue      `json:"venue,omitempty"`
+	Trade    engine.Cursor     `json:"trade,omitzero"`
+	Corrects engine.Cursor     `json:"corrects,omitzero"`
+	Refusal  *engine.Refusal   `json:"refusal,omitempty"`
+	Reason   string            `json:"reason,omitempty"`
+}
+
+// ReportOf converts a report.
+func ReportOf(r engine.Report) Report {
+	return Report{
+		Seq: r.Seq, Time: r.Time, Kind: r.Kind, Order: OrderOf(engine.Queued{Order: r.Order}), Request: r.Request, Previous: r.Previous,
+		Shares: r.Shares, Price: r.Price, Venue: r.Venue, Trade: r.Trade, Corrects: r.Corrects, Refusal: r.Refusal, Reason: r.Reason,
+	}
+}
+
+// Reports is a page of reports.
+type Reports struct {
+	Reports []Report `json:"reports"`
+	Page
+}
+
+// Fill is a fill, or the bust of one.
+type Fill struct {
+	Seq      engine.Cursor     `json:"seq"`
+	Time     market.Time       `json:"time"`
+	Kind     engine.ReportKind `json:"kind"`
+	Order    engine.OrderID    `json:"order_id"`
+	ClientID engine.ClientID   `json:"client_order_id"`
+	Symbol   market.Symbol     `json:"symbol"`
+	Side     market.Side       `json:"side"`
+	Shares   market.Shares     `json:"shares"`
+	Price    market.Price      `json:"price"`
+	Venue    market.Venue      `json:"venue"`
+	Account  string            `json:"account,omitempty"`
+	Trade    engine.Cursor     `json:"trade,omitzero"`
+	Corrects engine.Cursor     `json:"corrects,omitzero"`
+}
+
+// FillOf converts the report of a fill or a bust.
+func FillOf(r engine.Report) Fill {
+	return Fill{
+		Seq: r.Seq, Time: r.Time, Kind: r.Kind, Order: r.Order.ID, ClientID: r.Order.ClientID, Symbol: r.Order.Symbol, Side: r.Order.Side,
+		Shares: r.Shares, Price: r.Price, Venue: r.Venue, Account: r.Order.Account, Trade: r.Trade, Corrects: r.Corrects,
+	}
+}
+
+// Fills is a page of fills.
+type Fills struct {
+	Fills []Fill `json:"fills"`
+	Page
+}
+
+// Pegs holds the working price of each of a user's open pegs.
+type Pegs struct {
+	Pegs []WorkingPrice `json:"pegs"`
+}
+
+// WorkingPrice is zero for a peg that sits out.
+type WorkingPrice struct {
+	Order engine.OrderID `json:"order_id"`
+	Price market.Price   `json:"working_price,omitzero"`
+}
+
+// Basket is an order CSV, read and checked.
+type Basket struct {
+	Rows    []BasketRow `json:"rows"`
+	Ignored []string    `json:"ignored_columns"`
+}
+
+// BasketRow has an order, an error, or an order and what is wrong with it.
+type BasketRow struct {
+	Line  int     `json:"line"`
+	Order *Entry  `json:"order,omitempty"`
+	Value Dollars `json:"value,omitempty"`
+	Error *Error  `json:"error,omitempty"`
+}

@@ -1,0 +1,120 @@
+// Package wire is the JSON of the HTTP API, which server and client share. openapi.yaml describes each field.
+//
+// In a request, a field with no omitzero or omitempty is required.
+package wire
+
+import (
+	"nybx/config"
+	"nybx/internal/exchange/engine"
+	"nybx/market"
+)
+
+// Prefix starts the path of every route.
+const Prefix = "/api/v1"
+
+// The API's own codes, besides the engine's.
+const (
+	TooLarge         engine.Code = "too_large"
+	Unauthorized     engine.Code = "unauthorized"
+	MethodNotAllowed engine.Code = "method_not_allowed"
+	Throttled        engine.Code = "throttled"
+	UnknownCursor    engine.Code = "unknown_cursor"
+	OtherPartition   engine.Code = "other_partition"
+	NotLeader        engine.Code = "not_leader"
+	StoreAway        engine.Code = "store_away"
+	Stopping         engine.Code = "stopping"
+	Busy             engine.Code = "busy"
+	OutcomeUnknown   engine.Code = "outcome_unknown"
+	SwapFailed       engine.Code = "swap_failed"
+	Internal         engine.Code = "internal"
+)
+
+// Error is the body of every answer that is not a success.
+type Error struct {
+	Code   engine.Code `json:"code"`
+	Field  string      `json:"field,omitempty"`
+	Reason string      `json:"reason"`
+	SendTo []string    `json:"send_to,omitempty"`
+}
+
+func (e *Error) Error() string { return e.Reason }
+
+// Credentials sign a user in.
+type Credentials struct {
+	User     string `json:"user"`
+	Password string `json:"password"`
+}
+
+// Token is a bearer token.
+type Token struct {
+	Token   string      `json:"token"`
+	Expires market.Time `json:"expires"`
+}
+
+// Heartbeat is the server's time and trading day.
+type Heartbeat struct {
+	Time market.Time `json:"time"`
+	Day  market.Date `json:"day"`
+}
+
+// Session says who is signed in, if anyone is.
+type Session struct {
+	Heartbeat
+	Hours       Hours       `json:"hours,omitzero"`
+	Account     *User       `json:"account,omitempty"`
+	Expires     market.Time `json:"expires,omitzero"`
+	CSRFToken   string      `json:"csrf_token,omitempty"`
+	IdleSeconds int         `json:"idle_seconds,omitzero"`
+}
+
+// Hours are those of one trading day.
+type Hours struct {
+	Entry market.Time `json:"entry"`
+	Open  market.Time `json:"open"`
+	Close market.Time `json:"close"`
+}
+
+// User is an account, as its owner and operators see it.
+type User struct {
+	User       engine.UserID `json:"user"`
+	Role       config.Role   `json:"role"`
+	Firm       engine.Firm   `json:"firm,omitempty"`
+	Clearer    engine.Firm   `json:"clearer,omitempty"`
+	AgencyOnly bool          `json:"agency_only,omitzero"`
+	Blocked    bool          `json:"blocked,omitzero"`
+	Limits     Limits        `json:"limits,omitzero"`
+}
+
+// Limits bound a trader's orders.
+type Limits struct {
+	Shares            market.Shares `json:"shares"`
+	Dollars           Dollars       `json:"dollars"`
+	OpenOrders        int           `json:"open_orders"`
+	MessagesPerSecond int           `json:"messages_per_second"`
+	CollarBasisPoints int64         `json:"collar_bps"`
+}
+
+// Page says how far a list has been read. Next is zero once nothing is left.
+type Page struct {
+	Next   uint64        `json:"next,omitzero"`
+	Cursor engine.Cursor `json:"cursor"`
+}
+
+// Quotes is the market in each symbol.
+type Quotes struct {
+	Quotes []engine.Market `json:"quotes"`
+}
+
+// Tape is a page of the tape.
+type Tape struct {
+	Prints []engine.TapeEntry `json:"prints"`
+	Page
+	LastSales []LastSales `json:"last_sales"`
+}
+
+// LastSales are a symbol's two last sales.
+type LastSales struct {
+	Symbol       market.Symbol     `json:"symbol"`
+	Consolidated *engine.TapeEntry `json:"consolidated_last_sale,omitempty"`
+	DisplayBook  market.Price      `json:"display_book_last_sale,omitzero"`
+}

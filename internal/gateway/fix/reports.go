@@ -1,0 +1,226 @@
+package fix
+
+import (
+	"cmp"
+	"strconv"
+
+	"nybx/facility"
+	"nybx/internal/exchange/engine"
+	"nybx/internal/gateway/fix/wire"
+	"nybx/market"
+)
+
+// view is which reports a session gets, and how they are put. Each report that it
+// gets is one message, and stored sequence numbers depend on that staying so.
+type view struct {
+	version version
+	// user is the session's own. The reports of any other are drop copies.
+	user      engine.UserID
+	partition string
+}
+
+func rejectsRequest(r *engine.Report) bool {
+	return r.Kind == engine.CancelRejected || r.Kind == engine.ReplaceRejected
+}
+
+func (v view) gets(r *engine.Report) bool {
+	switch origin := v.version.origin(); {
+	case r.Order.User != v.user:
+		return !rejectsRequest(r)
+	case rejectsRequest(r):
+		return r.Origin == origin
+	default:
+		return r.Origin == origin || r.Order.Origin == origin
+	}
+}
+
+// Values of OrdStatus, which ExecType shares.
+var statusCodes = map[engine.Status]string{
+	engine.New: "0", engine.PartiallyFilled: "1", engine.Filled: "2", engine.Cancelled: "4", engine.PendingCancel: "6",
+	engine.Rejected: "8", engine.Expired: "C", engine.PendingReplace: "E",
+}
+
+const (
+	execReplaced, execTrade, execTradeCancel, execStatus = "5", "F", "H", "I"
+	transNew, transCancel, transStatus                   = "0", "1", "3"
+)
+
+// codes are a report's ExecTransType, which only 4.2 has, its ExecType and its OrdStatus.
+type codes struct{ transType, execType, status string }
+
+func (v view) codesOf(r *engine.Report) codes {
+	status := statusCodes[r.Order.Status]
+	c := codes{transNew, status, status}
+	switch is42 := v.version == fix42; {
+	case r.Kind == engine.Fill && !is42:
+		c.execType = execTrade
+	case r.Kind == engine.Fill && r.Order.Left > 0:
+		c.execType = statusCodes[engine.PartiallyFilled]
+	case r.Kind == engine.Fill:
+		c.execType = statusCodes[engine.Filled]
+	case r.Kind == engine.Bust && is42:
+		c.transType = transCancel
+	case r.Kind == engine.Bust:
+		c.execType = execTradeCancel
+	case r.Kind == engine.OrderReplaced && is42 && r.Order.Status == engine.New:
+		c.execType, c.status = execReplaced, execReplaced
+	case r.Kind == engine.OrderReplaced:
+		c.execType = execReplaced
+	}
+	return c
+}
+
+// render appends the body of a report that the session gets, and returns its MsgType.
+func (v view) render(f wire.Fields, r *engine.Report) (string, wire.Fields) {
+	if rejectsRequest(r) {
+		return wire.OrderCancelReject, v.cancelReject(f, r)
+	}
+	id, original := r.Order.ClientID, engine.ClientID("")
+	switch {
+	case r.Kind == engine.OrderReplaced:
+		original = r.Previous
+	case r.Request != "" && (r.Origin == v.version.origin() || r.Order.User != v.user):
+		id, original = r.Request, id
+	}
+	f = f.Text(wire.ClOrdID, string(id)).Text(wire.OrigClOrdID, string(original)).Text(wire.ExecID, v.execID(r.Order.User, r.Seq))
+	f = v.order(f, &r.Order, v.codesOf(r)).Time(wire.TransactTime, r.Time.NewYork())
+	if r.Kind == engine.Fill || r.Kind == engine.Bust {
+		f = f.Int(wire.LastQty, int(r.Shares)).Text(wire.LastPx, r.Price.String()).Text(wire.LastMkt, string(r.Venue))
+	}
+	if r.Kind == engine.Bust {
+		f = f.Text(wire.ExecRefID, v.execID(r.Order.User, r.Corrects))
+	}
+	if r.Order.User != v.user {
+		f = v.owner(f, r.Order.User)
+	}
+	if r.Refusal != nil {
+		return wire.ExecutionReport, v.orderReject(f, r.Refusal)
+	}
+	return wire.ExecutionReport, f.Text(wire.Text, r.Reason)
+}
+
+// execID counts only the user's own reports.
+func (v view) execID(user engine.UserID, seq engine.Cursor) string {
+	return v.partition + ":" + string(user) + ":" + strconv.FormatUint(uint64(seq), 10)
+}
+
+// status returns the body of an ExecutionReport that tells how an order stands, and is no event.
+func (v view) status(id engine.ClientID, o *engine.Order) wire.Fields {
+	status := statusCodes[o.Status]
+	c := codes{transStatus, execStatus, status}
+	if v.version == fix42 {
+		c.execType = status
+	}
+	f := v.order(wire.Fields{}.Text(wire.ClOrdID, string(id)).Text(wire.ExecID, "0"), o, c)
+	if o.Updated != 0 {
+		f = f.Time(wire.TransactTime, o.Updated.NewYork())
+	}
+	return f
+}
+
+// noOrderID stands for the id of an order that is unknown or was rejected.
+const noOrderID = "NONE"
+
+// order appends what every ExecutionReport has. A rejected order may lack a symbol or a side, which FIX requires.
+func (v view) order(f wire.Fields, o *engine.Order, c codes) wire.Fields {
+	const noSymbol, undisclosedSide = "[N/A]", "7"
+	capacityTag := wire.OrderCapacity
+	if v.version == fix42 {
+		f, capacityTag = f.Text(wire.ExecTransType, c.transType), wire.Rule80A
+	}
+	f = f.Text(wire.OrderID, string(cmp.Or(o.ID, noOrderID))).Text(wire.ExecType, c.execType).Text(wire.OrdStatus, c.status).
+		Text(wire.Symbol, string(cmp.Or(o.Symbol, noSymbol))).Text(wire.Side, cmp.Or(sideCodes[o.Side], undisclosedSide)).
+		Text(wire.Account, o.Account).Text(capacityTag, capacityCodes[o.Capacity]).
+		Int(wire.OrderQty, int(o.Shares)).Int(wire.CumQty, int(o.Filled)).Int(wire.LeavesQty, int(o.Left)).
+		Text(wire.AvgPx, averagePrice(o))
+	if o.Limit != 0 {
+		f = f.Text(wire.Price, o.Limit.String())
+	}
+	if o.Status == engine.Rejected {
+		return f // Its other terms may not be those that were sent.
+	}
+	return appendTerms(f, &o.Terms)
+}
+
+func averagePrice(o *engine.Order) string {
+	if o.Filled == 0 {
+		return "0"
+	}
+	if o.Notional%market.Notional(o.Filled) == 0 {
+		return market.Price(o.Notional / market.Notional(o.Filled)).String()
+	}
+	return o.Notional.Average(o.Filled).String()
+}
+
+func appendTerms(f wire.Fields, t *facility.Terms) wire.Fields {
+	if t.Peg == facility.NoPeg {
+		f = f.Text(wire.OrdType, limitOrder)
+	} else {
+		f = f.Text(wire.OrdType, peggedOrder).Text(wire.ExecInst, pegCodes[t.Peg])
+	}
+	if t.Offset != 0 {
+		f = f.Text(wire.PegOffset, t.Offset.String())
+	}
+	if t.MTV != 0 {
+		f = f.Int(wire.MinQty, int(t.MTV))
+	}
+	if t.Restricted {
+		f = f.Text(wire.RestrictedMTV, yes)
+	}
+	if t.Expiry == 0 {
+		return f.Text(wire.TimeInForce, day)
+	}
+	return f.Text(wire.TimeInForce, goodTillDate).Time(wire.ExpireTime, t.Expiry.NewYork())
+}
+
+// owner tells a drop copy whose order it is.
+func (v view) owner(f wire.Fields, user engine.UserID) wire.Fields {
+	const proprietaryCode, originatingTrader = "D", 11
+	if v.version == fix42 {
+		return f.Text(wire.ClientID, string(user))
+	}
+	return f.Text(wire.CopyMsgIndicator, yes).Int(wire.NoPartyIDs, 1).
+		Text(wire.PartyID, string(user)).Text(wire.PartyIDSource, proprietaryCode).Int(wire.PartyRole, originatingTrader)
+}
+
+// other is the reason that 4.4 has for what fits no other.
+const other = 99
+
+var ordRejReasons = map[engine.Code]int{
+	engine.UnknownSymbol: 1, engine.Closed: 2, engine.OverLimit: 3, engine.UnknownOrder: 5, engine.Duplicate: 6,
+}
+
+func (v view) orderReject(f wire.Fields, refusal *engine.Refusal) wire.Fields {
+	reason, listed := ordRejReasons[refusal.Code]
+	if !listed && v.version == fix44 {
+		reason = other
+	}
+	return f.Int(wire.OrdRejReason, reason).Text(wire.Text, refusal.Reason)
+}
+
+func (v view) cancelReject(f wire.Fields, r *engine.Report) wire.Fields {
+	responseTo := "1"
+	if r.Kind == engine.ReplaceRejected {
+		responseTo = "2"
+	}
+	return f.Text(wire.ClOrdID, string(r.Request)).Text(wire.OrigClOrdID, string(r.Order.ClientID)).
+		Text(wire.OrderID, string(cmp.Or(r.Order.ID, noOrderID))).Text(wire.OrdStatus, statusCodes[r.Order.Status]).
+		Text(wire.CxlRejResponseTo, responseTo).Int(wire.CxlRejReason, v.cxlRejReason(r.Refusal.Code)).
+		Time(wire.TransactTime, r.Time.NewYork()).Text(wire.Text, r.Refusal.Reason)
+}
+
+func (v view) cxlRejReason(code engine.Code) int {
+	switch {
+	case code == engine.TooLate:
+		return 0
+	case code == engine.UnknownOrder:
+		return 1
+	case code == engine.AlreadyPending:
+		return 3
+	case v.version == fix42:
+		return 2 // Broker option
+	case code == engine.Duplicate:
+		return 6
+	}
+	return other
+}

@@ -1,0 +1,118 @@
+package fix
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"nybx/config"
+	"nybx/internal/exchange/engine"
+	"nybx/internal/exchange/node"
+	"nybx/internal/wait"
+	"nybx/market"
+)
+
+// leaderWait is longer than the default lease.
+const leaderWait = 5 * time.Second
+
+// term is what the door keeps of one term of its node.
+type term struct {
+	*node.Term
+	// ctx ends with the term, or when the door gives up on a graceful close.
+	ctx context.Context
+	end context.CancelCauseFunc
+	// inherited is each trader's last report from before this door served the term.
+	inherited cursors
+}
+
+// watchTerms takes up each term as it begins, so that the reports made in it are known not to have gone out before.
+func (d *Door) watchTerms() {
+	for {
+		next, err := d.options.Node.Await(d.closing)
+		if err != nil {
+			return
+		}
+		select {
+		case <-d.takeUp(next).Engine.Done():
+		case <-d.closing.Done():
+			return
+		}
+	}
+}
+
+// leading returns the current term, if it takes requests. While nobody leads, this node may be about to, so it waits a little.
+func (d *Door) leading(ctx context.Context) (*node.Term, error) {
+	current, err := d.options.Node.Term()
+	if idle, ok := errors.AsType[*node.NotLeaderError](err); ok && idle.Leader == nil && idle.Cause == nil {
+		ctx, cancel := context.WithTimeout(ctx, leaderWait)
+		defer cancel()
+		_, _ = d.options.Node.Await(ctx)
+		current, err = d.options.Node.Term()
+	}
+	if err != nil {
+		return nil, err
+	}
+	return current, current.Engine.Err()
+}
+
+// takeUp returns the door's side of a term.
+func (d *Door) takeUp(next *node.Term) *term {
+	d.termMu.Lock()
+	defer d.termMu.Unlock()
+	if d.term != nil && (d.term.Term == next || d.term.Store.Token() > next.Store.Token()) {
+		return d.term
+	}
+	t := &term{Term: next, inherited: cursors{}}
+	t.ctx, t.end = context.WithCancelCause(d.alive)
+	go func() {
+		select {
+		case <-t.Engine.Done():
+			t.end(t.Engine.Err())
+		case <-t.ctx.Done():
+		}
+	}()
+	for _, trader := range d.options.Accounts.Traders() {
+		t.inherited[trader.ID] = t.Engine.LastReport(trader.ID)
+	}
+	d.term = t
+	return t
+}
+
+// BeginTerm returns what must be done before a term trades. Every session ended with the last term, so cancel on disconnect applies to all.
+func BeginTerm(c config.FIX) func(*engine.Core, market.Time) {
+	return func(core *engine.Core, now market.Time) {
+		for _, user := range c.CancelOnDisconnect {
+			for _, v := range versions {
+				cancelOnDisconnect(core, now, engine.UserID(user), v)
+			}
+		}
+	}
+}
+
+// cancelOnDisconnect cancels the orders that a session entered.
+func cancelOnDisconnect(core *engine.Core, now market.Time, user engine.UserID, v version) {
+	core.CancelAll(now, user, "cancelled on disconnect", func(o *engine.Order) bool { return o.Origin == v.origin() })
+}
+
+// submit is Engine.Submit, but waits while the engine is busy or its store is away. f is run again if it
+// returns ErrStoreAway. Unless submit fails, done is called once: with nil, or with ErrUnknown as the term ends.
+func (t *term) submit(f func(*engine.Core, market.Time) error, done func(error)) error {
+	for t.ctx.Err() == nil {
+		away := false
+		err := t.Engine.Submit(func(core *engine.Core, now market.Time) error {
+			if away = errors.Is(f(core, now), engine.ErrStoreAway); away {
+				return engine.ErrStoreAway
+			}
+			return nil
+		}, func(err error) {
+			if !away {
+				done(err)
+			}
+		})
+		if !away && !errors.Is(err, engine.ErrStoreAway) && !errors.Is(err, engine.ErrBusy) {
+			return err
+		}
+		wait.For(t.ctx, retryDelay)
+	}
+	return context.Cause(t.ctx)
+}

@@ -1,0 +1,170 @@
+package audit
+
+import (
+	"nybx/facility"
+	"nybx/internal/exchange/engine"
+	"nybx/market"
+)
+
+// order is the audit's own account of an order, added up from the stream.
+type order struct {
+	id     engine.OrderID
+	user   engine.UserID
+	symbol market.Symbol
+	facility.Terms
+	// entered is the event at which the order was accepted or last replaced.
+	entered        uint64
+	filled, busted market.Shares
+	notional       market.Notional
+	ended          bool
+
+	// carried marks an order of an earlier day, kept open by a leg. Its terms are unknown until its first report.
+	carried bool
+	// legs and routed count the legs that are out and their shares. fills are those of the leg now returning.
+	legs   int
+	routed market.Shares
+	fills  []fill
+}
+
+type fill struct {
+	venue market.Venue
+	market.Level
+}
+
+func (o *order) left() market.Shares {
+	if o.ended {
+		return 0
+	}
+	return o.Shares - o.filled - o.busted
+}
+
+func (a *Auditor) open(o *order) {
+	a.orders[o.id], a.symbol(o.symbol).orders[o] = o, true
+}
+
+// closeIfDone forgets an order that can neither trade nor have a leg return.
+func (a *Auditor) closeIfDone(o *order) {
+	if o.Shares != 0 && o.left() == 0 && o.legs == 0 {
+		delete(a.orders, o.id)
+		delete(a.symbol(o.symbol).orders, o)
+	}
+}
+
+func isLitFill(e *engine.Event) bool {
+	return e.Report != nil && e.Report.Kind == engine.Fill && e.Report.Venue != market.NYBX
+}
+
+// checkReport takes any report but those that a print calls for.
+func (a *Auditor) checkReport(e *engine.Event) error {
+	r := e.Report
+	o := a.orders[r.Order.ID]
+	switch {
+	case r.Kind == engine.OrderRejected, r.Kind == engine.CancelRejected, r.Kind == engine.ReplaceRejected:
+		return nil
+	case r.Kind == engine.Bust, r.Kind == engine.Fill && r.Venue == market.NYBX:
+		return broken(Printed, "the dark %s of order %q has no print", r.Kind, r.Order.ID)
+	case r.Kind == engine.OrderAccepted && o != nil:
+		return broken(Shares, "order %q is accepted twice", o.id)
+	case r.Kind == engine.OrderAccepted:
+		o = &order{id: r.Order.ID, user: r.Order.User, symbol: r.Order.Symbol}
+		a.summary.Orders++
+		a.open(o)
+	case o == nil:
+		return broken(Shares, "order %q is not open, yet has a report of %.24q", r.Order.ID, r.Kind)
+	case o.Shares == 0:
+		o.adopt(r)
+	}
+	if err := a.applyReport(e, o); err != nil {
+		return err
+	}
+	a.closeIfDone(o)
+	return o.checkReported(&r.Order)
+}
+
+// adopt takes a carried order's account, as it stood before this report, from the report.
+func (o *order) adopt(r *engine.Report) {
+	o.Terms, o.filled, o.busted, o.notional = r.Order.Terms, r.Order.Filled, r.Order.Busted, r.Order.Notional
+	if r.Kind == engine.Fill {
+		o.filled, o.notional = o.filled-r.Shares, o.notional-value(r.Shares, r.Price)
+	}
+}
+
+func value(shares market.Shares, price market.Price) market.Notional {
+	return market.Notional(shares) * market.Notional(price)
+}
+
+func (a *Auditor) applyReport(e *engine.Event, o *order) error {
+	r := e.Report
+	switch r.Kind {
+	case engine.ReplaceIsQueued, engine.CancelIsQueued:
+		return nil
+	case engine.Fill:
+		if a.filling != nil && a.filling != o {
+			return broken(Shares, "order %q has fills that no leg brought back", a.filling.id)
+		}
+		a.filling, o.fills = o, append(o.fills, fill{r.Venue, market.Level{Price: r.Price, Shares: r.Shares}})
+		a.summary.LitShares += r.Shares
+		return o.fill(r.Shares, r.Price)
+	case engine.OrderAccepted, engine.OrderReplaced, engine.OrderCancelled, engine.OrderExpired:
+		if o.legs > 0 {
+			return broken(Shares, "order %q is %s while %s of its shares are out", o.id, r.Kind, o.routed)
+		}
+	default:
+		return broken(Stream, "%.24q is no kind of report", r.Kind)
+	}
+	if r.Kind == engine.OrderAccepted || r.Kind == engine.OrderReplaced {
+		return o.setTerms(r.Order.Terms, e)
+	}
+	if r.Shares != o.left() {
+		return broken(Shares, "order %q has %s shares left, but %s are %s", o.id, o.left(), r.Shares, r.Kind)
+	}
+	o.ended = true
+	return nil
+}
+
+func (o *order) setTerms(t facility.Terms, e *engine.Event) error {
+	step := market.Cent
+	if t.Limit < market.Dollar {
+		step = market.Mill
+	}
+	mayOffset := t.Peg == facility.PrimaryPeg || t.Peg == facility.MarketPeg
+	traded := o.filled + o.busted
+	switch {
+	case t.Limit <= 0 || t.Limit%step != 0:
+		return broken(Terms, "order %q is priced at %s, off the grid", o.id, t.Limit)
+	case t.Offset != 0 && (!mayOffset || t.Offset != market.Cent && t.Offset != -market.Cent):
+		return broken(Terms, "order %q may not have an offset of %s", o.id, t.Offset)
+	case t.Side == 0 || traded > 0 && t.Side != o.Side:
+		return broken(Terms, "order %q may not have the side %q", o.id, t.Side)
+	case t.Shares < market.RoundLot || t.Shares > market.MaxShares || t.Shares <= traded || t.MTV < 0:
+		return broken(Terms, "order %q may not be for %s shares with an MTV of %s", o.id, t.Shares, t.MTV)
+	}
+	o.Terms, o.entered = t, e.Seq
+	return nil
+}
+
+func (o *order) fill(shares market.Shares, price market.Price) error {
+	switch {
+	case shares <= 0 || shares > o.left():
+		return broken(Shares, "order %q is filled for %s shares, with %s left", o.id, shares, o.left())
+	case price <= 0 || !Reaches(o.Side, o.Limit, price):
+		return broken(Limit, "order %q to %s at %s is filled at %s", o.id, o.Side, o.Limit, price)
+	}
+	o.filled, o.notional = o.filled+shares, o.notional+value(shares, price)
+	o.MTV = min(o.MTV, o.left())
+	return nil
+}
+
+// checkReported holds what the owner was told to the audit's account.
+func (o *order) checkReported(told *engine.Order) error {
+	switch {
+	case told.User != o.user || told.Symbol != o.symbol || told.Terms != o.Terms || o.MTV > o.Shares-o.filled-o.busted:
+		return broken(Terms, "order %q is reported with terms or an owner that it does not have", o.id)
+	case told.Left != o.left() || told.Filled != o.filled || told.Busted != o.busted:
+		return broken(Shares, "order %q has %s shares filled, %s busted and %s left, but is reported with %s, %s and %s",
+			o.id, o.filled, o.busted, o.left(), told.Filled, told.Busted, told.Left)
+	case told.Notional != o.notional:
+		return broken(Shares, "the fills of order %q come to $%s, but are reported as $%s", o.id, o.notional.Decimal(), told.Notional.Decimal())
+	}
+	return nil
+}

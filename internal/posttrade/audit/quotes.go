@@ -1,0 +1,116 @@
+package audit
+
+import (
+	"slices"
+
+	"nybx/internal/exchange/engine"
+	"nybx/market"
+	"nybx/mtv"
+)
+
+// writeOff is the Facility's leave to treat a market's quote as gone: a leg sent
+// for it came back short or fell into doubt, and the market has not quoted since.
+type writeOff struct {
+	// limits are the keenest prices of such legs. Only a quote that one of them reaches can be gone.
+	limits market.Quote
+	// quote is the market's quote at the first round since. The leave ends when that changes.
+	quote *market.Quote
+}
+
+func (s *symbol) writeOff(l market.Leg) {
+	w := s.writeOffs[l.Venue]
+	if w == nil {
+		w = &writeOff{}
+		s.writeOffs[l.Venue] = w
+	}
+	if limit := w.limits.Side(l.Side); limit.Price == 0 || keener(l.Side, l.Price, limit.Price) {
+		limit.Price = l.Price
+	}
+	w.quote = nil
+}
+
+// mayBeGone reports whether a round may ignore the side of a quote that takers on this side face.
+func (s *symbol) mayBeGone(q market.VenueQuote, taker market.Side) bool {
+	w := s.writeOffs[q.Venue]
+	if w == nil {
+		return false
+	}
+	limit := w.limits.Side(taker).Price
+	return limit != 0 && Reaches(taker, limit, faced(q.Quote, taker).Price)
+}
+
+// faced returns the side of a quote that an order on this side would take, in round lots.
+func faced(q market.Quote, taker market.Side) market.Level {
+	level := q.Bid
+	if taker == market.Buy {
+		level = q.Offer
+	}
+	if level.Shares = lots(level.Shares); level.Shares <= 0 || level.Price <= 0 {
+		return market.Level{}
+	}
+	return level
+}
+
+// market checks a round's snapshot against the published quotes, and works out the NBBO afresh.
+func (s *symbol) market(r *engine.Round) (*Market, error) {
+	if r.Lit == nil || len(r.Quotes) == 0 || r.Quotes[0].Venue != market.NYSE {
+		return nil, broken(Stream, "the round has no snapshot of the market")
+	}
+	for _, q := range r.Quotes {
+		switch w := s.writeOffs[q.Venue]; {
+		case w == nil:
+		case w.quote == nil:
+			w.quote = &q.Quote
+		case *w.quote != q.Quote:
+			delete(s.writeOffs, q.Venue)
+		}
+	}
+	bid, err := s.checkCounted(&View{market.Sell, r.Lit.Bids}, r.Quotes, r.Lit.NBBO.Bid)
+	if err != nil {
+		return nil, err
+	}
+	offer, err := s.checkCounted(&View{market.Buy, r.Lit.Offers}, r.Quotes, r.Lit.NBBO.Offer)
+	if err != nil {
+		return nil, err
+	}
+	m := NewMarket(r.Lit.Bids, r.Lit.Offers, market.Quote{Bid: bid, Offer: offer})
+	nbbo := market.NBBO{Bid: m.Bid, Offer: m.Offer}
+	switch {
+	case m.Crossed():
+		return nil, broken(Crossed, "a round is played while the NBBO is %s", nbbo)
+	case nbbo != r.Lit.NBBO:
+		return nil, broken(Quotes, "the quotes make an NBBO of %s, but the round was planned on %s", nbbo, r.Lit.NBBO)
+	}
+	return m, nil
+}
+
+// checkCounted checks that one side of a snapshot counts every published quote and no other.
+// It returns that side of the Display Book's quote, unless it is gone.
+func (s *symbol) checkCounted(v *View, quotes []market.VenueQuote, best market.Price) (displayed market.Level, err error) {
+	counted := 0
+	for _, q := range quotes {
+		level := faced(q.Quote, v.Side)
+		switch {
+		case level.Shares == 0:
+		case q.Venue == market.NYSE && v.shows(level):
+			displayed = level
+		case q.Venue == market.NYSE && v.Blocked(level.Price):
+			// A slow quote is in no level, so only the snapshot's best price tells if it was taken for gone.
+			if best == level.Price || !s.mayBeGone(q, v.Side) {
+				displayed = level
+			}
+		case slices.Contains(v.Away, mtv.Protected{Venue: q.Venue, Level: level}):
+			counted++
+		case !s.mayBeGone(q, v.Side):
+			return displayed, broken(Quotes, "the round ignores %s at %.16q, though no leg has found it gone", level, q.Venue)
+		}
+	}
+	if counted != len(v.Away) {
+		return displayed, broken(Quotes, "the round counts a protected quote that no market published")
+	}
+	return displayed, nil
+}
+
+func (v *View) shows(displayed market.Level) bool {
+	return slices.ContainsFunc(v.Book, func(l market.Level) bool { return l.Price == displayed.Price && l.Shares >= displayed.Shares })
+}

@@ -1,0 +1,282 @@
+// Package runner plays a scenario against the Facility and two simulated venues, on a simulated
+// clock. Each line is carried out in full before the next, so a run gives the same events every time.
+package runner
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"nybx/dbk"
+	"nybx/internal/replay/scenario"
+	"nybx/internal/replay/taq"
+	"nybx/internal/replay/transcript"
+	"nybx/market"
+	"nybx/routingbroker"
+)
+
+// ordinaryDay is the day of a scenario that names none: a full trading day in the Facility's first year.
+var ordinaryDay = market.Date{Year: 2009, Month: time.February, Day: 3}
+
+// Config is one run.
+type Config struct {
+	Scenario *scenario.Scenario
+	// Quotes, if not nil, is the market, and gives the day. QuoteFile is its name.
+	Quotes    *taq.Reader
+	QuoteFile string
+	// LockStep sends the venues one quote at a time. The events are the same, only slower.
+	LockStep bool
+
+	// Book and Broker must be new, and used by nothing else. Run keeps and changes the slices that they publish.
+	Book   dbk.Simulator
+	Broker routingbroker.Simulator
+
+	Out transcript.Writer
+	// Note is told of things that the user may not expect, such as rows that were not used.
+	Note func(text string)
+}
+
+// QuoteFileError means that the quote file broke off in the middle of a run.
+type QuoteFileError struct{ error }
+
+func (e QuoteFileError) Unwrap() error { return e.error }
+
+type runner struct {
+	Config
+	desk
+	day market.Date
+	now market.Time
+
+	book   *venue[dbk.Step, dbk.Update]
+	broker *venue[routingbroker.Step, routingbroker.Update]
+	// bookSeq and brokerSeq number the updates as the Facility gets them, which in a replay is not as they were published.
+	bookSeq, brokerSeq market.Seq
+	// legs are those that the Facility has asked for and that have not been sent.
+	legs []market.Leg
+	// held is what the Display Book said of the legs now out, kept to be shown after their fills.
+	held []dbk.Update
+
+	// scripted says that the Display Book has orders or options of its own, so it may run timers.
+	scripted bool
+	// stirred is when it last did more than take a quote.
+	stirred market.Time
+
+	listings map[market.Symbol]*listing
+	symbols  []*listing
+	replay   *replay
+}
+
+// listing is what the runner knows of one symbol.
+type listing struct {
+	symbol market.Symbol
+	// listed says that the Display Book knows the symbol, and selected that a symbol line has named it.
+	listed, selected bool
+	status           dbk.Status
+	lastSale         market.Price
+	// nbbo is the one that its latest round was planned on.
+	nbbo market.NBBO
+
+	// shown and away are each market's quote as the Facility last saw it, for stepping back.
+	shown dbk.Step
+	away  []market.VenueQuote
+	// quoted says that the quote file has had a row for the symbol, and haltedByFile that one has halted it.
+	quoted, haltedByFile bool
+}
+
+// Run plays the scenario to its last line, sums it up and flushes Out.
+func Run(ctx context.Context, config Config) error {
+	ctx, cancel := context.WithCancel(ctx)
+	r := &runner{Config: config, day: cmp.Or(config.Scenario.Date, ordinaryDay), listings: map[market.Symbol]*listing{}}
+	r.book = watch(ctx, config.Book.Play, config.Book.Watch, func(u *dbk.Update) market.Seq { return u.Seq })
+	r.broker = watch(ctx, config.Broker.Play, config.Broker.Watch, func(u *routingbroker.Update) market.Seq { return u.Seq })
+	if config.Quotes != nil {
+		r.day = config.Quotes.Date()
+		r.replay = startReplay(ctx, config.Quotes, r.day.At(config.Scenario.End()))
+	}
+	err := r.run(ctx)
+	cancel()
+	<-r.book.done
+	<-r.broker.done
+	return cmp.Or(err, r.Out.Flush())
+}
+
+func (r *runner) run(ctx context.Context) error {
+	if err := r.start(ctx); err != nil {
+		return err
+	}
+	for _, line := range r.Scenario.Lines {
+		if err := r.play(ctx, line); err != nil {
+			if errors.As(err, new(QuoteFileError)) {
+				return err
+			}
+			return fmt.Errorf("line %d: %w", line.Number, err)
+		}
+	}
+	return r.sumUp()
+}
+
+func (r *runner) start(ctx context.Context) error {
+	r.now = r.day.At(r.Scenario.Start)
+	start := transcript.Start{Title: r.Scenario.Title, Quotes: r.QuoteFile, Symbols: r.Scenario.Symbols(), Milliseconds: r.replay != nil}
+	for _, symbol := range start.Symbols {
+		r.listings[symbol] = &listing{symbol: symbol, shown: dbk.Step{Symbol: symbol}}
+		r.symbols = append(r.symbols, r.listings[symbol])
+	}
+	if err := r.startEngine(start.Symbols); err != nil {
+		return err
+	}
+	options := map[market.Symbol][]string{}
+	for _, line := range r.Scenario.Lines {
+		switch action := line.Action.(type) {
+		case scenario.Order:
+			start.Names = append(start.Names, action.ID)
+		case scenario.Quote:
+			start.Names = append(start.Names, string(action.Venue))
+		case scenario.Directive:
+			if words := strings.Fields(string(action)); len(words) >= 4 {
+				start.Names = append(start.Names, words[1])
+			}
+		case scenario.Advance:
+			start.Milliseconds = start.Milliseconds || time.Duration(action)%time.Second != 0
+		case scenario.Select:
+			if _, seen := options[line.Symbol]; !seen {
+				options[line.Symbol] = action.Options
+			}
+		}
+	}
+	r.Out.Write(r.now, "", start)
+	if err := cmp.Or(r.book.ready(ctx), r.broker.ready(ctx)); err != nil || r.replay == nil {
+		return err
+	}
+	// Quotes may be played before a symbol's first line, so its options must be in force already.
+	for _, l := range r.symbols {
+		if err := r.list(ctx, l, options[l.symbol]); err != nil {
+			return err
+		}
+	}
+	return r.advance(ctx, r.now)
+}
+
+// list tells the Display Book of a symbol, or of new options for it.
+func (r *runner) list(ctx context.Context, l *listing, options []string) error {
+	words := append([]string{"symbol", string(l.symbol)}, options...)
+	if len(options) > 0 {
+		r.scripted = true
+		r.Out.Write(r.now, l.symbol, transcript.Directive(strings.Join(words, " ")))
+	}
+	switch unopened := slices.Contains(options, "unopened"); {
+	case l.listed || unopened:
+	case r.replay != nil:
+		words = append(words, "unopened")
+	default:
+		l.status = dbk.Open
+	}
+	l.listed = true
+	return r.stepBook(ctx, dbk.Step{Symbol: l.symbol, Directive: strings.Join(words, " ")})
+}
+
+func (r *runner) play(ctx context.Context, line scenario.Line) error {
+	if to, moves := line.Action.(scenario.Advance); moves {
+		return r.advance(ctx, r.day.At(time.Duration(to)))
+	}
+	l := r.listings[line.Symbol]
+	if selection, selects := line.Action.(scenario.Select); selects || !l.listed {
+		again := l.selected
+		if l.selected = true; !l.listed || again && len(selection.Options) > 0 {
+			if err := r.list(ctx, l, selection.Options); err != nil {
+				return err
+			}
+		}
+	}
+	switch action := line.Action.(type) {
+	case scenario.Directive:
+		r.Out.Write(r.now, l.symbol, transcript.Directive(action))
+		r.scripted = r.scripted || !slices.Contains([]scenario.Directive{"halt", "resume", "open"}, action)
+		return r.stepBook(ctx, dbk.Step{Symbol: l.symbol, Directive: string(action)})
+	case scenario.Quote:
+		r.Out.Write(r.now, l.symbol, transcript.Quote(action))
+		return r.stepBroker(ctx, routingbroker.Step{Symbol: l.symbol, VenueQuote: market.VenueQuote(action)})
+	case scenario.Fade:
+		r.Out.Write(r.now, l.symbol, transcript.Fade(action))
+		return r.stepBroker(ctx, routingbroker.Step{Symbol: l.symbol, VenueQuote: market.VenueQuote{Venue: action.Venue}, Fade: true, FadeTo: action.Shares})
+	case scenario.Select:
+		return nil
+	}
+	if err := r.request(line); err != nil {
+		return err
+	}
+	return r.settle(ctx)
+}
+
+// advance moves the clock, playing every quote up to and including that moment.
+func (r *runner) advance(ctx context.Context, to market.Time) error {
+	if r.replay != nil {
+		if err := r.playQuotes(ctx, to); err != nil {
+			return err
+		}
+	}
+	return r.moveClock(ctx, to)
+}
+
+// timerHorizon is longer than any of the Display Book's timers.
+const timerHorizon = time.Minute
+
+// nextStop returns the next time at which the Facility or the Display Book may act unprompted.
+// The book does not tell of its timers, so while one may be running its clock moves a second at a time.
+func (r *runner) nextStop() market.Time {
+	stop := r.core.Due()
+	if r.scripted && (r.open > 0 || r.replay != nil) && r.now.Sub(r.stirred) < timerHorizon {
+		return min(stop, r.now-r.now%market.Time(time.Second)+market.Time(time.Second))
+	}
+	return stop
+}
+
+func (r *runner) moveClock(ctx context.Context, to market.Time) error {
+	for r.now < to {
+		stop := min(to, r.nextStop())
+		// A book with no orders of its own has no timers, and can learn the time from its next step.
+		if r.scripted || stop >= r.core.Due() {
+			if err := r.stepBook(ctx, dbk.Step{Time: stop}); err != nil {
+				return err
+			}
+		}
+		r.now = stop
+		r.core.Advance(stop)
+		r.drain()
+		if err := r.settle(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *runner) sumUp() error {
+	if err := r.writeResting(); err != nil {
+		return err
+	}
+	for _, l := range r.symbols {
+		if l.lastSale != 0 {
+			r.Out.Write(r.now, l.symbol, transcript.LastSale{Price: l.lastSale})
+		}
+	}
+	var notes []string
+	if r.replay != nil {
+		for _, e := range r.orders {
+			r.Out.Write(r.now, e.order.Symbol, e.report())
+		}
+		notes = r.sumUpQuotes()
+	}
+	if market.NYSEHours(r.day) == (market.Session{}) {
+		notes = append(notes, fmt.Sprintf("the Exchange is shut on %s", r.day))
+	}
+	// Notes follow the transcript.
+	err := r.Out.Flush()
+	for _, note := range notes {
+		r.Note(note)
+	}
+	return err
+}
