@@ -58,7 +58,7 @@ type Limits struct {
 	Shares     market.Shares `yaml:"shares,omitempty"`
 	Dollars    int64         `yaml:"dollars,omitempty"`
 	OpenOrders int           `yaml:"open_orders,omitempty"`
-	// MessagesPerSecond counts orders, replaces and cancels through all doors. Two seconds' worth may come at once.
+	// MessagesPerSecond counts orders, replaces and cancels through all gateways. Two seconds' worth may come at once.
 	MessagesPerSecond int `yaml:"messages_per_second,omitempty"`
 	// CollarBasisPoints is how far through the far side of the NBBO a limit order may be priced.
 	CollarBasisPoints int64 `yaml:"collar_bps,omitempty"`

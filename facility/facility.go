@@ -135,7 +135,7 @@ const (
 	NoBook
 	// NoQuotes forgets the away quotes. Pegs keep their prices until it is released.
 	NoQuotes
-	// Pause is for a caller that cannot take rounds just now, as when its store is away.
+	// Pause is for a caller that cannot take rounds just now, as when its store is unavailable.
 	Pause
 )
 

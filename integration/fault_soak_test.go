@@ -31,15 +31,15 @@ func TestSoak(t *testing.T) {
 		func() { x.must(x.swap(host.DisplayBook, "hybrid-2006")) },
 		func() { x.must(x.swap(host.RoutingBroker, "simulated")) },
 		x.redis.Restart,
-		// A pause past the lease makes the same process begin a new term, with a new engine.
+		// A pause past the lease makes the same process begin a new epoch, with a new engine.
 		func() { p.Signal(syscall.SIGSTOP); time.Sleep(3500 * time.Millisecond); p.Signal(syscall.SIGCONT) },
 	}
 
 	all, stop := len(faults), x.startLoad()
 	var heap, goroutines []float64
-	// Even a short run goes on past the new term, since two engines are in memory just after it begins.
+	// Even a short run goes on past the new epoch, since two engines are in memory just after it begins.
 	for start := time.Now(); (time.Since(start) < length || len(heap) < all+3) && !t.Failed(); {
-		// The second half is one long term, since a new engine would hide what the last had piled up.
+		// The second half is one long epoch, since a new engine would hide what the last had piled up.
 		if len(heap) >= all && time.Since(start) > length/2 {
 			faults = faults[:all-1]
 		}

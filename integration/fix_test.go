@@ -72,11 +72,11 @@ func TestFIXReplaceAndCancelRacingASweep(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		door, err := fix.Open(listener, fix.Options{Node: n.Node, Accounts: known, Users: users})
+		gateway, err := fix.Open(listener, fix.Options{Node: n.Node, Accounts: known, Users: users})
 		if err != nil {
 			t.Fatal(err)
 		}
-		t.Cleanup(func() { door.Close(context.Background()) })
+		t.Cleanup(func() { gateway.Close(context.Background()) })
 
 		for version, fills := range map[string][2]string{fixtest.V42: {"150=1", "150=2"}, fixtest.V44: {"150=F", "150=F"}} {
 			c := start(t, version, "trader1", listener.Addr().String())
@@ -143,7 +143,7 @@ func killBeforeAcknowledging(t *testing.T, start startFIXEngine, failover bool) 
 	}
 }
 
-func TestFIXSessionOutlivesATermAndItsOrdersDoNot(t *testing.T) {
+func TestFIXSessionOutlivesAnEpochAndItsOrdersDoNot(t *testing.T) {
 	t.Parallel()
 	x := startExchange(t, "fix: {listen: '127.0.0.1:0', cancel_on_disconnect: [trader1]}")
 	n := x.nodes[0]
@@ -157,7 +157,7 @@ func TestFIXSessionOutlivesATermAndItsOrdersDoNot(t *testing.T) {
 	x.redis.Restart()
 	n.AwaitReady()
 	bold.Dial(n.FIX).Logon().Send("35=H|11=A").Expect("35=A|34=3", "39=0")
-	// The cancel has its number already if it was stored before the door took up the new term.
+	// The cancel has its number already if it was stored before the gateway took up the new epoch.
 	if wary.Dial(n.FIX).Logon().Expect("35=A").Seq() == 4 {
 		wary.Send("35=2|7=3|16=3")
 	}

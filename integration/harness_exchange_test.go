@@ -108,7 +108,7 @@ func (x *exchange) try(user engine.UserID, method, path string, body, into any) 
 		}
 		if refusal := new(wire.Error); err == nil && json.Unmarshal(answer, refusal) == nil {
 			switch err = refusal; refusal.Code {
-			case wire.NotLeader, wire.StoreAway, wire.Stopping, wire.Busy, wire.OutcomeUnknown:
+			case wire.NotLeader, wire.StoreUnavailable, wire.Stopping, wire.Busy, wire.OutcomeUnknown:
 			default:
 				return fmt.Errorf("%s %s: %d %w", method, path, status, err)
 			}

@@ -31,7 +31,7 @@ func webRestart(t *testing.T, browser chromium) {
 	demo.Restart()
 	demo.AwaitReady()
 	webOrder{ID: "meanwhile", Side: "sell", Shares: 20_000, Price: "20.01"}.enter(other)
-	webOrder{ID: "another door", Side: "buy", Shares: 700, Price: "19.50"}.enter(own)
+	webOrder{ID: "another gateway", Side: "buy", Shares: 700, Price: "19.50"}.enter(own)
 	p.line.set(lineSound)
 
 	p.await("#link", "Live")
@@ -40,7 +40,7 @@ func webRestart(t *testing.T, browser chromium) {
 	p.awaitRows("#tape", "20,000 20.025 N.X", "10,000 20.025 N.X")
 	p.await("#fills-total", "Bought 30,000")
 	p.keys(kb.Enter)
-	p.awaitRows("#orders", "Sell 5,000 0 20.20", "another door", "block XYZ Buy 100,000 30,000")
+	p.awaitRows("#orders", "Sell 5,000 0 20.20", "another gateway", "block XYZ Buy 100,000 30,000")
 }
 
 func webIdle(t *testing.T, browser chromium) {

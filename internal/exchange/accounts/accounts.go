@@ -1,4 +1,4 @@
-// Package accounts knows who may sign in and what each may do. All doors share one
+// Package accounts knows who may sign in and what each may do. All gateways share one
 // Accounts, and with it the throttle on failed logins and each user's message rate.
 package accounts
 

@@ -17,7 +17,7 @@ type Batch struct {
 	Symbols []SymbolState
 	// IDs are the client ids newly used on this day.
 	IDs []UsedID
-	// Notes are the doors' own records.
+	// Notes are the gateways' own records.
 	Notes []Note
 	// Legs are to be sent, in this order.
 	Legs []market.Leg
@@ -48,7 +48,7 @@ type UsedID struct {
 	Order  OrderID
 }
 
-// Note is a value that a door stores in the same commit as the requests before it,
+// Note is a value that a gateway stores in the same commit as the requests before it,
 // such as a FIX sequence number. A nil Value deletes the field, and no Field the whole bucket.
 type Note struct {
 	Bucket, Field string
@@ -85,7 +85,7 @@ func (c *Core) Committed(now market.Time, b *Batch) {
 	c.evict(b)
 }
 
-// Note adds a door's records to the open batch.
+// Note adds a gateway's records to the open batch.
 func (c *Core) Note(notes ...Note) {
 	c.open.Notes = append(c.open.Notes, notes...)
 	c.backlog += len(notes)

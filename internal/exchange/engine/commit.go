@@ -28,7 +28,7 @@ func (e *Engine) commit() {
 	}
 }
 
-// store commits a batch, however long the store is away, and then lets out what it holds. It reports false if the term ends first.
+// store commits a batch, however long the store is unavailable, and then lets out what it holds. It reports false if the epoch ends first.
 func (e *Engine) store(b *Batch) bool {
 	start := time.Now()
 	for failed := false; ; failed = true {

@@ -50,7 +50,7 @@ type desk struct {
 	t      *testing.T
 	now    market.Time
 	config engine.Config
-	term   *store.Term
+	epoch  *store.Epoch
 	// away makes every call to the store fail.
 	away bool
 	// legs are those of the last commit.
@@ -67,8 +67,8 @@ func newDesk(t *testing.T, config engine.Config) *desk {
 		}
 		return store.NoFault
 	})
-	d.term = must(s.TryAcquire(t.Context(), store.Holder{}))
-	d.config.Archive, d.config.Symbols = d.term, []market.Symbol{xyz}
+	d.epoch = must(s.TryAcquire(t.Context(), store.Holder{}))
+	d.config.Archive, d.config.Symbols = d.epoch, []market.Symbol{xyz}
 	d.restart()
 	d.commit()
 	return d
@@ -77,7 +77,7 @@ func newDesk(t *testing.T, config engine.Config) *desk {
 // restart loses whatever is not committed.
 func (d *desk) restart() {
 	d.config.LegPrefix += "L"
-	d.Core = must(engine.NewCore(d.config, d.now, must(d.term.Load(d.t.Context()))))
+	d.Core = must(engine.NewCore(d.config, d.now, must(d.epoch.Load(d.t.Context()))))
 	d.BookSnapshot(d.now, []dbk.Update{book(1)})
 	d.QuoteSnapshot(d.now, nil)
 }
@@ -96,7 +96,7 @@ func (d *desk) offer(seq market.Seq, venue market.Venue, offer market.Level) {
 
 func (d *desk) store(b *engine.Batch) {
 	d.t.Helper()
-	d.check(d.term.Commit(d.t.Context(), b))
+	d.check(d.epoch.Commit(d.t.Context(), b))
 	d.Committed(d.now, b)
 }
 

@@ -40,7 +40,7 @@ const (
 	retryDelay   = 50 * time.Millisecond
 )
 
-// Engine runs a Core against a store and the venues, for one term of a lease.
+// Engine runs a Core against a store and the venues, for one epoch of a lease.
 // Matching goes on while a batch is being stored. Its methods may be called at the same time.
 type Engine struct {
 	options Options
@@ -59,7 +59,7 @@ type Engine struct {
 	core    *Core
 	stored  uint64 // the number of the last stored batch
 	waiters []waiter
-	// commitFailing and storeSilent are the two signs that the store is away.
+	// commitFailing and storeSilent are the two signs that the store is unavailable.
 	commitFailing, storeSilent bool
 	stopping                   bool
 	inquiring                  map[market.LegID]bool
@@ -131,7 +131,7 @@ func (e *Engine) refusal() error {
 	case e.stopping || e.ctx.Err() != nil:
 		return ErrStopped
 	case e.commitFailing || e.storeSilent:
-		return ErrStoreAway
+		return ErrStoreUnavailable
 	case e.core.backlog > maxBacklog || len(e.waiters) > maxWaiters:
 		return ErrBusy
 	}
@@ -140,7 +140,7 @@ func (e *Engine) refusal() error {
 
 // Submit runs f on the core at once, unless it returns an error. It later calls done, with f's result once all that
 // f did or saw is stored and published, or with ErrUnknown. Calls of done come in order from one goroutine, and must
-// not block. If f fails because the archive did, done gets ErrStoreAway.
+// not block. If f fails because the archive did, done gets ErrStoreUnavailable.
 func (e *Engine) Submit(f func(c *Core, now market.Time) error, done func(error)) error {
 	e.mu.Lock()
 	defer e.mu.Unlock()

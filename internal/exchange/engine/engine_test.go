@@ -44,7 +44,7 @@ type rig struct {
 	*engine.Engine
 	t      *testing.T
 	store  *store.Store
-	term   *store.Term
+	epoch  *store.Epoch
 	book   *booksim.Exchange
 	broker *brokersim.Broker
 
@@ -85,10 +85,10 @@ func live(t *testing.T, test func(*testing.T, *rig)) {
 }
 
 func (r *rig) start() {
-	r.term = must(r.store.Acquire(r.t.Context(), store.Holder{Name: "node"}))
+	r.epoch = must(r.store.Acquire(r.t.Context(), store.Holder{Name: "node"}))
 	r.Engine = must(engine.Start(r.t.Context(), engine.Options{
-		Config: engine.Config{Symbols: []market.Symbol{xyz}, Calendar: market.AnyHour, LegPrefix: fmt.Sprint(r.term.Token(), "-")},
-		Store:  gatedStore{r.term, r}, Book: r.book, Broker: gatedBroker{r.broker, r},
+		Config: engine.Config{Symbols: []market.Symbol{xyz}, Calendar: market.AnyHour, LegPrefix: fmt.Sprint(r.epoch.Token(), "-")},
+		Store:  gatedStore{r.epoch, r}, Book: r.book, Broker: gatedBroker{r.broker, r},
 	}))
 	synctest.Wait()
 }
@@ -97,11 +97,11 @@ func (r *rig) stop() {
 	ctx, cancel := context.WithTimeout(r.t.Context(), time.Second)
 	defer cancel()
 	r.Stop(ctx)
-	r.term.Release()
+	r.epoch.Release()
 }
 
 type gatedStore struct {
-	*store.Term
+	*store.Epoch
 	r *rig
 }
 
@@ -109,14 +109,14 @@ func (s gatedStore) Commit(ctx context.Context, b *engine.Batch) error {
 	if err := s.r.beforeCommit.pass(ctx); err != nil {
 		return err
 	}
-	return errors.Join(s.Term.Commit(ctx, b), s.r.afterCommit.pass(ctx))
+	return errors.Join(s.Epoch.Commit(ctx, b), s.r.afterCommit.pass(ctx))
 }
 
 func (s gatedStore) Check() error {
 	if s.r.deposed.Load() {
 		return engine.ErrDeposed
 	}
-	return s.Term.Check()
+	return s.Epoch.Check()
 }
 
 type gatedBroker struct {
@@ -192,7 +192,7 @@ func (r *rig) wantReports(want ...engine.ReportKind) {
 func (r *rig) wantCalls(routed, inquired int32) {
 	r.t.Helper()
 	if r.routed.Load() != routed || r.inquired.Load() != inquired {
-		r.t.Errorf("%d legs were sent and %d asked after, want %d and %d", r.routed.Load(), r.inquired.Load(), routed, inquired)
+		r.t.Errorf("%d legs were sent and %d queried, want %d and %d", r.routed.Load(), r.inquired.Load(), routed, inquired)
 	}
 }
 
@@ -243,13 +243,13 @@ func TestALostCommitReplyAppliesOnce(t *testing.T) {
 	})
 }
 
-func TestTradingPausesWhileTheStoreIsAway(t *testing.T) {
+func TestTradingPausesWhileTheStoreIsUnavailable(t *testing.T) {
 	live(t, func(t *testing.T, r *rig) {
 		r.away.Store(true)
 		answer := r.submit()
 		time.Sleep(time.Second)
 		r.wantState(engine.Paused)
-		wantError(t, r.Do(t.Context(), entering("trader1", "B2", buy(100, "20.01"))), engine.ErrStoreAway)
+		wantError(t, r.Do(t.Context(), entering("trader1", "B2", buy(100, "20.01"))), engine.ErrStoreUnavailable)
 		r.wantCalls(0, 0)
 
 		r.away.Store(false)
@@ -265,7 +265,7 @@ func TestAnIdleEngineNoticesTheStoreGoAndItsLeaseRunOut(t *testing.T) {
 	live(t, func(t *testing.T, r *rig) {
 		r.away.Store(true)
 		time.Sleep(time.Second)
-		wantError(t, r.Err(), engine.ErrStoreAway)
+		wantError(t, r.Err(), engine.ErrStoreUnavailable)
 		_, err := r.Reports(t.Context(), "trader1", 0)
 		wantError(t, err, engine.ErrDeposed)
 	})

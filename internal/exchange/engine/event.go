@@ -155,7 +155,7 @@ const (
 	Halted State = "halted"
 	// Stale means that market data is missing or late.
 	Stale State = "stale"
-	// Paused means that the store is away, or the service is stopping.
+	// Paused means that the store is unavailable, or the service is stopping.
 	Paused   State = "paused"
 	Unopened State = "unopened"
 	Shut     State = "closed"

@@ -7,7 +7,7 @@ import (
 	"nybx/market"
 )
 
-// Archive reads what stored batches hold. An error means that the store is away.
+// Archive reads what stored batches hold. An error means that the store is unavailable.
 type Archive interface {
 	// Order returns the latest record of the order for which a user used a client id on that day, or nil.
 	Order(day market.Date, user UserID, id ClientID) (*Record, error)
@@ -19,7 +19,7 @@ func archiveError(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("%w: %w", ErrStoreAway, err)
+	return fmt.Errorf("%w: %w", ErrStoreUnavailable, err)
 }
 
 type idKey struct {

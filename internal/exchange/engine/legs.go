@@ -11,7 +11,7 @@ import (
 const (
 	// LegTimeout is how long a sent leg holds up its symbol before it is in doubt.
 	LegTimeout = 2 * time.Second
-	// inquiryInterval is how often a leg in doubt is asked after.
+	// inquiryInterval is how often a leg in doubt is queried.
 	inquiryInterval = time.Second
 )
 
@@ -72,14 +72,14 @@ func (c *Core) doubt(f *flight) {
 	if f.inDoubt {
 		return
 	}
-	// A leg that awaits its commit must not be asked after, since that too would tell a venue of it.
+	// A leg that awaits its commit must not be queried, since that too would tell a venue of it.
 	f.inDoubt, f.due = true, min(f.due, c.Now())
 	c.emitLeg(LegInDoubt, f, nil)
 	s := c.symbols[f.Symbol]
 	c.apply(s, s.facility.Doubt(c.Now(), f.ID), nil)
 }
 
-// Inquiries returns the legs in doubt that should be asked after now. They must never be sent again.
+// Inquiries returns the legs in doubt that should be queried now. They must never be sent again.
 func (c *Core) Inquiries(now market.Time) []market.Leg {
 	c.Advance(now)
 	var legs []market.Leg

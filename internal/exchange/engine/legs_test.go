@@ -50,7 +50,7 @@ func TestALegInDoubtLocksOnlyItsOwnOrder(t *testing.T) {
 
 	d.now = d.now.Add(engine.LegTimeout)
 	if asked := d.Inquiries(d.now); !slices.Equal(asked, []market.Leg{leg}) || len(d.Inquiries(d.now)) != 0 {
-		t.Errorf("asked after %v, or twice at once", asked)
+		t.Errorf("queried %v, or twice at once", asked)
 	}
 	d.expect("leg NYSE in_doubt", "round", "print N.X 20.025", "fill B2 100", "fill S1 100")
 
@@ -87,7 +87,7 @@ func TestALegOutAtMidnightIsInDoubtOnceItIsSent(t *testing.T) {
 	d.enter("trader1", "B1", buy(500, "20.05"))
 	d.now = midnight
 	if asked := d.Inquiries(d.now); len(asked) != 0 {
-		t.Errorf("asked after %v before its commit", asked)
+		t.Errorf("queried %v before its commit", asked)
 	}
 	d.expect("accepted B1", "round", "leg NYSE sent", "open", "leg NYSE in_doubt")
 	d.check(d.Settle(d.now, "operator", d.legs[0].ID, nil))

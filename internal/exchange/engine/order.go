@@ -50,7 +50,7 @@ const (
 	RisklessPrincipal Capacity = "riskless_principal"
 )
 
-// Origin names the door, and the session if there is one, through which a request came.
+// Origin names the gateway, and the session if there is one, through which a request came.
 type Origin string
 
 // Order is an order as its owner may see it. Nothing in it depends on other users' resting orders.

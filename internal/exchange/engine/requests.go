@@ -20,7 +20,7 @@ type Request struct {
 	// Retry marks a request that may have been made before. If it was, the
 	// answer is the order as it now stands, and nothing else happens.
 	Retry bool
-	// Refused is a door's own reason to turn the request down. It is recorded and reported like any other.
+	// Refused is a gateway's own reason to turn the request down. It is recorded and reported like any other.
 	Refused *Refusal
 }
 

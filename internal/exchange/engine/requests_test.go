@@ -38,7 +38,7 @@ func TestRefusedOrdersAreReportedAndUseNoID(t *testing.T) {
 		{"too many shares", func(e *engine.Entry) { e.User, e.Terms = "small", buy(1001, "1") }, engine.OverLimit, "shares"},
 		{"a sale valued at the market", func(e *engine.Entry) { e.User, e.Terms = "small", sell(901, "19.90") }, engine.OverLimit, "shares"},
 		{"past the collar", func(e *engine.Entry) { e.User, e.Limit = "small", price("20.26") }, engine.OverLimit, "price"},
-		{"a door's reason", func(e *engine.Entry) { e.Refused = &engine.Refusal{Code: engine.Invalid, Term: "tif"} }, engine.Invalid, "tif"},
+		{"a gateway's reason", func(e *engine.Entry) { e.Refused = &engine.Refusal{Code: engine.Invalid, Term: "tif"} }, engine.Invalid, "tif"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			d := newDesk(t, config)
@@ -47,7 +47,7 @@ func TestRefusedOrdersAreReportedAndUseNoID(t *testing.T) {
 			answer, err := d.Enter(d.now, e)
 			wantRefusal(t, err, c.code, c.term)
 			d.expect(fmt.Sprint("rejected ", answer.Order.ClientID, " ", c.code))
-			if reports := must(d.term.Reports(t.Context(), e.User, 0, 10)); len(reports) != 1 || len(reports[0].Order.ClientID) > engine.MaxText {
+			if reports := must(d.epoch.Reports(t.Context(), e.User, 0, 10)); len(reports) != 1 || len(reports[0].Order.ClientID) > engine.MaxText {
 				t.Errorf("the store has %+v", reports)
 			}
 			if o := d.enter("trader1", "B1", buy(100, "20.01")); o.ID != "trader1-1" {
@@ -76,7 +76,7 @@ func TestAnIDIsUsedOnceADay(t *testing.T) {
 		"after a restart that has learnt the ids": func(d *desk) {
 			d.commit()
 			d.restart()
-			d.check(d.term.UsedIDs(t.Context(), today, func(ids []engine.UsedID) { d.LearnIDs(today, ids, true) }))
+			d.check(d.epoch.UsedIDs(t.Context(), today, func(ids []engine.UsedID) { d.LearnIDs(today, ids, true) }))
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -108,7 +108,7 @@ func TestAnIDIsUsedOnceADay(t *testing.T) {
 	}
 }
 
-func TestNothingHappensIfTheArchiveIsAway(t *testing.T) {
+func TestNothingHappensIfTheArchiveIsUnavailable(t *testing.T) {
 	d := newDesk(t, engine.Config{})
 	d.restart()
 	d.commit()
@@ -116,7 +116,7 @@ func TestNothingHappensIfTheArchiveIsAway(t *testing.T) {
 	_, enterErr := d.Enter(d.now, entry("trader1", "B1", buy(100, "20.01")))
 	_, cancelErr := d.cancel("C1", "B1")
 	for _, err := range []error{enterErr, cancelErr, d.Bust(d.now, "operator", 1, "")} {
-		if !errors.Is(err, engine.ErrStoreAway) {
+		if !errors.Is(err, engine.ErrStoreUnavailable) {
 			t.Errorf("got %v", err)
 		}
 	}
@@ -224,7 +224,7 @@ func TestABlockOutlivesARestart(t *testing.T) {
 		t.Errorf("the block cancels %d orders", cancelled)
 	}
 	d.store(d.Ready())
-	if left := len(must(d.term.Load(t.Context())).Orders); left == 0 || left == orders {
+	if left := len(must(d.epoch.Load(t.Context())).Orders); left == 0 || left == orders {
 		t.Fatalf("the first batch leaves %d orders", left)
 	}
 	d.restart()

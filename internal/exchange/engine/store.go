@@ -7,7 +7,7 @@ import (
 	"nybx/market"
 )
 
-// Store is the durable state of one partition, for one term of its lease.
+// Store is the durable state of one partition, for one epoch of its lease.
 // Its methods may be called at the same time, and each bounds its own wait.
 type Store interface {
 	Archive
@@ -30,11 +30,11 @@ type Store interface {
 
 // Errors of a live Engine. With any but ErrUnknown, the request has had no effect.
 var (
-	ErrDeposed   = errors.New("this node no longer leads its partition")
-	ErrStopped   = errors.New("the service is stopping")
-	ErrStoreAway = errors.New("trading is paused: the store (Redis) is not answering")
-	ErrBusy      = errors.New("the service is overloaded; try again shortly")
-	ErrUnknown   = errors.New("the outcome is unknown, because the store did not confirm it; retry with the same id")
+	ErrDeposed          = errors.New("this node no longer leads its partition")
+	ErrStopped          = errors.New("the service is stopping")
+	ErrStoreUnavailable = errors.New("trading is paused: the store (Redis) is not answering")
+	ErrBusy             = errors.New("the service is overloaded; try again shortly")
+	ErrUnknown          = errors.New("the outcome is unknown, because the store did not confirm it; retry with the same id")
 	// ErrCursor is for a cursor that this store never gave out, as after a demo's restart.
 	ErrCursor = errors.New("the cursor is past the newest entry")
 )

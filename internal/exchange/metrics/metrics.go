@@ -90,7 +90,7 @@ func handler(all ...prometheus.Collector) http.Handler {
 
 var (
 	leader   = prometheus.NewDesc("nybx_leader", "1 if this node leads its partition.", []string{"partition"}, nil)
-	terms    = prometheus.NewDesc("nybx_terms_total", "Terms as leader that this process has begun.", nil, nil)
+	epochs   = prometheus.NewDesc("nybx_terms_total", "Epochs as leader that this process has begun.", nil, nil)
 	storeUp  = prometheus.NewDesc("nybx_store_up", "1 if Redis answers.", nil, nil)
 	pluginUp = prometheus.NewDesc("nybx_plugin_up", "1 if a healthy plugin fills the role.", []string{"role"}, nil)
 	symbols  = prometheus.NewDesc("nybx_symbols", "Listed symbols in each state, on the leader.", []string{"state"}, nil)
@@ -98,7 +98,7 @@ var (
 	warnings = prometheus.NewDesc("nybx_store_warnings", "Ways in which Redis could lose data, or has.", nil, nil)
 	restarts = prometheus.NewDesc("nybx_plugin_restarts_total", "Restarts of the role's plugin after a fault.", []string{"role"}, nil)
 	inDoubt  = prometheus.NewDesc("nybx_legs_in_doubt", "Legs whose outcome is unknown, on the leader.", nil, nil)
-	limited  = prometheus.NewDesc("nybx_limited_searches_total", "Plans that ran past the search budget in this term, on the leader.", nil, nil)
+	limited  = prometheus.NewDesc("nybx_limited_searches_total", "Plans that ran past the search budget in this epoch, on the leader.", nil, nil)
 )
 
 var states = []engine.State{engine.Trading, engine.Unopened, engine.Shut, engine.Halted, engine.Stale, engine.Paused, engine.Delisted}
@@ -112,8 +112,8 @@ func flag(desc *prometheus.Desc, on bool, labels ...string) prometheus.Metric {
 
 func collectStatus(n *node.Node, out chan<- prometheus.Metric) {
 	status := n.Status()
-	out <- flag(leader, status.Term != nil, status.Partition)
-	out <- prometheus.MustNewConstMetric(terms, prometheus.CounterValue, float64(status.Terms))
+	out <- flag(leader, status.Epoch != nil, status.Partition)
+	out <- prometheus.MustNewConstMetric(epochs, prometheus.CounterValue, float64(status.Epochs))
 	out <- flag(storeUp, status.StoreErr == nil)
 	for _, p := range status.Plugins {
 		out <- flag(pluginUp, p.State == host.Running || p.State == host.Draining, string(p.Role))
@@ -125,13 +125,13 @@ func collectStatus(n *node.Node, out chan<- prometheus.Metric) {
 func collectCore(n *node.Node, out chan<- prometheus.Metric) {
 	status := n.Status()
 	out <- prometheus.MustNewConstMetric(warnings, prometheus.GaugeValue, float64(len(status.Warnings)))
-	if status.Term == nil {
+	if status.Epoch == nil {
 		return
 	}
 	var legs int
 	var searches uint64
 	counts := map[engine.State]int{}
-	status.Term.Engine.Peek(func(c *engine.Core) {
+	status.Epoch.Engine.Peek(func(c *engine.Core) {
 		legs, searches = len(c.LegsInDoubt()), c.LimitedSearches()
 		for _, symbol := range c.Symbols() {
 			m, _ := c.Market(symbol)

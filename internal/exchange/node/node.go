@@ -1,5 +1,5 @@
 // Package node runs one partition in one process. It keeps the venue plugins running, stands by
-// until it holds the partition's lease, and runs an engine for each term of that lease.
+// until it holds the partition's lease, and runs an engine for each epoch of that lease.
 package node
 
 import (
@@ -21,7 +21,7 @@ import (
 	"nybx/routingbroker"
 )
 
-// retryDelay is the wait after a term that could not begin.
+// retryDelay is the wait after an epoch that could not begin.
 const retryDelay = time.Second
 
 // Options are the parts of a Node.
@@ -42,10 +42,10 @@ type Options struct {
 	Intercept func(dbk.Book, routingbroker.Broker) (dbk.Book, routingbroker.Broker)
 }
 
-// Term is one spell as leader. It is over when its Engine is done.
-type Term struct {
+// Epoch is one spell as leader. It is over when its Engine is done.
+type Epoch struct {
 	Engine *engine.Engine
-	Store  *store.Term
+	Store  *store.Epoch
 	Since  market.Time
 }
 
@@ -59,16 +59,16 @@ type Node struct {
 	store   *store.Store
 	plugins *plugins
 
-	// resign ends the search for a lease, and leaves a running term to Stop.
+	// resign ends the search for a lease, and leaves a running epoch to Stop.
 	resign   context.CancelFunc
 	workers  sync.WaitGroup
 	stopOnce sync.Once
 
 	mu       sync.Mutex
-	term     *Term
-	terms    int
+	epoch    *Epoch
+	epochs   int
 	stopping bool
-	// changed is closed when a term begins or the node stops.
+	// changed is closed when an epoch begins or the node stops.
 	changed chan struct{}
 	survey  survey
 }
@@ -110,7 +110,7 @@ func Start(ctx context.Context, options Options) (_ *Node, err error) {
 	return n, nil
 }
 
-// campaign leads for one term after another, until ctx ends.
+// campaign leads for one epoch after another, until ctx ends.
 func (n *Node) campaign(ctx context.Context) {
 	for ctx.Err() == nil {
 		lease, err := n.store.Acquire(ctx, n.options.Self)
@@ -125,13 +125,13 @@ func (n *Node) campaign(ctx context.Context) {
 	}
 }
 
-// lead runs the engine until its term ends. An error means that it never began.
-func (n *Node) lead(ctx context.Context, lease *store.Term) error {
+// lead runs the engine until its epoch ends. An error means that it never began.
+func (n *Node) lead(ctx context.Context, lease *store.Epoch) error {
 	notes, err := n.plugins.adopt(ctx, lease)
 	if err != nil {
 		return err
 	}
-	// Once the term has begun, only Stop may end it, so that its legs can drain.
+	// Once the epoch has begun, only Stop may end it, so that its legs can drain.
 	life, abandon := context.WithCancel(context.WithoutCancel(ctx))
 	defer abandon()
 	begun := context.AfterFunc(ctx, abandon)
@@ -140,9 +140,9 @@ func (n *Node) lead(ctx context.Context, lease *store.Term) error {
 		begun()
 		return err
 	}
-	if begun() && n.begin(&Term{Engine: e, Store: lease, Since: market.TimeOf(time.Now())}) {
-		n.log.Info("leading", "partition", n.partition.Name, "term", lease.Token())
-		// If this is lost, the next term writes it.
+	if begun() && n.begin(&Epoch{Engine: e, Store: lease, Since: market.TimeOf(time.Now())}) {
+		n.log.Info("leading", "partition", n.partition.Name, "epoch", lease.Token())
+		// If this is lost, the next epoch writes it.
 		_ = e.Submit(func(c *engine.Core, _ market.Time) error { c.Note(notes...); return nil }, func(error) {})
 	} else {
 		abandon()
@@ -151,13 +151,13 @@ func (n *Node) lead(ctx context.Context, lease *store.Term) error {
 
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if n.term = nil; !n.stopping {
-		n.log.Warn("the lease is lost; standing by", "partition", n.partition.Name, "term", lease.Token())
+	if n.epoch = nil; !n.stopping {
+		n.log.Warn("the lease is lost; standing by", "partition", n.partition.Name, "epoch", lease.Token())
 	}
 	return nil
 }
 
-func (n *Node) engineOptions(lease *store.Term) engine.Options {
+func (n *Node) engineOptions(lease *store.Epoch) engine.Options {
 	c := engine.Config{
 		Symbols: n.partition.Symbols, Calendar: n.options.Config.Hours.Calendar(), Users: n.options.Users,
 		LegPrefix: n.plugins.newLegPrefix(),
@@ -175,15 +175,15 @@ func (n *Node) engineOptions(lease *store.Term) engine.Options {
 	return o
 }
 
-// begin opens a term to the doors, unless the node is stopping.
-func (n *Node) begin(term *Term) bool {
+// begin opens an epoch to the gateways, unless the node is stopping.
+func (n *Node) begin(epoch *Epoch) bool {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	if n.stopping {
 		return false
 	}
-	n.term = term
-	n.terms++
+	n.epoch = epoch
+	n.epochs++
 	n.announce()
 	return true
 }
@@ -193,40 +193,40 @@ func (n *Node) announce() {
 	n.changed = make(chan struct{})
 }
 
-// Term returns the current term. Its error is a *NotLeaderError.
-func (n *Node) Term() (*Term, error) {
+// Epoch returns the current epoch. Its error is a *NotLeaderError.
+func (n *Node) Epoch() (*Epoch, error) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if term := n.liveTerm(); term != nil {
-		return term, nil
+	if epoch := n.liveEpoch(); epoch != nil {
+		return epoch, nil
 	}
 	return nil, n.notLeader()
 }
 
-// liveTerm asks the lease itself, so that a node that wakes from a pause serves nothing from its old term.
-func (n *Node) liveTerm() *Term {
-	if n.term == nil || errors.Is(n.term.Store.Check(), engine.ErrDeposed) {
+// liveEpoch asks the lease itself, so that a node that wakes from a pause serves nothing from its old epoch.
+func (n *Node) liveEpoch() *Epoch {
+	if n.epoch == nil || errors.Is(n.epoch.Store.Check(), engine.ErrDeposed) {
 		return nil
 	}
 	select {
-	case <-n.term.Engine.Done():
+	case <-n.epoch.Engine.Done():
 		return nil
 	default:
-		return n.term
+		return n.epoch
 	}
 }
 
 // Await waits until this node leads. It returns engine.ErrStopped once the node is stopping.
-func (n *Node) Await(ctx context.Context) (*Term, error) {
+func (n *Node) Await(ctx context.Context) (*Epoch, error) {
 	for {
 		n.mu.Lock()
-		term, stopping, changed := n.liveTerm(), n.stopping, n.changed
+		epoch, stopping, changed := n.liveEpoch(), n.stopping, n.changed
 		n.mu.Unlock()
 		switch {
 		case stopping:
 			return nil, engine.ErrStopped
-		case term != nil:
-			return term, nil
+		case epoch != nil:
+			return epoch, nil
 		}
 		select {
 		case <-changed:
@@ -247,14 +247,14 @@ func (n *Node) Broker() routingbroker.Simulator { return n.plugins.venues.Broker
 func (n *Node) Stop(ctx context.Context) {
 	n.stopOnce.Do(func() {
 		n.mu.Lock()
-		term := n.term
+		epoch := n.epoch
 		n.stopping = true
 		n.announce()
 		n.mu.Unlock()
 
 		n.resign()
-		if term != nil {
-			term.Engine.Stop(ctx)
+		if epoch != nil {
+			epoch.Engine.Stop(ctx)
 		}
 		n.workers.Wait()
 		n.plugins.venues.Close()

@@ -70,7 +70,7 @@ func TestSwappingTheRuleSetsChangesASweep(t *testing.T) {
 	}
 }
 
-func TestLegIDsAreNewInEachTermAndStore(t *testing.T) {
+func TestLegIDsAreNewInEachEpochAndStore(t *testing.T) {
 	dir, seen := t.TempDir(), map[market.LegID]bool{}
 	for range 2 {
 		n := nodetest.Start(t, nodetest.Options{StateDir: dir})
@@ -169,7 +169,7 @@ func TestStopEndsEverythingEvenWithoutRedis(t *testing.T) {
 	before := goleak.IgnoreCurrent()
 	n := nodetest.Start(t, nodetest.Options{Redis: redis.URL})
 	redis.Kill()
-	n.Until("the node to blame Redis", func() bool { _, err := n.Term(); return errors.Is(err, engine.ErrStoreAway) })
+	n.Until("the node to blame Redis", func() bool { _, err := n.Epoch(); return errors.Is(err, engine.ErrStoreUnavailable) })
 	ended, cancel := context.WithCancel(t.Context())
 	cancel()
 	n.Stop(ended)

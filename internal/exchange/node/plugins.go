@@ -107,8 +107,8 @@ func (p *plugins) status() []PluginStatus {
 	return all
 }
 
-// adopt takes over the plugins that the last leader ran, and returns the notes that the new term should store.
-func (p *plugins) adopt(ctx context.Context, lease *store.Term) ([]engine.Note, error) {
+// adopt takes over the plugins that the last leader ran, and returns the notes that the new epoch should store.
+func (p *plugins) adopt(ctx context.Context, lease *store.Epoch) ([]engine.Note, error) {
 	p.choosing.Lock()
 	defer p.choosing.Unlock()
 	stored, err := lease.Notes(ctx, notesBucket)
@@ -150,9 +150,9 @@ func (n *Node) Swap(ctx context.Context, role host.Role, name string) error {
 	}
 	p.choosing.Lock()
 	defer p.choosing.Unlock()
-	term, err := n.Term()
+	epoch, err := n.Epoch()
 	if err == nil {
-		err = term.Engine.Err()
+		err = epoch.Engine.Err()
 	}
 	if err == nil {
 		err = p.venues.Swap(ctx, role, p.specs[role][i])
@@ -161,8 +161,8 @@ func (n *Node) Swap(ctx context.Context, role host.Role, name string) error {
 		return err
 	}
 	note := engine.Note{Bucket: notesBucket, Field: string(role), Value: []byte(choices[0] + " " + name)}
-	if err := term.Engine.Do(ctx, func(c *engine.Core, _ market.Time) error { c.Note(note); return nil }); err != nil {
-		p.log.Warn("the swap is made but may not be stored, so the next term may undo it", "error", err)
+	if err := epoch.Engine.Do(ctx, func(c *engine.Core, _ market.Time) error { c.Note(note); return nil }); err != nil {
+		p.log.Warn("the swap is made but may not be stored, so the next epoch may undo it", "error", err)
 	}
 	return nil
 }

@@ -47,7 +47,7 @@ func nameRecord(dir string) (string, error) {
 // recordMark starts the id of every leg that is recorded in this node's state directory.
 func (p *plugins) recordMark() string { return fmt.Sprintf("%.6s", p.record) }
 
-// newLegPrefix keeps apart, by chance, all terms of all stores, an emptied one too. It tells a plugin nothing.
+// newLegPrefix keeps apart, by chance, all epochs of all stores, an emptied one too. It tells a plugin nothing.
 func (p *plugins) newLegPrefix() string { return p.recordMark() + rand.Text()[:12] + "-" }
 
 var errOtherRecord = errors.New("the leg is recorded in another node's state_dir")

@@ -33,7 +33,7 @@ func (n *Node) openStore(ctx context.Context) (*store.Store, error) {
 	}
 	for deadline := time.Now().Add(connectPatience); ; {
 		s, err := store.Open(ctx, options)
-		if !errors.Is(err, engine.ErrStoreAway) || time.Now().After(deadline) || !wait.For(ctx, surveyInterval) {
+		if !errors.Is(err, engine.ErrStoreUnavailable) || time.Now().After(deadline) || !wait.For(ctx, surveyInterval) {
 			return s, err
 		}
 	}

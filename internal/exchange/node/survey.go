@@ -24,21 +24,21 @@ type survey struct {
 	warnings []string
 	// warned is when the warnings were read. It is zero after Redis has been away, since another may have come back.
 	warned time.Time
-	// terms is how many the node had begun. A new one may have found that data was lost.
-	terms int
+	// epochs is how many the node had begun. A new one may have found that data was lost.
+	epochs int
 }
 
 func (n *Node) look(ctx context.Context) {
 	limited, cancel := context.WithTimeout(ctx, surveyTimeout)
 	defer cancel()
 	n.mu.Lock()
-	before, terms := n.survey, n.terms
+	before, epochs := n.survey, n.epochs
 	n.mu.Unlock()
 
-	now := survey{leaders: map[string]*store.Holder{}, warnings: before.warnings, terms: terms}
+	now := survey{leaders: map[string]*store.Holder{}, warnings: before.warnings, epochs: epochs}
 	now.leaders[n.partition.Name], now.err = n.store.Leader(limited, n.partition.Name)
 	if now.err == nil && !n.options.Embedded {
-		if now.warned = before.warned; terms != before.terms || time.Since(now.warned) > warningInterval {
+		if now.warned = before.warned; epochs != before.epochs || time.Since(now.warned) > warningInterval {
 			now.warnings, now.warned = n.store.Warnings(limited), time.Now()
 		}
 	}
@@ -80,7 +80,7 @@ type NotLeaderError struct {
 	Partition string
 	// Leader is nil while no other node is known to lead.
 	Leader *store.Holder
-	// Cause is engine.ErrStoreAway or engine.ErrStopped, if that is why.
+	// Cause is engine.ErrStoreUnavailable or engine.ErrStopped, if that is why.
 	Cause error
 }
 
@@ -107,13 +107,13 @@ func whereIs(h *store.Holder) string {
 func (n *Node) notLeader() error {
 	e := &NotLeaderError{Partition: n.partition.Name}
 	switch leader := n.survey.leaders[e.Partition]; {
-	// A lease under this node's own addresses is an earlier run's, or one whose term is about to begin.
+	// A lease under this node's own addresses is an earlier run's, or one whose epoch is about to begin.
 	case leader != nil && *leader != n.options.Self:
 		e.Leader = leader
 	case n.stopping:
 		e.Cause = engine.ErrStopped
 	case n.survey.err != nil:
-		e.Cause = engine.ErrStoreAway
+		e.Cause = engine.ErrStoreUnavailable
 	}
 	return e
 }
@@ -148,11 +148,11 @@ func (n *Node) Locate(symbol market.Symbol) error {
 // Status is a node's state, for operators. Nothing in it depends on orders.
 type Status struct {
 	Name, Partition string
-	// Leader is nil while none is known. Term is nil unless it is this node.
+	// Leader is nil while none is known. Epoch is nil unless it is this node.
 	Leader *store.Holder
-	Term   *Term
-	// Terms counts those that this process has begun.
-	Terms int
+	Epoch  *Epoch
+	// Epochs counts those that this process has begun.
+	Epochs int
 
 	Embedded bool
 	// StoreErr is why Redis did not answer when last asked, or nil.
@@ -169,10 +169,10 @@ func (n *Node) Status() Status {
 	defer n.mu.Unlock()
 	s := Status{
 		Name: n.options.Self.Name, Partition: n.partition.Name, Leader: n.survey.leaders[n.partition.Name],
-		Term: n.liveTerm(), Terms: n.terms,
+		Epoch: n.liveEpoch(), Epochs: n.epochs,
 		Embedded: n.options.Embedded, StoreErr: n.survey.err, Warnings: n.survey.warnings, Plugins: plugins,
 	}
-	if s.Term != nil {
+	if s.Epoch != nil {
 		s.Leader = new(n.options.Self)
 	}
 	return s

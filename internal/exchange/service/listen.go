@@ -35,7 +35,7 @@ func listen(c *config.Config) (*listeners, error) {
 	var err error
 	l.http, err = open("HTTP", c.HTTP.Listen, c.HTTP.TLS, c.HTTP.MaxConnections)
 	if err == nil && c.FIX.Listen != "" {
-		// The FIX door sees to its own TLS and connections.
+		// The FIX gateway sees to its own TLS and connections.
 		l.fix, err = open("FIX", c.FIX.Listen, config.TLS{}, 0)
 	}
 	if err == nil && c.Metrics.Listen != "" {

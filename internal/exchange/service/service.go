@@ -1,4 +1,4 @@
-// Package service puts a node, its doors and its simulated market together, as nybx serve and nybx demo run them.
+// Package service puts a node, its gateways and its simulated market together, as nybx serve and nybx demo run them.
 package service
 
 import (
@@ -78,7 +78,7 @@ func Run(ctx context.Context, options Options) (err error) {
 	}
 	s.node, err = node.Start(ctx, node.Options{
 		Config: c, Embedded: s.Embedded, Self: s.self(), Users: users, Logger: s.Logger, Observe: s.metrics.Observe,
-		Begin: fix.BeginTerm(c.FIX),
+		Begin: fix.BeginEpoch(c.FIX),
 	})
 	if err != nil {
 		return err
@@ -109,7 +109,7 @@ func (s *service) serve(parent context.Context) error {
 	}
 
 	s.settle(ctx)
-	doors := append(s.openDoors(fail), s.openFIX(fail)...)
+	gateways := append(s.openGateways(fail), s.openFIX(fail)...)
 	if ctx.Err() == nil {
 		s.Started(s.started())
 	}
@@ -117,7 +117,7 @@ func (s *service) serve(parent context.Context) error {
 
 	s.Logger.Info("stopping")
 	players.Wait()
-	// The doors go first, since logouts and requests under way need the engine. They get half
+	// The gateways go first, since logouts and requests under way need the engine. They get half
 	// the time, so that a client that will not let go cannot use up what the legs need.
 	timeout := s.Config.Node.StopTimeout
 	all, cancel := context.WithTimeout(context.WithoutCancel(ctx), timeout)
@@ -125,7 +125,7 @@ func (s *service) serve(parent context.Context) error {
 	half, cancel := context.WithTimeout(all, timeout/2)
 	defer cancel()
 	var closing sync.WaitGroup
-	for _, shut := range doors {
+	for _, shut := range gateways {
 		closing.Go(func() { shut(half) })
 	}
 	closing.Wait()
@@ -139,8 +139,8 @@ func (s *service) serve(parent context.Context) error {
 
 // engine returns nil unless the node leads.
 func (s *service) engine() *engine.Engine {
-	if term, err := s.node.Term(); err == nil {
-		return term.Engine
+	if epoch, err := s.node.Epoch(); err == nil {
+		return epoch.Engine
 	}
 	return nil
 }
@@ -161,11 +161,11 @@ func (s *service) settle(ctx context.Context) {
 // ready returns why users should not be sent here, or nil. Missing market data is no
 // reason, since cancels must still get in; nor is load, which would tell of others' orders.
 func (s *service) ready() error {
-	term, err := s.node.Term()
+	epoch, err := s.node.Epoch()
 	if err != nil {
 		return err
 	}
-	if err := term.Engine.Err(); err != nil && !errors.Is(err, engine.ErrBusy) {
+	if err := epoch.Engine.Err(); err != nil && !errors.Is(err, engine.ErrBusy) {
 		return err
 	}
 	if !s.market.Up() {
@@ -174,32 +174,32 @@ func (s *service) ready() error {
 	return nil
 }
 
-// openDoors starts every listener, and returns what shuts each.
-func (s *service) openDoors(fail context.CancelCauseFunc) []func(context.Context) {
+// openGateways starts every listener, and returns what shuts each.
+func (s *service) openGateways(fail context.CancelCauseFunc) []func(context.Context) {
 	public := s.probes(s.metrics.Public(s.node))
 	public.Handle("/", brief(web.Handler()))
 	routes := api.New(api.Options{
 		Node: s.node, Accounts: s.accounts, Sessions: s.Config.Sessions, Calendar: s.Config.Hours.Calendar(), Logger: s.Logger.Named("api"),
 	})
-	doors := []func(context.Context){s.listeners.http.serve(routes.Before(public), s.Logger, fail), func(context.Context) { routes.Close() }}
+	gateways := []func(context.Context){s.listeners.http.serve(routes.Before(public), s.Logger, fail), func(context.Context) { routes.Close() }}
 	if l := s.listeners.metrics; l != nil {
-		doors = append(doors, l.serve(s.probes(s.metrics.Operators(s.node)), s.Logger, fail))
+		gateways = append(gateways, l.serve(s.probes(s.metrics.Operators(s.node)), s.Logger, fail))
 	}
-	return doors
+	return gateways
 }
 
 func (s *service) openFIX(fail context.CancelCauseFunc) []func(context.Context) {
 	if s.listeners.fix == nil {
 		return nil
 	}
-	door, err := fix.Open(s.listeners.fix, fix.Options{
+	gateway, err := fix.Open(s.listeners.fix, fix.Options{
 		Node: s.node, Accounts: s.accounts, Users: s.Config.Users, Config: s.Config.FIX, Logger: s.Logger.Named("fix"),
 	})
 	if err != nil {
 		fail(err)
 		return nil
 	}
-	return []func(context.Context){door.Close}
+	return []func(context.Context){gateway.Close}
 }
 
 func (s *service) probes(figures http.Handler) *http.ServeMux {

@@ -37,27 +37,27 @@ func standStill[U any](ctx context.Context, publish func([]U) error, update U) e
 	return errors.Join(err, ctx.Err())
 }
 
-// live is the real engine on a term, with a clock that starts at ten in the morning.
+// live is the real engine on an epoch, with a clock that starts at ten in the morning.
 type live struct {
 	*engine.Engine
-	term *Term
+	epoch *Epoch
 }
 
 func startLive(t testing.TB, s *Store) live {
 	t.Helper()
-	term, err := s.Acquire(t.Context(), Holder{Name: "live"})
+	epoch, err := s.Acquire(t.Context(), Holder{Name: "live"})
 	if err != nil {
 		t.Fatal(err)
 	}
 	start := time.Now()
 	e, err := engine.Start(context.WithoutCancel(t.Context()), engine.Options{
-		Config: engine.Config{Symbols: []market.Symbol{"XYZ"}}, Store: term, Book: stillBook{}, Broker: stillBroker{},
+		Config: engine.Config{Symbols: []market.Symbol{"XYZ"}}, Store: epoch, Book: stillBook{}, Broker: stillBroker{},
 		Now: func() market.Time { return monday.At(10 * time.Hour).Add(time.Since(start)) },
 	})
 	if err != nil {
 		t.Fatal(err)
 	}
-	l := live{e, term}
+	l := live{e, epoch}
 	t.Cleanup(l.stop)
 	return l
 }
@@ -66,7 +66,7 @@ func (l live) stop() {
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
 	l.Stop(ctx)
-	l.term.Release()
+	l.epoch.Release()
 }
 
 var benchUsers = []engine.UserID{"trader1", "trader2", "trader3", "trader4", "trader5", "trader6", "trader7", "trader8"}

@@ -10,7 +10,7 @@ import (
 )
 
 // Commit implements engine.Store.
-func (t *Term) Commit(ctx context.Context, b *engine.Batch) error {
+func (t *Epoch) Commit(ctx context.Context, b *engine.Batch) error {
 	t.writing.Lock()
 	defer t.writing.Unlock()
 	next := head{t.token, b.Counters}
@@ -51,7 +51,7 @@ func (t *Term) Commit(ctx context.Context, b *engine.Batch) error {
 }
 
 // startDay lists the batch's day, records how many events the last one had, and drops those that have been kept long enough.
-func (t *Term) startDay(ctx context.Context, c *change, b *engine.Batch) error {
+func (t *Epoch) startDay(ctx context.Context, c *change, b *engine.Batch) error {
 	c.add(hset, t.keys.days, []string{b.Day.String(), ""})
 	if t.head.Number > 0 {
 		c.add(hset, t.keys.days, []string{t.head.Day.String(), strconv.FormatUint(t.head.LastEvent, 10)})

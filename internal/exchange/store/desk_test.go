@@ -66,7 +66,7 @@ func openPatiently(t testing.TB, options Options) (s *Store, err error) {
 	t.Helper()
 	eventually(t, "Redis to answer", func() bool {
 		s, err = Open(t.Context(), options)
-		return !errors.Is(err, engine.ErrStoreAway)
+		return !errors.Is(err, engine.ErrStoreUnavailable)
 	})
 	return s, err
 }
@@ -94,12 +94,12 @@ func onEachBackend(t *testing.T, options Options, test func(*testing.T, *Store))
 	t.Run("embedded", func(t *testing.T) { test(t, must(OpenEmbedded(t.Context(), options))) })
 }
 
-// desk is a Core on a term. It remembers what has been committed, for the store's answers to be held against.
+// desk is a Core on an epoch. It remembers what has been committed, for the store's answers to be held against.
 type desk struct {
 	*engine.Core
-	t    testing.TB
-	term *Term
-	now  market.Time
+	t     testing.TB
+	epoch *Epoch
+	now   market.Time
 
 	counters engine.Counters
 	events   map[market.Date][]engine.Event
@@ -117,7 +117,7 @@ func newDesk(t testing.TB, s *Store) *desk {
 	return d
 }
 
-// blankDesk has no term yet.
+// blankDesk has no epoch yet.
 func blankDesk(t testing.TB) *desk {
 	return &desk{
 		t: t, now: monday.At(10 * time.Hour), events: map[market.Date][]engine.Event{}, ids: map[market.Date][]engine.UsedID{},
@@ -130,21 +130,21 @@ var firms = map[engine.UserID]engine.User{
 	"trader2": {Firm: "FUND-B", Clearer: "FIRM-C"},
 }
 
-// restart takes up the stored state in a new term, with XYZ open at 20.00 x 20.05 on ARCA.
+// restart takes up the stored state in a new epoch, with XYZ open at 20.00 x 20.05 on ARCA.
 func (d *desk) restart(s *Store) {
 	d.t.Helper()
-	if d.term != nil {
-		d.term.Release()
+	if d.epoch != nil {
+		d.epoch.Release()
 	}
 	d.resume(must(s.Acquire(d.t.Context(), Holder{Name: "desk"})))
-	d.t.Cleanup(d.term.stopRenewing)
+	d.t.Cleanup(d.epoch.stopRenewing)
 }
 
-func (d *desk) resume(term *Term) {
-	d.term = term
-	stored := must(d.term.Load(d.t.Context()))
+func (d *desk) resume(epoch *Epoch) {
+	d.epoch = epoch
+	stored := must(d.epoch.Load(d.t.Context()))
 	d.Core = must(engine.NewCore(engine.Config{
-		Symbols: []market.Symbol{"XYZ", "ABC"}, Archive: d.term, LegPrefix: "L" + strconv.FormatUint(stored.Number, 10) + "-",
+		Symbols: []market.Symbol{"XYZ", "ABC"}, Archive: d.epoch, LegPrefix: "L" + strconv.FormatUint(stored.Number, 10) + "-",
 		Users: func(id engine.UserID) (engine.User, bool) { return firms[id], true },
 	}, d.now, stored))
 	d.BookSnapshot(d.now, []dbk.Update{{Seq: 1, Symbol: "XYZ", Status: dbk.Open}})
@@ -196,7 +196,7 @@ func (d *desk) commit() {
 func (d *desk) store(b *engine.Batch) {
 	d.t.Helper()
 	eventually(d.t, "a commit", func() bool {
-		err := d.term.Commit(d.t.Context(), b)
+		err := d.epoch.Commit(d.t.Context(), b)
 		if isDeposed(err) {
 			d.t.Fatal(err)
 		} else if err != nil {
@@ -293,10 +293,10 @@ func (d *desk) verify() {
 	for _, s := range d.symbols {
 		want.Symbols = append(want.Symbols, s)
 	}
-	sameJSON(d.t, "loaded", sorted(must(d.term.Load(d.t.Context()))), sorted(want))
+	sameJSON(d.t, "loaded", sorted(must(d.epoch.Load(d.t.Context()))), sorted(want))
 	for day, events := range d.events {
-		sameJSON(d.t, "events of "+day.String(), eventsOf(d.t, d.term.Day(d.t.Context(), day)), events)
-		equal(d.t, "ids of "+day.String(), usedIDs(d.t, d.term.Store, day), sortedIDs(slices.Clone(d.ids[day])))
+		sameJSON(d.t, "events of "+day.String(), eventsOf(d.t, d.epoch.Day(d.t.Context(), day)), events)
+		equal(d.t, "ids of "+day.String(), usedIDs(d.t, d.epoch.Store, day), sortedIDs(slices.Clone(d.ids[day])))
 	}
 }
 

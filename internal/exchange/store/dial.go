@@ -110,7 +110,7 @@ func dial(o Options) (*server, error) {
 	options := &redis.UniversalOptions{
 		Addrs: a.hosts, DB: a.db, Username: a.user, Password: a.password,
 		MasterName: a.masterName, SentinelUsername: a.sentinelUser, SentinelPassword: a.sentinelPassword,
-		// The callers retry, and must learn at once that Redis is away. Contexts bound every wait.
+		// The callers retry, and must learn at once that Redis is unavailable. Contexts bound every wait.
 		// A Cluster client repeats a command all the same, which every swap is built to bear.
 		MaxRetries: -1, DialerRetries: 1, DialTimeout: dialTimeout, ContextTimeoutEnabled: true, ReadTimeout: time.Minute,
 		// A pool stops dialling for a second after many failures. With a second pool for pipelines, commits could work while reads failed.
@@ -153,10 +153,10 @@ func tlsConfig(caFile string) (*tls.Config, error) {
 	return config, nil
 }
 
-// awayError is an engine.ErrStoreAway with its own text.
+// awayError is an engine.ErrStoreUnavailable with its own text.
 type awayError struct{ error }
 
-func (e awayError) Unwrap() []error { return []error{e.error, engine.ErrStoreAway} }
+func (e awayError) Unwrap() []error { return []error{e.error, engine.ErrStoreUnavailable} }
 
 // explain names the cause of a failed first read, and marks those that may pass.
 func (s *server) explain(err error) error {

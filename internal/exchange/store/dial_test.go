@@ -98,7 +98,7 @@ func TestTLSAndAnACLUserWithTheLeastRights(t *testing.T) {
 	d.story()
 	delete(d.events, monday)
 	d.verify()
-	equal(t, "warnings", d.term.Warnings(t.Context()), nil)
+	equal(t, "warnings", d.epoch.Warnings(t.Context()), nil)
 }
 
 func selfSigned(t *testing.T) (certificateFile, keyFile string) {
@@ -124,7 +124,7 @@ func TestAnAbsentRedisIsWorthARetryAndIsLoggedThroughHclog(t *testing.T) {
 		URL: "redis://:SECRET@" + server.Addr, Logger: hclog.New(&hclog.LoggerOptions{Output: &log, Mutex: &mu, Level: hclog.Debug}),
 	})
 	wantError(t, err, "cannot reach the Redis at "+server.Addr)
-	equal(t, "worth a retry", errors.Is(err, engine.ErrStoreAway), true)
+	equal(t, "worth a retry", errors.Is(err, engine.ErrStoreUnavailable), true)
 	mu.Lock()
 	defer mu.Unlock()
 	if text := log.String(); !strings.Contains(text, "[DEBUG] go-redis: ") || strings.Contains(text+err.Error(), "SECRET") {

@@ -15,7 +15,7 @@ func TestAnExportReadsBackHoweverItWasSaved(t *testing.T) {
 	d := w.desk(t, w.process())
 	d.story()
 	var file strings.Builder
-	d.ok(d.term.Day(t.Context(), tuesday).Export(&file))
+	d.ok(d.epoch.Day(t.Context(), tuesday).Export(&file))
 	for _, text := range []string{file.String(), "\uFEFF" + strings.ReplaceAll(file.String(), "\n", "\r\n\r\n"), strings.TrimSpace(file.String())} {
 		day := must(Import("day.jsonl", strings.NewReader(text)))
 		equal(t, "the header", []any{day.Date, day.Partition}, []any{tuesday, DefaultPartition})

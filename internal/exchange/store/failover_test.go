@@ -27,7 +27,7 @@ func TestWaitHoldsACommitUntilAReplicaHasIt(t *testing.T) {
 	b := d.rest("unconfirmed")
 	for range 2 {
 		eventually(t, "a commit to wait for the replica", func() bool {
-			err := d.term.Commit(t.Context(), b)
+			err := d.epoch.Commit(t.Context(), b)
 			if err == nil {
 				t.Fatal("a commit passed while the replica lacked the batch")
 			}
@@ -38,7 +38,7 @@ func TestWaitHoldsACommitUntilAReplicaHasIt(t *testing.T) {
 	}
 	replica.Signal(syscall.SIGCONT)
 	d.store(b)
-	equal(t, "the replica's open orders", must(replica.Must("hlen", d.term.keys.open).Int()), 2)
+	equal(t, "the replica's open orders", must(replica.Must("hlen", d.epoch.keys.open).Int()), 2)
 	d.verify()
 }
 
@@ -65,17 +65,17 @@ func TestAFailoverToAReplicaThatIsBehindIsNoticed(t *testing.T) {
 	group.Master.Must("acl", "setuser", "default", "-psync", "-sync")
 	group.Master.Must("client", "kill", "type", "replica")
 	ctx, lost := t.Context(), d.rest("lost")
-	eventually(t, "a commit", func() bool { return d.term.Commit(ctx, lost) == nil })
+	eventually(t, "a commit", func() bool { return d.epoch.Commit(ctx, lost) == nil })
 	group.Master.Kill()
 	next := d.rest("refused")
-	eventually(t, "the term to end", func() bool {
-		err := d.term.Commit(ctx, next)
+	eventually(t, "the epoch to end", func() bool {
+		err := d.epoch.Commit(ctx, next)
 		if err == nil {
 			t.Fatal("a batch was stored after a gap")
 		}
 		return isDeposed(err)
 	})
-	wantDeposed(t, d.term.Check(), "older data")
+	wantDeposed(t, d.epoch.Check(), "older data")
 	d.restart(s)
 	if got := strings.Join(s.Warnings(ctx), "\n"); !strings.Contains(got, "batches 2 to 2 were stored and are gone") {
 		t.Errorf("warnings: %s", got)
@@ -91,7 +91,7 @@ func TestTwoPartitionsOnACluster(t *testing.T) {
 	}
 	east := newDesk(t, open(t, Options{URL: strings.Replace(cluster.URL, "//", "//venue:right@", 1), Cluster: true, Partition: "east"}))
 	west := newDesk(t, open(t, Options{URL: cluster.Nodes[0].URL, Cluster: true, Partition: "w"}))
-	from, to := cluster.MasterOf(east.term.keys.head), cluster.MasterOf(west.term.keys.head)
+	from, to := cluster.MasterOf(east.epoch.keys.head), cluster.MasterOf(west.epoch.keys.head)
 	if from == to {
 		t.Fatal("the partitions share a master")
 	}
@@ -101,23 +101,23 @@ func TestTwoPartitionsOnACluster(t *testing.T) {
 	west.store(west.rest("block"))
 	east.verify()
 	west.verify()
-	equal(t, "the other partition's leader", must(east.term.Leader(ctx, "w")), &Holder{Name: "desk"})
-	equal(t, "warnings", east.term.Warnings(ctx), nil)
-	equal(t, "reports", len(must(east.term.Reports(ctx, "trader2", 0, 100))), int(east.users["trader2"].Reports))
+	equal(t, "the other partition's leader", must(east.epoch.Leader(ctx, "w")), &Holder{Name: "desk"})
+	equal(t, "warnings", east.epoch.Warnings(ctx), nil)
+	equal(t, "reports", len(must(east.epoch.Reports(ctx, "trader2", 0, 100))), int(east.users["trader2"].Reports))
 
 	_, err := Open(ctx, Options{URL: to.URL, Partition: "east"})
 	wantError(t, err, "is a Cluster")
-	equal(t, "worth a retry", errors.Is(err, engine.ErrStoreAway), false)
+	equal(t, "worth a retry", errors.Is(err, engine.ErrStoreUnavailable), false)
 
 	// Resharding: a commit is refused while the keys are split, and follows them once they have moved.
-	slot, keys := must(from.Must("cluster", "keyslot", east.term.keys.head).Int()), must(from.Must("keys", "*").StringSlice())
+	slot, keys := must(from.Must("cluster", "keyslot", east.epoch.keys.head).Int()), must(from.Must("keys", "*").StringSlice())
 	toID := must(to.Must("cluster", "myid").Text())
 	to.Must("cluster", "setslot", slot, "importing", must(from.Must("cluster", "myid").Text()))
 	from.Must("cluster", "setslot", slot, "migrating", toID)
 	host, port, _ := strings.Cut(to.Addr, ":")
-	from.Must("migrate", host, port, east.term.keys.open, 0, patience.Milliseconds())
+	from.Must("migrate", host, port, east.epoch.keys.open, 0, patience.Milliseconds())
 	b := east.rest("while moving")
-	if err := east.term.Commit(ctx, b); err == nil || isDeposed(err) {
+	if err := east.epoch.Commit(ctx, b); err == nil || isDeposed(err) {
 		t.Fatalf("a commit to a slot that is split: %v", err)
 	}
 	for _, key := range keys {

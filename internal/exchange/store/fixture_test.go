@@ -35,16 +35,16 @@ type contents struct {
 	Notes   map[string][]byte
 }
 
-func contentsOf(t *testing.T, term *Term) (c contents) {
+func contentsOf(t *testing.T, epoch *Epoch) (c contents) {
 	ctx := t.Context()
-	c.Stored, c.Days = sorted(must(term.Load(ctx))), must(term.Days(ctx))
+	c.Stored, c.Days = sorted(must(epoch.Load(ctx))), must(epoch.Days(ctx))
 	for _, day := range c.Days {
-		c.Events = append(c.Events, eventsOf(t, term.Day(ctx, day)))
+		c.Events = append(c.Events, eventsOf(t, epoch.Day(ctx, day)))
 	}
-	c.IDs = usedIDs(t, term.Store, tuesday)
-	c.Orders, _, _ = term.Orders(ctx, tuesday, "trader2", 0, 100)
-	c.Reports, c.Tape = must(term.Reports(ctx, "trader2", 0, 100)), must(term.Tape(ctx, 0, 100))
-	c.Actions, c.Notes = must(term.Actions(ctx, tuesday, 0, 100)), must(term.Notes(ctx, "fix:trader1"))
+	c.IDs = usedIDs(t, epoch.Store, tuesday)
+	c.Orders, _, _ = epoch.Orders(ctx, tuesday, "trader2", 0, 100)
+	c.Reports, c.Tape = must(epoch.Reports(ctx, "trader2", 0, 100)), must(epoch.Tape(ctx, 0, 100))
+	c.Actions, c.Notes = must(epoch.Actions(ctx, tuesday, 0, 100)), must(epoch.Notes(ctx, "fix:trader1"))
 	return c
 }
 
@@ -58,11 +58,11 @@ func TestMakeFixture(t *testing.T) {
 	d.ok(os.Mkdir(dir, 0o755))
 	d.story()
 	d.verify()
-	d.ok(os.WriteFile(filepath.Join(dir, "contents.json"), append(must(json.Marshal(contentsOf(t, d.term))), '\n'), 0o644))
+	d.ok(os.WriteFile(filepath.Join(dir, "contents.json"), append(must(json.Marshal(contentsOf(t, d.epoch))), '\n'), 0o644))
 	var export bytes.Buffer
-	d.ok(d.term.Day(t.Context(), tuesday).Export(&export))
+	d.ok(d.epoch.Day(t.Context(), tuesday).Export(&export))
 	d.ok(os.WriteFile(filepath.Join(dir, "events.jsonl"), export.Bytes(), 0o644))
-	d.term.Release()
+	d.epoch.Release()
 
 	var dump strings.Builder
 	for _, command := range dumpOf(server) {
@@ -131,7 +131,7 @@ func TestEveryFormatOpensAndTradesOn(t *testing.T) {
 		d.ok(json.Unmarshal(must(os.ReadFile(filepath.Join(dir, "contents.json"))), &want))
 		d.now = tuesday.At(11 * time.Hour)
 		d.restart(open(t, Options{URL: server.URL}))
-		sameJSON(t, dir, contentsOf(t, d.term), want)
+		sameJSON(t, dir, contentsOf(t, d.epoch), want)
 		export := bytes.NewReader(must(os.ReadFile(filepath.Join(dir, "events.jsonl"))))
 		sameJSON(t, "the export", eventsOf(t, must(Import(dir, export))), want.Events[1])
 
@@ -144,7 +144,7 @@ func TestEveryFormatOpensAndTradesOn(t *testing.T) {
 		equal(t, "the order whose cancel waited for its leg", must(d.Order("trader1", "in flight")).Status, engine.Cancelled)
 		d.enter("trader1", "meets the peg", limit(market.Buy, 80_000, 2003))
 		d.commit()
-		equal(t, "the midpoint peg", must(d.term.Order(tuesday, "trader2", "mid")).Notional, market.Price(200_250).Times(80_000))
-		sameJSON(t, "the day's events", eventsOf(t, d.term.Day(t.Context(), tuesday)), append(want.Events[1], d.events[tuesday]...))
+		equal(t, "the midpoint peg", must(d.epoch.Order(tuesday, "trader2", "mid")).Notional, market.Price(200_250).Times(80_000))
+		sameJSON(t, "the day's events", eventsOf(t, d.epoch.Day(t.Context(), tuesday)), append(want.Events[1], d.events[tuesday]...))
 	}
 }

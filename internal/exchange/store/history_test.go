@@ -32,12 +32,12 @@ func TestTheArchiveFindsOrdersAndTrades(t *testing.T) {
 		d.story()
 		for day, ids := range d.ids {
 			for _, id := range ids {
-				sameJSON(t, string(id.Client), *must(d.term.Order(day, id.User, id.Client)), d.orders[id.Order])
+				sameJSON(t, string(id.Client), *must(d.epoch.Order(day, id.User, id.Client)), d.orders[id.Order])
 			}
 		}
-		equal(t, "another user's id", must(d.term.Order(tuesday, "trader1", "stands")), nil)
-		equal(t, "an id that runs into the user's name", must(d.term.Order(tuesday, "trader", "2stands")), nil)
-		equal(t, "another day's id", must(d.term.Order(monday, "trader2", "stands")), nil)
+		equal(t, "another user's id", must(d.epoch.Order(tuesday, "trader1", "stands")), nil)
+		equal(t, "an id that runs into the user's name", must(d.epoch.Order(tuesday, "trader", "2stands")), nil)
+		equal(t, "another day's id", must(d.epoch.Order(monday, "trader2", "stands")), nil)
 
 		type answer struct {
 			shares market.Shares
@@ -46,7 +46,7 @@ func TestTheArchiveFindsOrdersAndTrades(t *testing.T) {
 		// Print 1 is Monday's, 2 is the Display Book's, and 5 is the bust of 4.
 		for seq, want := range []answer{0: {}, 1: {}, 2: {}, 3: {30_000, false}, 4: {10_000, true}, 5: {10_000, false}, 6: {}} {
 			var got answer
-			trade, busted, err := d.term.Trade(tuesday, engine.Cursor(seq))
+			trade, busted, err := d.epoch.Trade(tuesday, engine.Cursor(seq))
 			if d.ok(err); trade != nil {
 				got = answer{trade.Shares, busted}
 			}
@@ -158,7 +158,7 @@ func TestOrdersAreFoundBehindALongRunOfRefusals(t *testing.T) {
 		wantError(t, d.try("trader1", "first", limit(market.Buy, 100, 1900)), "already been used")
 		d.commit()
 	}
-	orders, next, err := d.term.Orders(t.Context(), monday, "trader1", 0, 1)
+	orders, next, err := d.epoch.Orders(t.Context(), monday, "trader1", 0, 1)
 	equal(t, "the page", []any{orders, next, err}, []any{[]engine.Order{d.orders["trader1-1"].Order}, engine.Cursor(0), nil})
 }
 

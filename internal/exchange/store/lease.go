@@ -19,7 +19,7 @@ const (
 // ErrHeld is TryAcquire's answer while another node leads.
 var ErrHeld = errors.New("another node holds the lease")
 
-// Token is a fencing token. Each term has a higher one than the last, even if Redis has lost its data meanwhile.
+// Token is a fencing token. Each epoch has a higher one than the last, even if Redis has lost its data meanwhile.
 type Token uint64
 
 // Holder is a node, and the addresses at which users reach it.
@@ -47,9 +47,9 @@ func (s *Store) Leader(ctx context.Context, partition string) (*Holder, error) {
 	return &l.Holder, nil
 }
 
-// Acquire waits for the lease, however long another node holds it or Redis is away, and
+// Acquire waits for the lease, however long another node holds it or Redis is unavailable, and
 // then renews it until Release. It fails only if ctx ends or the stored data cannot be read.
-func (s *Store) Acquire(ctx context.Context, self Holder) (*Term, error) {
+func (s *Store) Acquire(ctx context.Context, self Holder) (*Epoch, error) {
 	poll := time.NewTicker(pollInterval)
 	defer poll.Stop()
 	for failing := false; ; {
@@ -74,8 +74,8 @@ func (s *Store) Acquire(ctx context.Context, self Holder) (*Term, error) {
 	}
 }
 
-// TryAcquire asks for the lease once. It starts no goroutine: the caller must Renew the term.
-func (s *Store) TryAcquire(ctx context.Context, self Holder) (*Term, error) {
+// TryAcquire asks for the lease once. It starts no goroutine: the caller must Renew the epoch.
+func (s *Store) TryAcquire(ctx context.Context, self Holder) (*Epoch, error) {
 	known := s.recall()
 	values, err := s.db.get(ctx, s.keys.lease, s.keys.head)
 	if err != nil {
@@ -96,7 +96,7 @@ func (s *Store) TryAcquire(ctx context.Context, self Holder) (*Term, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Term{Store: s, token: h.token, lease: string(claim), head: h, headText: h.String(), renewed: start}
+	t := &Epoch{Store: s, token: h.token, lease: string(claim), head: h, headText: h.String(), renewed: start}
 	t.stored.Store(h.Number)
 	found, err := s.db.swap(ctx, change{
 		guards: []guard{{s.keys.lease, held}, {s.keys.head, stored}},
@@ -152,8 +152,8 @@ func (s *Store) observe(h head, known uint64) {
 	}
 }
 
-// abandon lets the next try take over a term's lease without waiting for it to run out.
-func (s *Store) abandon(t *Term) {
+// abandon lets the next try take over an epoch's lease without waiting for it to run out.
+func (s *Store) abandon(t *Epoch) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.known.abandoned, s.known.token = t.lease, max(s.known.token, t.token)

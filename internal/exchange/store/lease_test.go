@@ -73,9 +73,9 @@ func TestOneNodeLeadsAtATime(t *testing.T) {
 func TestAPausedLeaderIsFencedOff(t *testing.T) {
 	onEachBackend(t, Options{}, func(t *testing.T, s *Store) {
 		for _, try := range []func(*desk) error{
-			func(d *desk) error { return d.term.Commit(t.Context(), d.rest("stale")) },
-			func(d *desk) error { return d.term.Renew(t.Context()) },
-			func(d *desk) error { _, err := d.term.Load(t.Context()); return err },
+			func(d *desk) error { return d.epoch.Commit(t.Context(), d.rest("stale")) },
+			func(d *desk) error { return d.epoch.Renew(t.Context()) },
+			func(d *desk) error { _, err := d.epoch.Load(t.Context()); return err },
 		} {
 			frozen := time.Now()
 			paused := newStore(s.db, func() time.Time { return frozen }, Options{Lease: minLease})
@@ -84,8 +84,8 @@ func TestAPausedLeaderIsFencedOff(t *testing.T) {
 
 			d := newDesk(t, s)
 			wantDeposed(t, try(old), "another node")
-			equal(t, "the stale order", must(d.term.Order(monday, "trader1", "stale")), nil)
-			d.term.Release()
+			equal(t, "the stale order", must(d.epoch.Order(monday, "trader1", "stale")), nil)
+			d.epoch.Release()
 		}
 	})
 }
@@ -95,22 +95,22 @@ func TestALeaderGivesUpBeforeItsLeaseCanPass(t *testing.T) {
 	d, standby := w.desk(t, w.process()), w.process()
 	for range 5 {
 		w.pass(2 * time.Second)
-		d.ok(d.term.Renew(ctx))
+		d.ok(d.epoch.Renew(ctx))
 	}
 	w.faults = []Fault{RequestLost}
-	if err := d.term.Renew(ctx); err == nil || isDeposed(err) || d.term.Check() == nil {
+	if err := d.epoch.Renew(ctx); err == nil || isDeposed(err) || d.epoch.Check() == nil {
 		t.Fatalf("a failed renewal: %v", err)
 	}
-	_, err := d.term.Order(monday, "trader1", "any")
+	_, err := d.epoch.Order(monday, "trader1", "any")
 	wantError(t, err, "did not answer")
-	d.ok(d.term.Renew(ctx))
+	d.ok(d.epoch.Renew(ctx))
 
 	w.pass(2699 * time.Millisecond)
-	d.ok(d.term.Check())
+	d.ok(d.epoch.Check())
 	w.pass(time.Millisecond)
-	wantDeposed(t, d.term.Check(), "last renewed 2.7s ago")
-	wantDeposed(t, d.term.Renew(ctx), "last renewed")
-	wantDeposed(t, d.term.Commit(ctx, d.rest("late")), "last renewed")
+	wantDeposed(t, d.epoch.Check(), "last renewed 2.7s ago")
+	wantDeposed(t, d.epoch.Renew(ctx), "last renewed")
+	wantDeposed(t, d.epoch.Commit(ctx, d.rest("late")), "last renewed")
 	if _, err := standby.TryAcquire(ctx, Holder{}); !errors.Is(err, ErrHeld) {
 		t.Fatalf("before the lease ran out: %v", err)
 	}
@@ -128,7 +128,7 @@ func TestACommitAppliesOnceWhateverIsLost(t *testing.T) {
 			b := d.rest("one")
 			d.store(b)
 			w.DeliverLate()
-			d.ok(d.term.Commit(t.Context(), b))
+			d.ok(d.epoch.Commit(t.Context(), b))
 			w.faults = []Fault{first, NoFault, second}
 			d.store(d.rest("two"))
 			w.DeliverLate()
@@ -137,14 +137,14 @@ func TestACommitAppliesOnceWhateverIsLost(t *testing.T) {
 	}
 }
 
-func TestALateCommitCannotLandInTheNextTerm(t *testing.T) {
+func TestALateCommitCannotLandInTheNextEpoch(t *testing.T) {
 	w := newWorld()
 	s := w.process()
 	d := w.desk(t, s)
 	d.store(d.rest("one"))
 	w.faults = []Fault{RequestLate}
-	wantError(t, d.term.Commit(t.Context(), d.rest("late")), "did not answer")
-	d.term.Release()
+	wantError(t, d.epoch.Commit(t.Context(), d.rest("late")), "did not answer")
+	d.epoch.Release()
 	d.resume(must(s.TryAcquire(t.Context(), Holder{})))
 	w.DeliverLate()
 	d.verify()
@@ -162,17 +162,17 @@ func TestAClaimWhoseReplyIsLostIsTakenUpAtOnce(t *testing.T) {
 	must(s.TryAcquire(t.Context(), Holder{}))
 }
 
-func TestABatchOutOfOrderEndsTheTerm(t *testing.T) {
+func TestABatchOutOfOrderEndsTheEpoch(t *testing.T) {
 	w := newWorld()
 	d := w.desk(t, w.process())
 	d.rest("skipped")
-	wantDeposed(t, d.term.Commit(t.Context(), d.rest("next")), "batch 2 does not follow batch 0")
+	wantDeposed(t, d.epoch.Commit(t.Context(), d.rest("next")), "batch 2 does not follow batch 0")
 }
 
 func TestOlderDataIsNoticed(t *testing.T) {
 	for name, notice := range map[string]func(*desk) error{
-		"by a commit":  func(d *desk) error { return d.term.Commit(t.Context(), d.rest("four")) },
-		"by a renewal": func(d *desk) error { return d.term.Renew(t.Context()) },
+		"by a commit":  func(d *desk) error { return d.epoch.Commit(t.Context(), d.rest("four")) },
+		"by a renewal": func(d *desk) error { return d.epoch.Renew(t.Context()) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			w, ctx := newWorld(), t.Context()
@@ -187,7 +187,7 @@ func TestOlderDataIsNoticed(t *testing.T) {
 
 			w.Restore(older)
 			wantDeposed(t, notice(d), "older data, at batch 1 and not 3")
-			d.term.Release()
+			d.epoch.Release()
 			for _, s := range []*Store{leader, standby} {
 				_, _ = s.TryAcquire(ctx, Holder{})
 				if got := s.Warnings(ctx); len(got) != 1 || !strings.Contains(got[0], "batches 2 to 3 were stored and are gone") {
@@ -201,13 +201,13 @@ func TestOlderDataIsNoticed(t *testing.T) {
 func TestNoTokenIsUsedTwice(t *testing.T) {
 	w, seen := newWorld(), map[Token]bool{}
 	lead := func(s *Store) Token {
-		term := must(s.TryAcquire(t.Context(), Holder{}))
-		if term.Release(); seen[term.Token()] {
-			t.Errorf("token %d again", term.Token())
+		epoch := must(s.TryAcquire(t.Context(), Holder{}))
+		if epoch.Release(); seen[epoch.Token()] {
+			t.Errorf("token %d again", epoch.Token())
 		}
-		seen[term.Token()] = true
+		seen[epoch.Token()] = true
 		w.pass(time.Millisecond)
-		return term.Token()
+		return epoch.Token()
 	}
 	first := lead(w.process())
 	w.Restore(MemoryData{})
@@ -221,7 +221,7 @@ func TestNoTokenIsUsedTwice(t *testing.T) {
 	}
 }
 
-func TestATermRenewsItself(t *testing.T) {
+func TestAnEpochRenewsItself(t *testing.T) {
 	w := newWorld()
 	writes := make(chan struct{}, 1)
 	s := w.Open(Options{Lease: minLease}, w.now, func(write bool) Fault {
@@ -233,11 +233,11 @@ func TestATermRenewsItself(t *testing.T) {
 		}
 		return NoFault
 	})
-	term := must(s.Acquire(t.Context(), Holder{}))
+	epoch := must(s.Acquire(t.Context(), Holder{}))
 	for range 3 {
 		<-writes
 	}
 	w.Restore(MemoryData{})
-	eventually(t, "a renewal to find the lease gone", func() bool { return errors.Is(term.Check(), engine.ErrDeposed) })
-	term.Release()
+	eventually(t, "a renewal to find the lease gone", func() bool { return errors.Is(epoch.Check(), engine.ErrDeposed) })
+	epoch.Release()
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // Load implements engine.Store. It reads no day's keys, so its time does not depend on history.
-func (t *Term) Load(ctx context.Context) (engine.Stored, error) {
+func (t *Epoch) Load(ctx context.Context) (engine.Stored, error) {
 	t.writing.Lock()
 	defer t.writing.Unlock()
 	stored := engine.Stored{Counters: t.head.Counters}
@@ -33,7 +33,7 @@ func (t *Term) Load(ctx context.Context) (engine.Stored, error) {
 }
 
 // checkHead refuses to start afresh over data whose head has been deleted or evicted.
-func (t *Term) checkHead(ctx context.Context) error {
+func (t *Epoch) checkHead(ctx context.Context) error {
 	if t.head.Number > 0 {
 		return nil
 	}

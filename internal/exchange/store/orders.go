@@ -11,7 +11,7 @@ import (
 )
 
 // Order implements engine.Archive. The engine waits for it, so it does not ask a Redis that is known to be away.
-func (t *Term) Order(day market.Date, user engine.UserID, id engine.ClientID) (*engine.Record, error) {
+func (t *Epoch) Order(day market.Date, user engine.UserID, id engine.ClientID) (*engine.Record, error) {
 	if err := t.Check(); err != nil {
 		return nil, err
 	}
@@ -53,7 +53,7 @@ func (s *Store) records(ctx context.Context, day market.Date, ids []string) ([]e
 }
 
 // Trade implements engine.Archive.
-func (t *Term) Trade(day market.Date, seq engine.Cursor) (trade *engine.Trade, busted bool, err error) {
+func (t *Epoch) Trade(day market.Date, seq engine.Cursor) (trade *engine.Trade, busted bool, err error) {
 	if err := t.Check(); err != nil {
 		return nil, false, err
 	}

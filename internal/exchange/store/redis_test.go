@@ -30,29 +30,29 @@ func TestARetryAfterALostReplyAppliesOnce(t *testing.T) {
 
 	p.armed.Store(true)
 	b := d.rest("lost")
-	if err := d.term.Commit(t.Context(), b); err == nil || isDeposed(err) {
+	if err := d.epoch.Commit(t.Context(), b); err == nil || isDeposed(err) {
 		t.Fatalf("a commit whose reply was lost: %v", err)
 	}
-	equal(t, "open orders before the retry", must(server.Must("hlen", d.term.keys.open).Int()), 2)
+	equal(t, "open orders before the retry", must(server.Must("hlen", d.epoch.keys.open).Int()), 2)
 	d.store(b)
 	d.store(d.rest("next"))
 	d.verify()
 }
 
-func TestATermOutlivesARestartOfRedis(t *testing.T) {
+func TestAnEpochOutlivesARestartOfRedis(t *testing.T) {
 	server, d := redisDesk(t)
 	d.story()
 	server.Kill()
 	b := d.rest("meanwhile")
-	if err := d.term.Commit(t.Context(), b); err == nil || isDeposed(err) {
-		t.Fatalf("a commit while Redis is away: %v", err)
+	if err := d.epoch.Commit(t.Context(), b); err == nil || isDeposed(err) {
+		t.Fatalf("a commit while Redis is unavailable: %v", err)
 	}
 	server.Restart()
 	d.store(b)
 	d.verify()
 }
 
-func TestTheLiveEngineRefusesOrdersWhileRedisIsAwayAndResumes(t *testing.T) {
+func TestTheLiveEngineRefusesOrdersWhileRedisIsUnavailableAndResumes(t *testing.T) {
 	t.Parallel()
 	server := testredis.Start(t)
 	l := startLive(t, open(t, Options{URL: server.URL}))
@@ -60,26 +60,26 @@ func TestTheLiveEngineRefusesOrdersWhileRedisIsAwayAndResumes(t *testing.T) {
 	server.Kill()
 	answer := make(chan error, 1)
 	taken := l.Submit(enter(500), func(err error) { answer <- err }) == nil
-	eventually(t, "a refusal", func() bool { return errors.Is(l.Err(), engine.ErrStoreAway) })
+	eventually(t, "a refusal", func() bool { return errors.Is(l.Err(), engine.ErrStoreUnavailable) })
 
 	server.Restart()
 	eventually(t, "trading to resume", func() bool { return l.Do(t.Context(), enter(500)) == nil })
 	if taken {
 		equal(t, "the order that waited", <-answer, nil)
 	}
-	equal(t, "open orders", len(must(l.term.Load(t.Context())).Orders), 501)
+	equal(t, "open orders", len(must(l.epoch.Load(t.Context())).Orders), 501)
 }
 
 func TestAcquireWaitsOutAnOutage(t *testing.T) {
 	server, d := redisDesk(t)
 	d.store(d.rest("kept"))
 	server.Kill()
-	d.term.Release()
-	acquired := make(chan *Term)
-	go func() { acquired <- must(d.term.Acquire(context.Background(), Holder{})) }()
+	d.epoch.Release()
+	acquired := make(chan *Epoch)
+	go func() { acquired <- must(d.epoch.Acquire(context.Background(), Holder{})) }()
 	server.Restart()
 	d.resume(<-acquired)
-	defer d.term.Release()
+	defer d.epoch.Release()
 	d.verify()
 }
 
@@ -92,14 +92,14 @@ func TestABatchPastLuasStackIsOneCommit(t *testing.T) {
 		d.Note(engine.Note{Bucket: "b", Field: strconv.Itoa(n), Value: []byte("v")})
 	}
 	d.commit()
-	equal(t, "notes", len(must(d.term.Notes(t.Context(), "b"))), 9000)
+	equal(t, "notes", len(must(d.epoch.Notes(t.Context(), "b"))), 9000)
 	d.verify()
 }
 
 func TestACommitThatRedisRefusesWritesNothing(t *testing.T) {
 	server, d := redisDesk(t)
 	d.store(d.rest("first"))
-	closed := d.term.keys.day(monday).closed
+	closed := d.epoch.keys.day(monday).closed
 	for _, c := range []struct {
 		want         string
 		cause, mends []any
@@ -115,7 +115,7 @@ func TestACommitThatRedisRefusesWritesNothing(t *testing.T) {
 		b := d.Ready()
 		server.Must(c.cause...)
 		before := dumpOf(server)
-		wantError(t, d.term.Commit(t.Context(), b), c.want)
+		wantError(t, d.epoch.Commit(t.Context(), b), c.want)
 		equal(t, "keys after "+c.want, dumpOf(server), before)
 		server.Must(c.mends...)
 		d.store(b)
@@ -132,7 +132,7 @@ func TestMemoryThatRunsOutInMidCommitDoesNotTearIt(t *testing.T) {
 	// The limit rises in steps well under the batch's size, so the first try that starts passes it on the way.
 	for limit := 1 << 20; ; limit += 1 << 16 {
 		server.Must("config", "set", "maxmemory", limit)
-		err := d.term.Commit(t.Context(), b)
+		err := d.epoch.Commit(t.Context(), b)
 		if err == nil {
 			break
 		}
@@ -146,13 +146,13 @@ func TestMemoryThatRunsOutInMidCommitDoesNotTearIt(t *testing.T) {
 
 func TestANewerFormatIsRefused(t *testing.T) {
 	server, d := redisDesk(t)
-	server.Must("set", d.term.keys.head, fmt.Sprintf("%d whatever follows", Format+1))
+	server.Must("set", d.epoch.keys.head, fmt.Sprintf("%d whatever follows", Format+1))
 	before, want := dumpOf(server), fmt.Sprintf("newer release of nybx: it is in format %d", Format+1)
-	wantDeposed(t, d.term.Commit(t.Context(), d.rest("x")), want)
+	wantDeposed(t, d.epoch.Commit(t.Context(), d.rest("x")), want)
 	_, err := Open(t.Context(), Options{URL: server.URL})
 	wantError(t, err, want)
-	equal(t, "worth a retry", errors.Is(err, engine.ErrStoreAway), false)
-	_, err = d.term.Acquire(t.Context(), Holder{})
+	equal(t, "worth a retry", errors.Is(err, engine.ErrStoreUnavailable), false)
+	_, err = d.epoch.Acquire(t.Context(), Holder{})
 	wantError(t, err, want)
 	equal(t, "keys", dumpOf(server), before)
 }
@@ -160,9 +160,9 @@ func TestANewerFormatIsRefused(t *testing.T) {
 func TestDamageIsNamed(t *testing.T) {
 	server, d := redisDesk(t)
 	d.story()
-	k := d.term.keys
+	k := d.epoch.keys
 	read := func(day market.Date) error {
-		return d.term.Events(t.Context(), day, func(engine.Event) error { return nil })
+		return d.epoch.Events(t.Context(), day, func(engine.Event) error { return nil })
 	}
 	for _, day := range []market.Date{monday, tuesday} {
 		server.Must("xdel", k.day(day).events, entryID(uint64(len(d.events[day]))))
@@ -172,25 +172,25 @@ func TestDamageIsNamed(t *testing.T) {
 	wantError(t, read(tuesday), "event 1 of the")
 
 	server.Must("hset", k.open, "trader1-2", "rubbish")
-	_, err := d.term.Load(t.Context())
+	_, err := d.epoch.Load(t.Context())
 	wantError(t, err, `field "trader1-2" of nybx:{main}:open: the stored data is damaged`)
 
-	d.term.Release()
+	d.epoch.Release()
 	server.Must("del", k.head, k.open)
 	for range 2 {
-		term := must(d.term.TryAcquire(t.Context(), Holder{}))
-		_, err = term.Load(t.Context())
+		epoch := must(d.epoch.TryAcquire(t.Context(), Holder{}))
+		_, err = epoch.Load(t.Context())
 		wantError(t, err, "nybx:{main}:head was lost")
-		term.Release()
+		epoch.Release()
 	}
 }
 
 func TestLoadReadsNoHistory(t *testing.T) {
 	server, d := redisDesk(t)
 	d.story()
-	want := sorted(must(d.term.Load(t.Context())))
+	want := sorted(must(d.epoch.Load(t.Context())))
 	server.Must("acl", "setuser", "default", "resetkeys", "~nybx:{main}:[a-z]*")
-	sameJSON(t, "loaded with no right to any day's keys", sorted(must(d.term.Load(t.Context()))), want)
+	sameJSON(t, "loaded with no right to any day's keys", sorted(must(d.epoch.Load(t.Context()))), want)
 }
 
 func TestWarnings(t *testing.T) {
@@ -207,7 +207,7 @@ func TestWarnings(t *testing.T) {
 		{[]any{"acl", "setuser", "default", "-info"}, []string{"cannot check Redis's settings"}},
 	} {
 		server.Must(step.command...)
-		if got := d.term.Warnings(t.Context()); !slices.EqualFunc(got, step.want, strings.Contains) {
+		if got := d.epoch.Warnings(t.Context()); !slices.EqualFunc(got, step.want, strings.Contains) {
 			t.Errorf("after %v: %q, want %q", step.command, got, step.want)
 		}
 	}
@@ -217,11 +217,11 @@ func TestReadersCannotKeepACommitFromRedis(t *testing.T) {
 	_, d := redisDesk(t)
 	ctx, cancel := context.WithTimeout(t.Context(), 50*time.Millisecond)
 	defer cancel()
-	db := d.term.db.(*server)
+	db := d.epoch.db.(*server)
 	for range cap(db.bulk) {
 		db.bulk <- struct{}{}
 	}
-	if _, err := d.term.Days(ctx); err == nil {
+	if _, err := d.epoch.Days(ctx); err == nil {
 		t.Error("a long read went past the limit")
 	}
 	d.store(d.rest("x"))

@@ -1,5 +1,5 @@
 // Package store keeps a partition's state in Redis: its open orders, a stream
-// of events for each day, the doors' notes, and the lease that says who may write.
+// of events for each day, the gateways' notes, and the lease that says who may write.
 //
 // Redis is asked for one clever thing only: to make a list of writes if some keys
 // still hold given values. Leases, fencing and retries are built on that here, in
@@ -99,7 +99,7 @@ func newStore(db backend, now func() time.Time, options Options) *Store {
 }
 
 // Open connects to Redis and checks the stored format. If Redis
-// may yet answer a later try, the error is an engine.ErrStoreAway.
+// may yet answer a later try, the error is an engine.ErrStoreUnavailable.
 func Open(ctx context.Context, options Options) (*Store, error) {
 	if err := options.Check(); err != nil {
 		return nil, err

@@ -47,7 +47,7 @@ func (c *call) record(verb, target, detail string) error {
 }
 
 func (c *call) getStatus() error {
-	if err := c.identifyWithoutTerm(); err != nil {
+	if err := c.identifyWithoutEpoch(); err != nil {
 		return err
 	}
 	if err := c.permit(operators); err != nil {
@@ -59,7 +59,7 @@ func (c *call) getStatus() error {
 func (c *call) status() wire.Status {
 	n := c.node.Status()
 	status := wire.Status{
-		Node: n.Name, Partition: n.Partition, Leading: n.Term != nil,
+		Node: n.Name, Partition: n.Partition, Leading: n.Epoch != nil,
 		Store: wire.Store{Answering: n.StoreErr == nil, Embedded: n.Embedded, Warnings: append([]string{}, n.Warnings...)},
 		Plugins: convert(n.Plugins, func(p node.PluginStatus) wire.Plugin {
 			return wire.Plugin{Role: p.Role, Name: p.Name, State: p.State, PID: p.PID, Restarts: p.Restarts, LastError: p.LastError, Choices: p.Choices}
@@ -68,10 +68,10 @@ func (c *call) status() wire.Status {
 	if n.Leader != nil {
 		status.Leader, status.LeaderURL = n.Leader.Name, n.Leader.HTTP
 	}
-	term, problem := c.node.Term()
+	epoch, problem := c.node.Epoch()
 	if problem == nil {
-		problem = term.Engine.Err()
-		term.Engine.Peek(func(core *engine.Core) { status.LegsInDoubt = len(core.LegsInDoubt()) })
+		problem = epoch.Engine.Err()
+		epoch.Engine.Peek(func(core *engine.Core) { status.LegsInDoubt = len(core.LegsInDoubt()) })
 	}
 	if problem != nil {
 		status.Problem = problem.Error()

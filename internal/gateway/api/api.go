@@ -1,4 +1,4 @@
-// Package api is the HTTP door: the routes under /api/v1 that openapi.yaml describes.
+// Package api is the HTTP gateway: the routes under /api/v1 that openapi.yaml describes.
 //
 // Whatever an answer says of orders has been stored before it is sent.
 package api

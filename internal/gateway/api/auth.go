@@ -27,7 +27,7 @@ func cookieName(partition string) string {
 // sameOrigin turns away what a browser sends on another site's behalf.
 var sameOrigin = http.NewCrossOriginProtection()
 
-// admit sets the call's term and caller, or says why it may not go on.
+// admit sets the call's epoch and caller, or says why it may not go on.
 func (c *call) admit(who access) error {
 	if who == anyone {
 		return nil
@@ -44,7 +44,7 @@ func (c *call) admit(who access) error {
 	}
 	// A page reads in the background, so only its other requests show that someone is there.
 	if changes || !c.session.Web {
-		c.sessions.touch(c.term, c.session)
+		c.sessions.touch(c.epoch, c.session)
 	}
 	return c.permit(who)
 }
@@ -59,12 +59,12 @@ func (c *call) permit(who access) error {
 	return nil
 }
 
-// lead sets the call's term, if this node has one.
+// lead sets the call's epoch, if this node has one.
 func (c *call) lead() (err error) {
-	if c.term, err = c.node.Term(); err != nil {
+	if c.epoch, err = c.node.Epoch(); err != nil {
 		return err
 	}
-	return c.sessions.load(c.ctx, c.term)
+	return c.sessions.load(c.ctx, c.epoch)
 }
 
 // identify finds the caller's session, by its bearer token or else by its cookie.
@@ -83,11 +83,11 @@ func (c *call) identify() (err error) {
 	return err
 }
 
-// identifyWithoutTerm works on a standby and while the store is away. It takes a password, or a session
-// of this node's last term if no other leader is known that might have ended it since.
-func (c *call) identifyWithoutTerm() error {
-	noTerm := c.lead()
-	standby, _ := errors.AsType[*node.NotLeaderError](noTerm)
+// identifyWithoutEpoch works on a standby and while the store is unavailable. It takes a password, or a session
+// of this node's last epoch if no other leader is known that might have ended it since.
+func (c *call) identifyWithoutEpoch() error {
+	noEpoch := c.lead()
+	standby, _ := errors.AsType[*node.NotLeaderError](noEpoch)
 	var noSession error
 	if standby == nil || standby.Leader == nil {
 		if noSession = c.identify(); noSession == nil {
@@ -97,7 +97,7 @@ func (c *call) identifyWithoutTerm() error {
 	if user, password, given := c.r.BasicAuth(); given {
 		return c.authenticate(user, password)
 	}
-	return cmp.Or(noTerm, noSession)
+	return cmp.Or(noEpoch, noSession)
 }
 
 func csrfToken(secret string) string { return digest("csrf " + secret) }
@@ -128,7 +128,7 @@ func (c *call) signIn(web bool) (err error) {
 	if c.account.Role == config.DropCopy {
 		return refuse(engine.Forbidden, "a drop copy logs on over FIX only")
 	}
-	c.session, c.secret, err = c.sessions.open(c.ctx, c.term, c.account, web)
+	c.session, c.secret, err = c.sessions.open(c.ctx, c.epoch, c.account, web)
 	return err
 }
 
@@ -161,14 +161,14 @@ func (c *call) secure() bool { return c.r.TLS != nil || c.r.Header.Get("X-Forwar
 
 func (c *call) logout() error {
 	err := c.admit(signedIn)
-	// A browser forgets its cookie even if no node leads, or the store is away.
-	if _, noCookie := c.r.Cookie(c.cookie); noCookie == nil && (err == nil && c.session.Web || c.term == nil && sameOrigin.Check(c.r) == nil) {
+	// A browser forgets its cookie even if no node leads, or the store is unavailable.
+	if _, noCookie := c.r.Cookie(c.cookie); noCookie == nil && (err == nil && c.session.Web || c.epoch == nil && sameOrigin.Check(c.r) == nil) {
 		c.setCookie("")
 	}
 	if err != nil {
 		return err
 	}
-	return c.doneUnless(c.sessions.end(c.ctx, c.term, c.session))
+	return c.doneUnless(c.sessions.end(c.ctx, c.epoch, c.session))
 }
 
 // touchSession has nothing left to do, since being admitted counts as activity.
@@ -188,7 +188,7 @@ func (c *call) describeSession() wire.Session {
 	if c.session == nil {
 		return answer
 	}
-	c.term.Engine.Peek(func(core *engine.Core) { answer.Account = new(describeUser(core, c.account)) })
+	c.epoch.Engine.Peek(func(core *engine.Core) { answer.Account = new(describeUser(core, c.account)) })
 	answer.Expires = c.sessions.expires(c.session)
 	if c.session.Web {
 		answer.CSRFToken, answer.IdleSeconds = csrfToken(c.secret), int(c.sessions.config.Idle.Seconds())

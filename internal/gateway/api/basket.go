@@ -38,7 +38,7 @@ func (c *call) previewBasket() error {
 	if slices.ContainsFunc(sheet.Rows, func(row scenario.Row) bool { return row.Date != market.Date{} }) {
 		answer.Ignored = append(answer.Ignored, "date")
 	}
-	return c.reply(answer, c.term.Engine.Err())
+	return c.reply(answer, c.epoch.Engine.Err())
 }
 
 // basket checks the rows of one file.
@@ -80,10 +80,10 @@ func (b *basket) check(order *wire.Entry, line int) error {
 	if err != nil {
 		return err
 	}
-	if err := b.term.Engine.Err(); err != nil {
+	if err := b.epoch.Engine.Err(); err != nil {
 		return err // A look for the id would wait on the store, with the engine locked.
 	}
 	entry := engine.Entry{Request: engine.Request{User: b.account.ID, ClientID: order.ClientID}, Symbol: view.Symbol, Terms: order.Terms()}
-	b.term.Engine.Peek(func(core *engine.Core) { err = core.Vet(entry) })
+	b.epoch.Engine.Peek(func(core *engine.Core) { err = core.Vet(entry) })
 	return err
 }

@@ -35,7 +35,7 @@ type call struct {
 	query url.Values
 
 	// These are set once the caller is admitted. secret is the token or the cookie's value.
-	term    *node.Term
+	epoch   *node.Epoch
 	account *accounts.Account
 	session *session
 	secret  string
@@ -46,10 +46,10 @@ func (s *Server) newCall(w http.ResponseWriter, r *http.Request) *call {
 }
 
 // do runs f on the core, and returns once all that it did or saw is stored.
-func (c *call) do(f func(*engine.Core, market.Time) error) error { return c.term.Engine.Do(c.ctx, f) }
+func (c *call) do(f func(*engine.Core, market.Time) error) error { return c.epoch.Engine.Do(c.ctx, f) }
 
 func (c *call) clock() (now wire.Heartbeat) {
-	c.term.Engine.Peek(func(core *engine.Core) { now = wire.Heartbeat{Time: core.Now(), Day: core.Counters().Day} })
+	c.epoch.Engine.Peek(func(core *engine.Core) { now = wire.Heartbeat{Time: core.Now(), Day: core.Counters().Day} })
 	return now
 }
 
@@ -137,7 +137,7 @@ func (c *call) market(text string) (view engine.Market, err error) {
 		return view, err
 	}
 	listed := false
-	if c.term.Engine.Peek(func(core *engine.Core) { view, listed = core.Market(symbol) }); !listed {
+	if c.epoch.Engine.Peek(func(core *engine.Core) { view, listed = core.Market(symbol) }); !listed {
 		return view, &wire.Error{Code: engine.UnknownSymbol, Field: "symbol", Reason: string(symbol) + " is not an NYSE-listed symbol that trades here"}
 	}
 	return view, nil

@@ -46,7 +46,7 @@ var statuses = map[engine.Code]int{
 	wire.Throttled:        http.StatusTooManyRequests,
 	wire.Internal:         http.StatusInternalServerError,
 	wire.NotLeader:        http.StatusServiceUnavailable,
-	wire.StoreAway:        http.StatusServiceUnavailable,
+	wire.StoreUnavailable: http.StatusServiceUnavailable,
 	wire.Stopping:         http.StatusServiceUnavailable,
 	wire.Busy:             http.StatusServiceUnavailable,
 	wire.OutcomeUnknown:   http.StatusServiceUnavailable,
@@ -58,7 +58,7 @@ var causes = []struct {
 	code engine.Code
 }{
 	{engine.ErrUnknown, wire.OutcomeUnknown},
-	{engine.ErrStoreAway, wire.StoreAway},
+	{engine.ErrStoreUnavailable, wire.StoreUnavailable},
 	{engine.ErrDeposed, wire.NotLeader},
 	{engine.ErrStopped, wire.Stopping},
 	{engine.ErrBusy, wire.Busy},
@@ -73,7 +73,7 @@ func storeError(err error) error {
 	if err == nil || errors.Is(err, store.ErrDamaged) {
 		return err
 	}
-	return fmt.Errorf("%w: %w", engine.ErrStoreAway, err)
+	return fmt.Errorf("%w: %w", engine.ErrStoreUnavailable, err)
 }
 
 // explain returns what a caller is told of an error.

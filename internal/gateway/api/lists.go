@@ -100,7 +100,7 @@ func (c *call) addStored(list *wire.Orders, user engine.UserID, day market.Date,
 	}
 	list.Next = f.after
 	for scanned := 0; scanned < maxScan && len(list.Orders) < f.limit; scanned += engine.MaxPage {
-		orders, next, err := c.term.Store.Orders(c.ctx, day, user, engine.Cursor(list.Next), f.limit-len(list.Orders))
+		orders, next, err := c.epoch.Store.Orders(c.ctx, day, user, engine.Cursor(list.Next), f.limit-len(list.Orders))
 		if err != nil {
 			return storeError(err)
 		}
@@ -133,9 +133,9 @@ func reportSeq(r *engine.Report) engine.Cursor   { return r.Seq }
 func printSeq(e *engine.TapeEntry) engine.Cursor { return e.Seq }
 
 func (c *call) reports() series[engine.Report] {
-	user, store := c.account.ID, c.term.Store
+	user, store := c.account.ID, c.epoch.Store
 	return series[engine.Report]{
-		newest: c.term.Engine.LastReport(user),
+		newest: c.epoch.Engine.LastReport(user),
 		seq:    reportSeq, hurried: c.hurried,
 		read: func(after engine.Cursor) ([]engine.Report, error) {
 			return store.Reports(c.ctx, user, after, engine.MaxPage)
@@ -145,9 +145,9 @@ func (c *call) reports() series[engine.Report] {
 }
 
 func (c *call) tape() series[engine.TapeEntry] {
-	store := c.term.Store
+	store := c.epoch.Store
 	return series[engine.TapeEntry]{
-		newest: c.term.Engine.LastPrint(),
+		newest: c.epoch.Engine.LastPrint(),
 		seq:    printSeq, hurried: c.hurried,
 		read:  func(after engine.Cursor) ([]engine.TapeEntry, error) { return store.Tape(c.ctx, after, engine.MaxPage) },
 		today: func() (engine.Cursor, bool, error) { return store.TapeStart(c.ctx, c.clock().Day) },

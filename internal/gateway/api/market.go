@@ -12,11 +12,11 @@ const latestPrints = 100
 // markets returns the public view of these symbols, or with none of all that are listed.
 func (c *call) markets(symbols ...market.Symbol) []engine.Market {
 	if len(symbols) == 0 {
-		c.term.Engine.Peek(func(core *engine.Core) { symbols = core.Symbols() })
+		c.epoch.Engine.Peek(func(core *engine.Core) { symbols = core.Symbols() })
 	}
 	// One symbol at a time, so that matching never waits for thousands.
 	return convert(symbols, func(symbol market.Symbol) (view engine.Market) {
-		c.term.Engine.Peek(func(core *engine.Core) { view, _ = core.Market(symbol) })
+		c.epoch.Engine.Peek(func(core *engine.Core) { view, _ = core.Market(symbol) })
 		return view
 	})
 }

@@ -274,7 +274,7 @@ paths:
       operationId: getStatus
       tags: [admin]
       summary: The node, its store and its plugins
-      description: It answers on a standby and while Redis is away. No token can be had then, so it also takes a user and password.
+      description: It answers on a standby and while Redis is unavailable. No token can be had then, so it also takes a user and password.
       security: [{token: []}, {cookie: []}, {password: []}]
       responses:
         "200": {$ref: "#/components/responses/Status"}

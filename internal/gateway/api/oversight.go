@@ -108,7 +108,7 @@ func (c *call) getAuditTrail() error {
 	}
 	trail := wire.Trail{Actions: []wire.Action{}}
 	for after := p.after; ; {
-		events, err := c.term.Store.Actions(c.ctx, day, after, engine.MaxPage)
+		events, err := c.epoch.Store.Actions(c.ctx, day, after, engine.MaxPage)
 		if err != nil || len(events) == 0 {
 			return c.reply(trail, storeError(err))
 		}

@@ -50,7 +50,7 @@ type sessions struct {
 
 	// mu is taken before the engine's lock, so that notes are stored in the order of the changes.
 	mu sync.Mutex
-	// engine is that of the term for which byKey was loaded.
+	// engine is that of the epoch for which byKey was loaded.
 	engine *engine.Engine
 	byKey  map[string]*session
 }
@@ -64,36 +64,36 @@ func digest(text string) string {
 	return hex.EncodeToString(sum[:])
 }
 
-// load reads the sessions once in each term, since another leader may have changed them.
-func (s *sessions) load(ctx context.Context, term *node.Term) error {
+// load reads the sessions once in each epoch, since another leader may have changed them.
+func (s *sessions) load(ctx context.Context, epoch *node.Epoch) error {
 	s.mu.Lock()
-	loaded := s.engine == term.Engine
+	loaded := s.engine == epoch.Engine
 	s.mu.Unlock()
 	if loaded {
 		return nil
 	}
-	notes, err := term.Store.Notes(ctx, sessionBucket)
+	notes, err := epoch.Store.Notes(ctx, sessionBucket)
 	if err != nil {
 		return storeError(err)
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	select {
-	case <-term.Engine.Done():
-		return term.Engine.Err()
+	case <-epoch.Engine.Done():
+		return epoch.Engine.Err()
 	default:
 	}
-	if s.engine == term.Engine {
+	if s.engine == epoch.Engine {
 		return nil
 	}
-	s.engine, s.byKey = term.Engine, make(map[string]*session, len(notes))
+	s.engine, s.byKey = epoch.Engine, make(map[string]*session, len(notes))
 	for key, value := range notes {
 		found := &session{key: key}
 		_ = json.Unmarshal(value, &found.sessionRecord) // One that cannot be read has no user, and is swept away.
 		found.saved, s.byKey[key] = found.Active, found
 	}
 	if dead := s.dead(); len(dead) > 0 {
-		_, _ = s.change(term, nil, dead) // The next login tries again.
+		_, _ = s.change(epoch, nil, dead) // The next login tries again.
 	}
 	return nil
 }
@@ -121,8 +121,8 @@ func (s *sessions) dead() (dead []*session) {
 }
 
 // change stores one session, if it is not nil, and ends others. The channel tells when that is stored. It needs the lock.
-func (s *sessions) change(term *node.Term, save *session, end []*session) (<-chan error, error) {
-	if s.engine != term.Engine {
+func (s *sessions) change(epoch *node.Epoch, save *session, end []*session) (<-chan error, error) {
+	if s.engine != epoch.Engine {
 		return nil, engine.ErrDeposed
 	}
 	var notes []engine.Note
@@ -138,7 +138,7 @@ func (s *sessions) change(term *node.Term, save *session, end []*session) (<-cha
 	}
 	stored := make(chan error, 1)
 	write := func(core *engine.Core, _ market.Time) error { core.Note(notes...); return nil }
-	if err := term.Engine.Submit(write, func(err error) { stored <- err }); err != nil {
+	if err := epoch.Engine.Submit(write, func(err error) { stored <- err }); err != nil {
 		return nil, err
 	}
 	if save != nil {
@@ -151,10 +151,10 @@ func (s *sessions) change(term *node.Term, save *session, end []*session) (<-cha
 }
 
 // commit makes the change that plan gives, under the lock, and waits until it is stored.
-func (s *sessions) commit(ctx context.Context, term *node.Term, plan func() (save *session, end []*session)) error {
+func (s *sessions) commit(ctx context.Context, epoch *node.Epoch, plan func() (save *session, end []*session)) error {
 	s.mu.Lock()
 	save, end := plan()
-	stored, err := s.change(term, save, end)
+	stored, err := s.change(epoch, save, end)
 	s.mu.Unlock()
 	if err != nil {
 		return err
@@ -168,13 +168,13 @@ func (s *sessions) commit(ctx context.Context, term *node.Term, plan func() (sav
 }
 
 // open starts a session and returns its secret.
-func (s *sessions) open(ctx context.Context, term *node.Term, account *accounts.Account, web bool) (*session, string, error) {
+func (s *sessions) open(ctx context.Context, epoch *node.Epoch, account *accounts.Account, web bool) (*session, string, error) {
 	secret, now := "nybx_"+rand.Text(), s.now()
 	opened := &session{
 		sessionRecord: sessionRecord{User: account.ID, Seal: account.Seal(secret), Web: web, Started: now, Active: now},
 		key:           digest(secret),
 	}
-	return opened, secret, s.commit(ctx, term, func() (*session, []*session) { return opened, append(s.dead(), s.surplus(account.ID)...) })
+	return opened, secret, s.commit(ctx, epoch, func() (*session, []*session) { return opened, append(s.dead(), s.surplus(account.ID)...) })
 }
 
 // surplus returns the session, if any, that must end to make room for one more of a user's.
@@ -194,8 +194,8 @@ func (s *sessions) surplus(user engine.UserID) []*session {
 	return []*session{stalest}
 }
 
-func (s *sessions) end(ctx context.Context, term *node.Term, found *session) error {
-	return s.commit(ctx, term, func() (*session, []*session) { return nil, []*session{found} })
+func (s *sessions) end(ctx context.Context, epoch *node.Epoch, found *session) error {
+	return s.commit(ctx, epoch, func() (*session, []*session) { return nil, []*session{found} })
 }
 
 var errNoSession = refuse(wire.Unauthorized, "the token or session is not valid here, or has ended; sign in again")
@@ -219,11 +219,11 @@ func (s *sessions) find(secret string, web bool) (*session, *accounts.Account, e
 }
 
 // touch notes that a session's user has done something. The store hears of it only now and then.
-func (s *sessions) touch(term *node.Term, found *session) {
+func (s *sessions) touch(epoch *node.Epoch, found *session) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	found.Active = s.now()
 	if s.byKey[found.key] == found && found.Active.Sub(found.saved) >= min(time.Minute, s.config.Idle/10) {
-		_, _ = s.change(term, found, nil) // The next touch tries again.
+		_, _ = s.change(epoch, found, nil) // The next touch tries again.
 	}
 }

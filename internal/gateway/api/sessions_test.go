@@ -168,7 +168,7 @@ func TestSessionsAndStreamsOutliveAFailover(t *testing.T) {
 	}
 }
 
-func TestWhileRedisIsAway(t *testing.T) {
+func TestWhileRedisIsUnavailable(t *testing.T) {
 	t.Parallel()
 	redis := testredis.Start(t)
 	v := start(t, setup{Options: nodetest.Options{Redis: redis.URL}})
@@ -176,7 +176,7 @@ func TestWhileRedisIsAway(t *testing.T) {
 	redis.Kill()
 	v.Until("the operator to see it", func() bool {
 		status := ok[wire.Status](operator, "GET /admin/status", "")
-		return !status.Store.Answering && status.Problem == engine.ErrStoreAway.Error()
+		return !status.Store.Answering && status.Problem == engine.ErrStoreUnavailable.Error()
 	})
 	v.Until("the lease to run out", func() bool { return !ok[wire.Status](operator, "GET /admin/status", "").Leading })
 	trader.refused("POST /orders", order("B1", "buy", 100, "19.00"), "503 store_away", "Redis")

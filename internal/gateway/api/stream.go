@@ -76,8 +76,8 @@ func (s *stream) readCursors() error {
 		}
 	}
 	var reportErr, printErr error
-	s.lastReport, reportErr = resumeAt("after", reports, s.term.Engine.LastReport(s.account.ID))
-	s.lastPrint, printErr = resumeAt("tape_after", prints, s.term.Engine.LastPrint())
+	s.lastReport, reportErr = resumeAt("after", reports, s.epoch.Engine.LastReport(s.account.ID))
+	s.lastPrint, printErr = resumeAt("tape_after", prints, s.epoch.Engine.LastPrint())
 	return cmp.Or(reportErr, printErr)
 }
 
@@ -97,7 +97,7 @@ func (s *stream) readChoices() (err error) {
 		return invalid("pegs", "pegs must be true or false")
 	}
 	if s.narrowed = s.query.Has("symbols"); !s.narrowed {
-		s.term.Engine.Peek(func(core *engine.Core) { s.symbols = core.Symbols() })
+		s.epoch.Engine.Peek(func(core *engine.Core) { s.symbols = core.Symbols() })
 		s.symbols = s.symbols[:min(len(s.symbols), maxStreamSymbols)]
 		return nil
 	}
@@ -139,7 +139,7 @@ func (s *stream) run() error {
 	defer stop(nil)
 	s.ctx = ctx
 
-	live, user, firstReport, firstPrint := s.term.Engine, s.account.ID, s.lastReport, s.lastPrint
+	live, user, firstReport, firstPrint := s.epoch.Engine, s.account.ID, s.lastReport, s.lastPrint
 	reports, prints := make(chan []engine.Report), make(chan []engine.TapeEntry)
 	pullers.Go(func() {
 		pull(ctx, stop, reports, firstReport, reportSeq, func(after engine.Cursor) ([]engine.Report, error) { return live.Reports(ctx, user, after) })
@@ -196,7 +196,7 @@ func (s *stream) poll(count int) {
 	if count%pollsPerHeartbeat == 0 {
 		s.event("heartbeat", s.clock())
 		if !s.session.Web {
-			s.sessions.touch(s.term, s.session) // A token that is in use is not the one to make room for new ones.
+			s.sessions.touch(s.epoch, s.session) // A token that is in use is not the one to make room for new ones.
 		}
 	}
 	for _, view := range s.markets(s.symbols...) {
@@ -212,7 +212,7 @@ func (s *stream) pollPegs() {
 	ctx, cancel := context.WithTimeout(s.ctx, pollsPerPegs*pollInterval)
 	defer cancel()
 	var open []engine.Queued
-	if s.term.Engine.Do(ctx, func(core *engine.Core, _ market.Time) error { open = core.OpenOrders(s.account.ID); return nil }) != nil {
+	if s.epoch.Engine.Do(ctx, func(core *engine.Core, _ market.Time) error { open = core.OpenOrders(s.account.ID); return nil }) != nil {
 		return
 	}
 	pegs := slices.DeleteFunc(open, func(o engine.Queued) bool { return o.Peg == facility.NoPeg })

@@ -116,7 +116,7 @@ func (c *Client) Tape(ctx context.Context, symbol string, count int) (wire.Tape,
 	return call[wire.Tape](ctx, c, request{method: http.MethodGet, path: "/tape", query: query("symbol", symbol, "limit", strconv.Itoa(count))})
 }
 
-// Status asks with the password if it has no token, since none can be had from a standby or while Redis is away.
+// Status asks with the password if it has no token, since none can be had from a standby or while Redis is unavailable.
 func (c *Client) Status(ctx context.Context) (wire.Status, error) {
 	r := request{method: http.MethodGet, path: "/admin/status"}
 	if c.options.Token == "" {

@@ -147,7 +147,7 @@ func TestAnOrderWhoseOutcomeIsUnknownNamesItsID(t *testing.T) {
 		"unconfirmed": {answering(wire.Error{Code: wire.OutcomeUnknown}), true},
 		"cut off":     {http.HandlerFunc(func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }), true},
 		"a proxy":     {http.NotFoundHandler(), true},
-		"refused":     {answering(wire.Error{Code: wire.StoreAway}), false},
+		"refused":     {answering(wire.Error{Code: wire.StoreUnavailable}), false},
 	} {
 		server := httptest.NewServer(c.handler)
 		_, err := dial(t, Options{Server: server.URL + wire.Prefix + "/", Token: "token"}).Enter(t.Context(), wire.Entry{ClientID: "B1"})

@@ -45,7 +45,7 @@ func startAcceptor(users []config.User, log hclog.Logger) (*acceptor, error) {
 		return nil, err
 	}
 	a := &acceptor{sessions: map[sessionKey]*session{}, client: client}
-	// quickfixgo's registry of sessions is global. A qualifier keeps those of two doors apart.
+	// quickfixgo's registry of sessions is global. A qualifier keeps those of two gateways apart.
 	all, qualifier := quickfix.NewSettings(), rand.Text()
 	all.GlobalSettings().Set(settings.SocketAcceptHost, loopback)
 	for _, user := range users {

@@ -18,7 +18,7 @@ import (
 	"nybx/internal/testkit/testredis"
 )
 
-// BenchmarkOrders compares the door, on a Redis that syncs every write, with a quickfixgo acceptor that only acknowledges.
+// BenchmarkOrders compares the gateway, on a Redis that syncs every write, with a quickfixgo acceptor that only acknowledges.
 func BenchmarkOrders(b *testing.B) {
 	for _, inFlight := range []int{1, 256} {
 		name := "inflight=" + strconv.Itoa(inFlight)

@@ -49,8 +49,8 @@ func (c *client) refuse(l logon, why error) {
 	if l.seq > 1 && !l.reset && !errors.As(why, new(tooLowError)) {
 		return
 	}
-	if errors.Is(why, engine.ErrStoreAway) {
-		why = engine.ErrStoreAway // The details are for operators.
+	if errors.Is(why, engine.ErrStoreUnavailable) {
+		why = engine.ErrStoreUnavailable // The details are for operators.
 	}
 	_ = c.SetDeadline(time.Now().Add(logoutWait))
 	fields := header(nil, wire.Logout, fmt.Sprintf("%.64s", l.user), 1, time.Now()).Text(wire.Text, why.Error())

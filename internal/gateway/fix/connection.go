@@ -34,10 +34,10 @@ const (
 	resetWait = 200 * time.Millisecond
 )
 
-// connection is one spell of a session, from a Logon that the gate has passed to the disconnect. It lives within one term.
+// connection is one spell of a session, from a Logon that the gate has passed to the disconnect. It lives within one epoch.
 type connection struct {
-	door    *Door
-	term    *term
+	gateway *Gateway
+	epoch   *epoch
 	session *session
 	client  *client
 	// inner leads to quickfixgo.
@@ -87,9 +87,9 @@ var (
 
 // run carries the session until it ends, and stores it.
 func (c *connection) run(logon wire.Message) error {
-	c.speaking, c.hush = context.WithCancel(c.term.ctx)
-	defer context.AfterFunc(c.term.ctx, func() { c.abort(context.Cause(c.term.ctx)) })()
-	defer context.AfterFunc(c.door.closing, func() { c.afterLogon(func() { c.logOut(engine.ErrStopped.Error()) }) })()
+	c.speaking, c.hush = context.WithCancel(c.epoch.ctx)
+	defer context.AfterFunc(c.epoch.ctx, func() { c.abort(context.Cause(c.epoch.ctx)) })()
+	defer context.AfterFunc(c.gateway.closing, func() { c.afterLogon(func() { c.logOut(engine.ErrStopped.Error()) }) })()
 
 	var workers sync.WaitGroup
 	workers.Go(func() {
@@ -109,7 +109,7 @@ func (c *connection) run(logon wire.Message) error {
 	_ = c.inner.Close()
 	c.explain(errSilent)
 	c.hush()
-	if slices.Contains(c.door.options.Config.CancelOnDisconnect, string(c.view.user)) {
+	if slices.Contains(c.gateway.options.Config.CancelOnDisconnect, string(c.view.user)) {
 		c.submit(func(core *engine.Core, now market.Time) error {
 			cancelOnDisconnect(core, now, c.view.user, c.view.version)
 			return nil
@@ -145,7 +145,7 @@ func (c *connection) finish(received cursors) {
 	c.saveLocked(func(bool) { close(done) })
 	select {
 	case <-done:
-	case <-c.term.ctx.Done():
+	case <-c.epoch.ctx.Done():
 	}
 }
 
@@ -160,13 +160,13 @@ func (c *connection) abort(why error) {
 	_ = c.client.socket.Close()
 }
 
-// submit runs f on the core, waiting while the engine is busy or its store is away. f must change
-// nothing if it returns ErrStoreAway. done, which may be nil, learns if what f did was stored, and must not block.
+// submit runs f on the core, waiting while the engine is busy or its store is unavailable. f must change
+// nothing if it returns ErrStoreUnavailable. done, which may be nil, learns if what f did was stored, and must not block.
 // If it was not, the connection is aborted, and submit never succeeds again.
 func (c *connection) submit(f func(*engine.Core, market.Time) error, done func(stored bool)) {
 	end := func(err error) {
 		if err != nil {
-			c.term.end(err)
+			c.epoch.end(err)
 			c.abort(err)
 		}
 		if done != nil {
@@ -175,11 +175,11 @@ func (c *connection) submit(f func(*engine.Core, market.Time) error, done func(s
 	}
 	select {
 	case c.inFlight <- struct{}{}:
-	case <-c.term.ctx.Done():
-		end(context.Cause(c.term.ctx))
+	case <-c.epoch.ctx.Done():
+		end(context.Cause(c.epoch.ctx))
 		return
 	}
-	if err := c.term.submit(f, func(err error) { <-c.inFlight; end(err) }); err != nil {
-		end(cmp.Or(context.Cause(c.term.ctx), err))
+	if err := c.epoch.submit(f, func(err error) { <-c.inFlight; end(err) }); err != nil {
+		end(cmp.Or(context.Cause(c.epoch.ctx), err))
 	}
 }

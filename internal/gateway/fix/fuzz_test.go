@@ -12,7 +12,7 @@ import (
 	"nybx/market"
 )
 
-// Whatever a client puts in a message, quickfixgo must be able to read what the sieve makes of it, and the door to answer it.
+// Whatever a client puts in a message, quickfixgo must be able to read what the sieve makes of it, and the gateway to answer it.
 func FuzzRequest(f *testing.F) {
 	for _, seed := range []string{
 		"35=D|34=2|11=A|38=500.0|110=100|59=6|126=21000101-00:00:00|18=R|211=-0.01|47=A|" + buy + "|",

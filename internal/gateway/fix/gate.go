@@ -16,7 +16,7 @@ import (
 const seatWait = 3 * time.Second
 
 // serve runs one client's connection to its end.
-func (d *Door) serve(client *client) {
+func (d *Gateway) serve(client *client) {
 	counted := 0
 	defer func() { d.recount(client.socket, -counted) }()
 	defer client.hangUp()
@@ -55,7 +55,7 @@ func (d *Door) serve(client *client) {
 	log.Info("disconnected", "why", why)
 }
 
-func (d *Door) authenticate(ctx context.Context, l logon, remote string) (*accounts.Account, error) {
+func (d *Gateway) authenticate(ctx context.Context, l logon, remote string) (*accounts.Account, error) {
 	if l.password == "" {
 		return nil, refusal("Password (554) is required, on FIX 4.2 too")
 	}
@@ -67,7 +67,7 @@ func (d *Door) authenticate(ctx context.Context, l logon, remote string) (*accou
 }
 
 // admit returns a connection that holds its session's seat, and is ready to run. If it fails, nothing has changed.
-func (d *Door) admit(ctx context.Context, client *client, l logon) (*connection, error) {
+func (d *Gateway) admit(ctx context.Context, client *client, l logon) (*connection, error) {
 	account, err := d.authenticate(ctx, l, client.RemoteAddr().String())
 	if err != nil {
 		return nil, err
@@ -93,21 +93,21 @@ func (d *Door) admit(ctx context.Context, client *client, l logon) (*connection,
 }
 
 // resume reads a session from the store, and readies it in memory for a Logon.
-func (d *Door) resume(ctx context.Context, client *client, account *accounts.Account, l logon) (*connection, error) {
+func (d *Gateway) resume(ctx context.Context, client *client, account *accounts.Account, l logon) (*connection, error) {
 	leading, err := d.leading(ctx)
 	if err != nil {
 		return nil, err
 	}
 	c := &connection{
-		door: d, term: d.takeUp(leading), client: client, account: account, follows: d.options.Accounts.CopiedTo(account),
+		gateway: d, epoch: d.takeUp(leading), client: client, account: account, follows: d.options.Accounts.CopiedTo(account),
 		view:     view{l.version, account.ID, leading.Store.Partition()},
 		answered: make(chan struct{}), inFlight: make(chan struct{}, maxInFlight),
 		pace: rate.NewLimiter(sessionMessagesPerSecond, sessionMessagesPerSecond),
 	}
-	if c.ledger, c.expected, err = loadLedger(ctx, c.term.Store, c.view); err != nil {
+	if c.ledger, c.expected, err = loadLedger(ctx, c.epoch.Store, c.view); err != nil {
 		return nil, err
 	}
-	if err := c.ledger.recover(ctx, c.term.Store, c.view, c.term.inherited[c.ledger.Run.User]); err != nil {
+	if err := c.ledger.recover(ctx, c.epoch.Store, c.view, c.epoch.inherited[c.ledger.Run.User]); err != nil {
 		return nil, err
 	}
 	today := market.TimeOf(time.Now()).Date()
@@ -136,17 +136,17 @@ func (d *Door) resume(ctx context.Context, client *client, account *accounts.Acc
 
 // findPlace settles where in a user's reports the session goes on. A new drop copy starts with today's.
 func (c *connection) findPlace(ctx context.Context, user engine.UserID, today market.Date) error {
-	last := c.term.Engine.LastReport(user)
+	last := c.epoch.Engine.LastReport(user)
 	after, known := c.ledger.Numbered[user]
 	if !known {
-		start, traded, err := c.term.Store.ReportsStart(ctx, today, user)
+		start, traded, err := c.epoch.Store.ReportsStart(ctx, today, user)
 		if after = last; traded && user != c.view.user {
 			after = start
 		}
 		c.ledger.Numbered[user], c.ledger.Received[user] = after, after
 		return err
 	}
-	kept, err := c.term.Store.Reports(ctx, user, after, 1)
+	kept, err := c.epoch.Store.Reports(ctx, user, after, 1)
 	if len(kept) == 0 {
 		c.ledger.Numbered[user] = max(after, last)
 	}

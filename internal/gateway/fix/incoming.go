@@ -29,7 +29,7 @@ type incoming struct {
 	sieve sieve
 	// pending is passed on when the client has no more to give at once.
 	pending []byte
-	// paused is whether the store was away when the latest bytes came.
+	// paused is whether the store was unavailable when the latest bytes came.
 	paused bool
 	// highest is the highest sequence number that the client has used or skipped to.
 	highest   int
@@ -54,7 +54,7 @@ func (in *incoming) Read(p []byte) (int, error) {
 	}
 	in.awaitUnread(maxUnread)
 	n, err := in.c.client.Conn.Read(p)
-	in.paused = errors.Is(in.c.term.Engine.Err(), engine.ErrStoreAway)
+	in.paused = errors.Is(in.c.epoch.Engine.Err(), engine.ErrStoreUnavailable)
 	if n > 0 && time.Since(in.rotated) > doubtSpan {
 		in.sure, in.recent, in.rotated = in.recent, in.c.out.progress(), time.Now()
 	}
@@ -184,7 +184,7 @@ func (in *incoming) received(why error) cursors {
 	written := in.c.out.progress()
 	if errors.Is(why, errHungUp) {
 		// A socket that is closed with bytes unread, or that gets more afterwards, answers with a reset.
-		wait.For(in.c.term.ctx, resetWait)
+		wait.For(in.c.epoch.ctx, resetWait)
 		_ = in.c.client.socket.SetWriteDeadline(time.Time{})
 		if _, err := in.c.client.socket.Write(nil); err == nil {
 			return written

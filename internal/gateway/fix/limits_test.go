@@ -16,7 +16,7 @@ import (
 	"nybx/internal/testkit/nodetest"
 )
 
-// flood writes until the door cuts the client off.
+// flood writes until the gateway cuts the client off.
 func flood(t *testing.T, c *fixtest.Client, next func() []byte) {
 	t.Helper()
 	_ = c.Conn.SetWriteDeadline(time.Now().Add(fixtest.Patience))
@@ -91,7 +91,7 @@ func TestALogonMustComeInTime(t *testing.T) {
 
 func TestQuickfixgoAnswersOnlyTheGate(t *testing.T) {
 	v := parallelVenue(t)
-	inner := v.door.acceptor
+	inner := v.gateway.acceptor
 	fixtest.New(t, v44, "trader1", password).Dial(inner.address).Logon().ExpectEnd()
 	stranger := inner.client.Clone()
 	stranger.ServerName = "localhost"

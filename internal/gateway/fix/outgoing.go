@@ -85,7 +85,7 @@ func (c *connection) sendLocked(msgType string, body wire.Fields) {
 	c.out.flush()
 }
 
-// logOut ends the session for a reason of the door's own.
+// logOut ends the session for a reason of the gateway's own.
 func (c *connection) logOut(reason string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -121,7 +121,7 @@ func (c *connection) catchUpLocked(last engine.Cursor) {
 // reportsAfter waits for reports. It returns none only once the connection has no more to say.
 func (c *connection) reportsAfter(user engine.UserID, after engine.Cursor) []engine.Report {
 	for {
-		reports, err := c.term.Engine.Reports(c.speaking, user, after)
+		reports, err := c.epoch.Engine.Reports(c.speaking, user, after)
 		if errors.Is(err, engine.ErrCursor) {
 			c.abort(err)
 		}
@@ -182,7 +182,7 @@ func (c *connection) reportsOf(r run) []engine.Report {
 	if r.Count == 0 || !slices.Contains(c.follows, r.User) {
 		return nil
 	}
-	reports, err := c.term.Store.Reports(c.speaking, r.User, r.First-1, int(r.Last-r.First)+1)
+	reports, err := c.epoch.Store.Reports(c.speaking, r.User, r.First-1, int(r.Last-r.First)+1)
 	if err != nil {
 		c.abort(err)
 	}

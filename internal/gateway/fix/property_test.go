@@ -90,7 +90,7 @@ func resendFor(c *fixtest.Client, request fixtest.Message, sent []string) {
 	}
 }
 
-// A client that keeps FIX's rules must get each report once, under one number, wherever the door crashes.
+// A client that keeps FIX's rules must get each report once, under one number, wherever the gateway crashes.
 func TestACrashLosesAndRepeatsNothing(t *testing.T) {
 	v := parallelVenue(t)
 	random := rand.New(rand.NewPCG(1600, 2))
@@ -109,7 +109,7 @@ func TestACrashLosesAndRepeatsNothing(t *testing.T) {
 	}
 	for round := range 5 {
 		c.Dial(v.address).Logon()
-		// The TestRequest is too early to be answered if the door has missed something.
+		// The TestRequest is too early to be answered if the gateway has missed something.
 		for m := c.Send("35=1|112=x").Expect("49=NYBX"); !m.Has("112=x"); m = c.Expect("49=NYBX") {
 			if note(m); m.Has("35=2") {
 				resendFor(c, m, sent)

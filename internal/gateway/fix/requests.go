@@ -89,7 +89,7 @@ func (c *connection) screen(m *quickfix.Message, msgType string, t *ticket) quic
 // untimely refuses an order or replace that would take effect long after it was meant.
 func untimely(m *quickfix.Message, retry bool) *engine.Refusal {
 	if m.Body.Has(arrivedPaused) {
-		return &engine.Refusal{Code: engine.Closed, Reason: engine.ErrStoreAway.Error()}
+		return &engine.Refusal{Code: engine.Closed, Reason: engine.ErrStoreUnavailable.Error()}
 	}
 	if !retry {
 		return nil
@@ -106,7 +106,7 @@ func untimely(m *quickfix.Message, retry bool) *engine.Refusal {
 func (c *connection) carryOut(act action) (repeat bool) {
 	c.submit(func(core *engine.Core, now market.Time) error {
 		answer, err := act(core, now)
-		if errors.Is(err, engine.ErrStoreAway) {
+		if errors.Is(err, engine.ErrStoreUnavailable) {
 			return err
 		}
 		// The note comes second. If a full batch is cut between the two, a crash has the order sent again, and not lost.
@@ -128,7 +128,7 @@ func (c *connection) enter(r engine.Request, t *ticket) action {
 }
 
 func (c *connection) elsewhere(symbol market.Symbol) *engine.Refusal {
-	if err := c.door.options.Node.Locate(symbol); err != nil {
+	if err := c.gateway.options.Node.Locate(symbol); err != nil {
 		return &engine.Refusal{Code: engine.UnknownSymbol, Term: "symbol", Reason: err.Error()}
 	}
 	return nil
@@ -139,7 +139,7 @@ func replace(r engine.Request, t *ticket) action {
 	target := engine.ClientID(t.get(wire.OrigClOrdID))
 	return func(core *engine.Core, now market.Time) (engine.Answer, error) {
 		order, err := core.Order(r.User, target)
-		if errors.Is(err, engine.ErrStoreAway) {
+		if errors.Is(err, engine.ErrStoreUnavailable) {
 			return engine.Answer{}, err
 		}
 		t.located = order.Side == market.SellShort

@@ -235,7 +235,7 @@ func TestClosingLogsEverySessionOut(t *testing.T) {
 	v := parallelVenue(t)
 	c, idle := v.logon(v44, "trader1"), v.dial(v44, "trader2")
 	closed := make(chan struct{})
-	go func() { v.door.Close(t.Context()); close(closed) }()
+	go func() { v.gateway.Close(t.Context()); close(closed) }()
 	c.Expect("35=5|34=2|58~stopping")
 	c.Send("35=5").ExpectEnd()
 	idle.ExpectEnd()
@@ -255,7 +255,7 @@ func TestAStandbyNamesTheLeader(t *testing.T) {
 	standby.dial(v44, "trader1").Logon().Expect("35=5|58~127.0.0.1:9878")
 }
 
-func TestNothingIsSentWhileTheStoreIsAway(t *testing.T) {
+func TestNothingIsSentWhileTheStoreIsUnavailable(t *testing.T) {
 	t.Parallel()
 	redis := testredis.Start(t)
 	v := startVenue(t, func(_ *Options, n *nodetest.Options) {
@@ -267,7 +267,7 @@ func TestNothingIsSentWhileTheStoreIsAway(t *testing.T) {
 	c.Send("35=1|112=held")
 	v.Until("the engine to pause", func() bool { return v.Leading().Engine.Err() != nil })
 	c.Send("35=D|11=B|38=500|"+buy, "35=F|11=C|41=A")
-	v.dial(v42, "trader2").Logon().Expect("35=5|58=" + engine.ErrStoreAway.Error())
+	v.dial(v42, "trader2").Logon().Expect("35=5|58=" + engine.ErrStoreUnavailable.Error())
 	if arrived(c) {
 		t.Fatal("a message went out before its number was stored")
 	}

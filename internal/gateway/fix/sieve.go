@@ -10,7 +10,7 @@ import (
 	"nybx/internal/gateway/fix/wire"
 )
 
-// maxValue is the most bytes in a field that the door reads.
+// maxValue is the most bytes in a field that the gateway reads.
 const maxValue = 256
 
 // Values of SessionRejectReason.
@@ -21,10 +21,10 @@ const (
 	tagRepeated      = 13
 )
 
-// arrivedPaused is a tag by which the gate marks a message that came while the store was away. No client can set it.
+// arrivedPaused is a tag by which the gate marks a message that came while the store was unavailable. No client can set it.
 const arrivedPaused wire.Tag = 9999
 
-// heeded are the tags that quickfixgo or the door reads. None belongs to a repeating group of a message that is offered.
+// heeded are the tags that quickfixgo or the gateway reads. None belongs to a repeating group of a message that is offered.
 var heeded = func() (set [wire.RestrictedMTV + 1]bool) {
 	for _, tag := range []wire.Tag{
 		wire.MsgSeqNum, wire.SenderCompID, wire.TargetCompID, wire.SendingTime, wire.OrigSendingTime,

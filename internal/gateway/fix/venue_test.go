@@ -28,11 +28,11 @@ const (
 	sell = "55=XYZ|54=2|40=2|44=20.02"
 )
 
-// venue is a door on a real node.
+// venue is a gateway on a real node.
 type venue struct {
 	*nodetest.Node
 	t       testing.TB
-	door    *Door
+	gateway *Gateway
 	options Options
 	address string
 	log     *logBuffer
@@ -80,7 +80,7 @@ func users() []config.User {
 	return all
 }
 
-// startVenue lets each edit change the door's options and the node's.
+// startVenue lets each edit change the gateway's options and the node's.
 func startVenue(t testing.TB, edits ...func(*Options, *nodetest.Options)) *venue {
 	t.Helper()
 	v := &venue{t: t, log: new(logBuffer)}
@@ -110,7 +110,7 @@ func (v *venue) open() {
 	v.t.Helper()
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err == nil {
-		v.door, err = Open(listener, v.options)
+		v.gateway, err = Open(listener, v.options)
 	}
 	if err != nil {
 		v.t.Fatal(err)
@@ -118,13 +118,13 @@ func (v *venue) open() {
 	v.address = listener.Addr().String()
 }
 
-// crash ends the door with no Logout and no last write, as the end of its process would.
+// crash ends the gateway with no Logout and no last write, as the end of its process would.
 func (v *venue) crash() {
-	v.door.giveUp(engine.ErrStopped)
-	v.door.Close(context.Background())
-	// A real crash is followed by a new term, so no commit of the old door can land after the next one has read the store.
-	if term, err := v.Term(); err == nil {
-		_ = term.Engine.Do(context.Background(), func(*engine.Core, market.Time) error { return nil })
+	v.gateway.giveUp(engine.ErrStopped)
+	v.gateway.Close(context.Background())
+	// A real crash is followed by a new epoch, so no commit of the old gateway can land after the next one has read the store.
+	if epoch, err := v.Epoch(); err == nil {
+		_ = epoch.Engine.Do(context.Background(), func(*engine.Core, market.Time) error { return nil })
 	}
 }
 
@@ -140,7 +140,7 @@ func (v *venue) logon(version, user string) *fixtest.Client {
 	return c
 }
 
-// do runs f as another door would.
+// do runs f as another gateway would.
 func (v *venue) do(f func(*engine.Core, market.Time) error) {
 	v.t.Helper()
 	if err := v.Leading().Engine.Do(v.t.Context(), f); err != nil {
@@ -151,7 +151,7 @@ func (v *venue) do(f func(*engine.Core, market.Time) error) {
 // awaitAway waits until a session's last connection has been put away.
 func (v *venue) awaitAway(c *fixtest.Client) {
 	v.t.Helper()
-	s := v.door.acceptor.sessions[sessionKey{engine.UserID(c.User), version(c.Version)}]
+	s := v.gateway.acceptor.sessions[sessionKey{engine.UserID(c.User), version(c.Version)}]
 	v.Until(c.User+" to be away", func() bool { return len(s.seat) == 0 })
 }
 

@@ -37,9 +37,9 @@ func goodStream(t testing.TB) stream {
 		}
 	}
 	memory := store.NewMemory(time.Now).Open(store.Options{Lease: time.Hour}, time.Now, nil)
-	term, err := memory.TryAcquire(t.Context(), store.Holder{})
+	epoch, err := memory.TryAcquire(t.Context(), store.Holder{})
 	ok(engine.Answer{}, err)
-	c, err := engine.NewCore(engine.Config{Symbols: []market.Symbol{"XYZ"}, LegPrefix: "L", Archive: term}, now, engine.Stored{})
+	c, err := engine.NewCore(engine.Config{Symbols: []market.Symbol{"XYZ"}, LegPrefix: "L", Archive: epoch}, now, engine.Stored{})
 	ok(engine.Answer{}, err)
 	enter := func(user engine.UserID, terms facility.Terms) {
 		ok(c.Enter(now, engine.Entry{Request: engine.Request{User: user, ClientID: "c1"}, Symbol: "XYZ", Terms: terms}))
@@ -47,7 +47,7 @@ func goodStream(t testing.TB) stream {
 	var events stream
 	commit := func() (legs []market.Leg) {
 		b := c.Ready()
-		ok(engine.Answer{}, term.Commit(t.Context(), b))
+		ok(engine.Answer{}, epoch.Commit(t.Context(), b))
 		c.Committed(now, b)
 		events = append(events, b.Events...)
 		return b.Legs

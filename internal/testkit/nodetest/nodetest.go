@@ -1,4 +1,4 @@
-// Package nodetest starts a real Node inside a test, for the tests of the doors. The plugins are
+// Package nodetest starts a real Node inside a test, for the tests of the gateways. The plugins are
 // real processes: the test binary itself, started again. No TestMain is needed.
 package nodetest
 
@@ -118,7 +118,7 @@ func Start(t testing.TB, options Options) *Node {
 	var player sync.WaitGroup
 	player.Go(func() {
 		defer played.Close()
-		played.Run(playing, n.Book(), n.Broker(), func() bool { return n.Status().Term != nil })
+		played.Run(playing, n.Book(), n.Broker(), func() bool { return n.Status().Epoch != nil })
 	})
 	n.Freeze = func() { cancel(); player.Wait() }
 	if !options.Standby {
@@ -136,16 +136,16 @@ func (n *Node) Close() {
 	n.Stop(ctx)
 }
 
-// Leading waits for a term.
-func (n *Node) Leading() *node.Term {
+// Leading waits for an epoch.
+func (n *Node) Leading() *node.Epoch {
 	n.t.Helper()
 	ctx, cancel := context.WithTimeout(n.t.Context(), patience)
 	defer cancel()
-	term, err := n.Await(ctx)
+	epoch, err := n.Await(ctx)
 	if err != nil {
 		n.t.Fatal(err)
 	}
-	return term
+	return epoch
 }
 
 // Until polls a condition, and fails the test if it does not come true.

@@ -109,7 +109,7 @@ func (w *world) checkAnswers() {
 			w.fail(Durable, "%s was acknowledged, but the store has no report of it for order %s", id, stored.ID)
 		}
 	}
-	for _, r := range must(w.leader.term.Load(context.Background())).Orders {
+	for _, r := range must(w.leader.epoch.Load(context.Background())).Orders {
 		if !reflect.DeepEqual(&r.Order, latest[r.ID]) {
 			w.fail(Durable, "order %s is stored as %+v, but was last reported as %+v", r.ID, r.Order, latest[r.ID])
 		}

@@ -18,7 +18,7 @@ func (w *world) checkSend(n *node, b *engine.Batch, leg market.Leg) {
 	entry.sent = true
 	if !w.storage.leads(n) {
 		// No node can know at once that Redis has ended its lease early. The new leader's inquiry makes its leg harmless.
-		if !n.robbed || errors.Is(n.term.Check(), engine.ErrDeposed) {
+		if !n.robbed || errors.Is(n.epoch.Check(), engine.ErrDeposed) {
 			w.fail(Sending, "%s sends leg %s, but does not hold the lease", n.name, leg.ID)
 		}
 		return
@@ -29,7 +29,7 @@ func (w *world) checkSend(n *node, b *engine.Batch, leg market.Leg) {
 	}
 	sent := b.Events[i].Leg
 	// The store may have gone away since its reply, and then cannot be asked.
-	r, err := n.term.Order(b.Day, sent.User, sent.ClientID)
+	r, err := n.epoch.Order(b.Day, sent.User, sent.ClientID)
 	if err == nil && (r == nil || r.Sweep == nil || !slices.Contains(r.Sweep.Legs, leg)) {
 		w.fail(Sending, "leg %s is sent, but a restart would not know of it", leg.ID)
 	}

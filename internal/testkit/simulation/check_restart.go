@@ -35,7 +35,7 @@ func (w *world) takePicture(n *node, b *engine.Batch) {
 
 // restore returns a Core for a checker's own use, at the time of the last stored batch.
 func (n *node) restore() *engine.Core {
-	stored, err := n.term.Load(context.Background())
+	stored, err := n.epoch.Load(context.Background())
 	if err != nil {
 		return nil
 	}

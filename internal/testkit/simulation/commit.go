@@ -30,7 +30,7 @@ func (n *node) commit() {
 		n.committing = b
 		n.view.check(b)
 		if n.w.Steady {
-			n.receive(b, waiting, n.term.Commit(context.Background(), b))
+			n.receive(b, waiting, n.epoch.Commit(context.Background(), b))
 		} else if !n.crashes(crashBeforeCommit, b) {
 			n.send(b, waiting)
 		}
@@ -57,8 +57,8 @@ func (n *node) send(b *engine.Batch, waiting []func()) {
 		delay = d.between(0, leaseLength+time.Second)
 	}
 	w.after(delay, func() {
-		believed := n.term.Check() == nil
-		err := n.term.Commit(context.Background(), b)
+		believed := n.epoch.Check() == nil
+		err := n.epoch.Commit(context.Background(), b)
 		if errors.Is(err, engine.ErrDeposed) && believed {
 			w.Tally[commitFenced]++
 		}
@@ -73,7 +73,7 @@ func (n *node) send(b *engine.Batch, waiting []func()) {
 // receive takes the store's reply.
 func (n *node) receive(b *engine.Batch, waiting []func(), err error) {
 	switch {
-	case errors.Is(err, engine.ErrDeposed) || errors.Is(n.term.Check(), engine.ErrDeposed):
+	case errors.Is(err, engine.ErrDeposed) || errors.Is(n.epoch.Check(), engine.ErrDeposed):
 		n.end("it has lost the lease")
 		return
 	case err != nil:

@@ -10,7 +10,7 @@ import (
 	"nybx/routingbroker"
 )
 
-// legLog holds every leg that has been sent or asked after.
+// legLog holds every leg that has been sent or queried.
 type legLog map[market.LegID]*legEntry
 
 type legEntry struct {

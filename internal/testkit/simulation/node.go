@@ -22,10 +22,10 @@ type node struct {
 	w     *world
 	name  string
 	store *store.Store
-	// term and core are nil while the node stands by.
-	term *store.Term
-	core *engine.Core
-	view *view
+	// epoch and core are nil while the node stands by.
+	epoch *store.Epoch
+	core  *engine.Core
+	view  *view
 
 	ended bool
 	// robbed is set if Redis has ended the node's lease early, which the node cannot know until it next asks.
@@ -70,13 +70,13 @@ func (n *node) after(delay time.Duration, do func()) {
 
 func (n *node) standBy() {
 	w := n.w
-	term, err := n.store.TryAcquire(context.Background(), store.Holder{Name: n.name})
+	epoch, err := n.store.TryAcquire(context.Background(), store.Holder{Name: n.name})
 	if err != nil {
 		n.after(tickInterval, n.standBy)
 		return
 	}
-	n.term = term
-	stored, err := term.Load(context.Background())
+	n.epoch = epoch
+	stored, err := epoch.Load(context.Background())
 	if err != nil {
 		n.end(err.Error())
 		return
@@ -95,7 +95,7 @@ func (n *node) standBy() {
 
 func (n *node) config() engine.Config {
 	return engine.Config{
-		Symbols: n.w.plan.symbols, Calendar: n.w.plan.calendar, Archive: n.term, LegPrefix: n.name + "-",
+		Symbols: n.w.plan.symbols, Calendar: n.w.plan.calendar, Archive: n.epoch, LegPrefix: n.name + "-",
 		Users: func(id engine.UserID) (engine.User, bool) {
 			return engine.User{Firm: "FIRM-" + engine.Firm(id), Clearer: "FIRM-A"}, true
 		},
@@ -103,7 +103,7 @@ func (n *node) config() engine.Config {
 }
 
 func (n *node) learnIDs(day market.Date) {
-	err := n.term.UsedIDs(context.Background(), day, func(ids []engine.UsedID) { n.core.LearnIDs(day, ids, false) })
+	err := n.epoch.UsedIDs(context.Background(), day, func(ids []engine.UsedID) { n.core.LearnIDs(day, ids, false) })
 	if err != nil {
 		n.after(time.Second, func() { n.learnIDs(day) })
 		return
@@ -113,7 +113,7 @@ func (n *node) learnIDs(day market.Date) {
 
 func (n *node) tick() {
 	w := n.w
-	err := n.term.Renew(context.Background())
+	err := n.epoch.Renew(context.Background())
 	if errors.Is(err, engine.ErrDeposed) {
 		n.end("it has lost the lease")
 		return
@@ -141,7 +141,7 @@ func (n *node) tick() {
 		if n.idle() && !w.Steady {
 			w.checkPriority(n)
 		}
-		n.term.Release()
+		n.epoch.Release()
 		n.end("it was asked to")
 		return
 	}

@@ -100,7 +100,7 @@ func (w *world) scheduleFaults() {
 		case w.strikes(d, leaseLost, 15):
 			w.storage.ahead += leaseLength
 			for _, n := range w.nodes {
-				n.robbed = n.term != nil
+				n.robbed = n.epoch != nil
 			}
 		case w.strikes(d, clockBack, 10):
 			n.skew -= d.between(0, 3*time.Second)

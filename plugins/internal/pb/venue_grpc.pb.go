@@ -40,7 +40,7 @@ type VenueClient interface {
 	Watch(ctx context.Context, in *WatchRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[Updates], error)
 	// Play gives steps to a simulator.
 	Play(ctx context.Context, in *Batch, opts ...grpc.CallOption) (*PlayReply, error)
-	// Send delivers a leg, or asks after one.
+	// Send delivers a leg, or queries one.
 	Send(ctx context.Context, in *LegRequest, opts ...grpc.CallOption) (*LegResult, error)
 }
 
@@ -113,7 +113,7 @@ type VenueServer interface {
 	Watch(*WatchRequest, grpc.ServerStreamingServer[Updates]) error
 	// Play gives steps to a simulator.
 	Play(context.Context, *Batch) (*PlayReply, error)
-	// Send delivers a leg, or asks after one.
+	// Send delivers a leg, or queries one.
 	Send(context.Context, *LegRequest) (*LegResult, error)
 	mustEmbedUnimplementedVenueServer()
 }

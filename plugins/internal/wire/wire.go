@@ -81,7 +81,7 @@ func DialOptions() []grpc.DialOption {
 	}
 }
 
-// EncodeLeg returns the request that delivers a leg or asks after it.
+// EncodeLeg returns the request that delivers a leg or queries it.
 func EncodeLeg(leg market.Leg, inquiry bool) *pb.LegRequest {
 	return &pb.LegRequest{
 		Id: string(leg.ID), Time: int64(leg.Time), Symbol: string(leg.Symbol), Venue: string(leg.Venue),

@@ -21,7 +21,7 @@ const (
 	UnknownCursor    engine.Code = "unknown_cursor"
 	OtherPartition   engine.Code = "other_partition"
 	NotLeader        engine.Code = "not_leader"
-	StoreAway        engine.Code = "store_away"
+	StoreUnavailable engine.Code = "store_away"
 	Stopping         engine.Code = "stopping"
 	Busy             engine.Code = "busy"
 	OutcomeUnknown   engine.Code = "outcome_unknown"

@@ -145,7 +145,7 @@ async function stream(desk, day, streamed) {
 }
 
 /**
- * Asks after the symbols that the stream leaves out: the chosen one every second, and all of them now and then.
+ * Queries the symbols that the stream leaves out: the chosen one every second, and all of them now and then.
  * @param {Desk} desk
  * @param {Set<string>} streamed
  */

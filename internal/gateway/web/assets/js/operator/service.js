@@ -89,7 +89,7 @@ function parts({ node, partition, leading, leader, store, plugins }) {
       state: leader ? "Has lease" : "None",
       tone: leader ? "good" : "bad",
     },
-    { part: "Redis", name: "", state: store.answering ? "Answering" : "Away", tone: store.answering ? "good" : "bad" },
+    { part: "Redis", name: "", state: store.answering ? "Answering" : "Unavailable", tone: store.answering ? "good" : "bad" },
     ...plugins.map((plugin) => ({
       part: ROLES[plugin.role],
       name: plugin.name,

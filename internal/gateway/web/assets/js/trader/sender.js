@@ -66,7 +66,7 @@ export class Sender {
       this.pending = undefined;
       this.#plan.done(body, outcome || (again && this.#idWasFree));
     } else if (outcome.unknown || (again && !outcome.ruled)) {
-      // A retry that is turned away at the door says nothing of the first try.
+      // A retry that is refused on arrival says nothing of the first try.
       this.#plan.unknown(outcome, body);
       this.review();
     } else {

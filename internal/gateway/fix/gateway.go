@@ -1,10 +1,10 @@
-// Package fix is the door for FIX 4.2 and 4.4. docs/fix.md is its contract with clients.
+// Package fix is the gateway for FIX 4.2 and 4.4. docs/fix.md is its contract with clients.
 //
 //	client -> gate -> sieve -> quickfixgo -> requests -> engine
 //	client <- outbox <- ledger <- the engine's stored reports, and quickfixgo's session messages
 //
 // The gate authenticates a Logon before any session hears of it. quickfixgo runs the session protocol: it checks
-// incoming numbers, asks for what is missing, keeps the heartbeat and words the rejects. The door numbers and writes
+// incoming numbers, asks for what is missing, keeps the heartbeat and words the rejects. The gateway numbers and writes
 // all that goes out, since quickfixgo can neither hold a message until its number is stored nor keep live ones out of a resend.
 package fix
 
@@ -28,9 +28,9 @@ import (
 	"nybx/internal/wait"
 )
 
-// Options are the parts of a Door.
+// Options are the parts of a Gateway.
 type Options struct {
-	// Node must have been started with BeginTerm.
+	// Node must have been started with BeginEpoch.
 	Node     *node.Node
 	Accounts *accounts.Accounts
 	// Users are those that Accounts was made from.
@@ -42,8 +42,8 @@ type Options struct {
 	logonTimeout, writeTimeout time.Duration
 }
 
-// Door serves FIX clients across all of a node's terms.
-type Door struct {
+// Gateway serves FIX clients across all of a node's terms.
+type Gateway struct {
 	options  Options
 	log      hclog.Logger
 	listener net.Listener
@@ -56,8 +56,8 @@ type Door struct {
 	workers            sync.WaitGroup
 	closeOnce          sync.Once
 
-	termMu sync.Mutex
-	term   *term
+	epochMu sync.Mutex
+	epoch   *epoch
 
 	mu sync.Mutex
 	// strangers are the connections that have not logged on, oldest first, and sessions counts those that have.
@@ -66,10 +66,10 @@ type Door struct {
 }
 
 // Open serves clients on a plain TCP listener until Close. If it fails, the listener is the caller's to close.
-func Open(listener net.Listener, options Options) (*Door, error) {
+func Open(listener net.Listener, options Options) (*Gateway, error) {
 	options.Config = options.Config.OrDefaults()
 	options.logonTimeout, options.writeTimeout = cmp.Or(options.logonTimeout, 10*time.Second), cmp.Or(options.writeTimeout, 10*time.Second)
-	d := &Door{options: options, log: cmp.Or(options.Logger, hclog.NewNullLogger()), listener: listener}
+	d := &Gateway{options: options, log: cmp.Or(options.Logger, hclog.NewNullLogger()), listener: listener}
 	var err error
 	if d.tls, err = options.Config.TLS.Server(); err != nil {
 		return nil, fmt.Errorf("fix.tls: %w", err)
@@ -79,13 +79,13 @@ func Open(listener net.Listener, options Options) (*Door, error) {
 	}
 	d.alive, d.giveUp = context.WithCancelCause(context.Background())
 	d.closing, d.beginClose = context.WithCancelCause(d.alive)
-	d.workers.Go(d.watchTerms)
+	d.workers.Go(d.watchEpochs)
 	d.workers.Go(d.accept)
 	return d, nil
 }
 
 // Close logs every session out and stores it, or cuts it off once ctx ends. Call it before the node stops.
-func (d *Door) Close(ctx context.Context) {
+func (d *Gateway) Close(ctx context.Context) {
 	d.closeOnce.Do(func() {
 		defer context.AfterFunc(ctx, func() { d.giveUp(engine.ErrStopped) })()
 		d.beginClose(engine.ErrStopped)
@@ -101,7 +101,7 @@ func (d *Door) Close(ctx context.Context) {
 	})
 }
 
-func (d *Door) accept() {
+func (d *Gateway) accept() {
 	for {
 		socket, err := d.listener.Accept()
 		switch {
@@ -120,7 +120,7 @@ func (d *Door) accept() {
 
 // makeRoom reports whether a new connection may stay. At the limit it takes the place of
 // the oldest that has not logged on, so that idle sockets cannot keep real clients out.
-func (d *Door) makeRoom(socket net.Conn) bool {
+func (d *Gateway) makeRoom(socket net.Conn) bool {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	switch most := d.options.Config.MaxConnections; {
@@ -138,7 +138,7 @@ func (d *Door) makeRoom(socket net.Conn) bool {
 }
 
 // recount takes a connection off the list of strangers, and adds to the count of sessions.
-func (d *Door) recount(socket net.Conn, sessions int) {
+func (d *Gateway) recount(socket net.Conn, sessions int) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	d.strangers = slices.DeleteFunc(d.strangers, func(other net.Conn) bool { return other == socket })

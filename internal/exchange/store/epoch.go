@@ -12,13 +12,13 @@ import (
 	"nybx/internal/exchange/engine"
 )
 
-// Term is one unbroken hold of a partition's lease. It is an engine.Store, and has all of its Store's reads.
-type Term struct {
+// Epoch is one unbroken hold of a partition's lease. It is an engine.Store, and has all of its Store's reads.
+type Epoch struct {
 	*Store
 	token Token
 	// lease is the lease's value in Redis.
 	lease string
-	// stopRenewing is nil unless the term renews itself.
+	// stopRenewing is nil unless the epoch renews itself.
 	stopRenewing func()
 	// stored is the number of the last batch that Redis has confirmed.
 	stored atomic.Uint64
@@ -37,17 +37,17 @@ type Term struct {
 	ended error
 }
 
-var _ engine.Store = (*Term)(nil)
+var _ engine.Store = (*Epoch)(nil)
 
-// Token returns the term's fencing token.
-func (t *Term) Token() Token { return t.token }
+// Token returns the epoch's fencing token.
+func (t *Epoch) Token() Token { return t.token }
 
-func (t *Term) extension() write {
+func (t *Epoch) extension() write {
 	return write{set, t.keys.lease, []string{t.lease, "PX", strconv.FormatInt(t.options.Lease.Milliseconds(), 10)}}
 }
 
 // Check implements engine.Store. It goes by this process's clock, so it is right at once after a pause.
-func (t *Term) Check() error {
+func (t *Epoch) Check() error {
 	t.health.Lock()
 	defer t.health.Unlock()
 	now := t.now()
@@ -62,7 +62,7 @@ func (t *Term) Check() error {
 	return t.silent
 }
 
-func (t *Term) end(reason string) error {
+func (t *Epoch) end(reason string) error {
 	t.health.Lock()
 	defer t.health.Unlock()
 	if t.ended == nil {
@@ -72,7 +72,7 @@ func (t *Term) end(reason string) error {
 }
 
 // Renew extends the lease, and returns what Check then would.
-func (t *Term) Renew(ctx context.Context) error {
+func (t *Epoch) Renew(ctx context.Context) error {
 	if err := t.Check(); errors.Is(err, engine.ErrDeposed) {
 		return err
 	}
@@ -92,8 +92,8 @@ func (t *Term) Renew(ctx context.Context) error {
 	return t.Check()
 }
 
-// confirm ends the term unless Redis has its token and its batches up to a number.
-func (t *Term) confirm(ctx context.Context, stored uint64) error {
+// confirm ends the epoch unless Redis has its token and its batches up to a number.
+func (t *Epoch) confirm(ctx context.Context, stored uint64) error {
 	values, err := t.db.get(ctx, t.keys.head)
 	if err != nil {
 		return err
@@ -104,8 +104,8 @@ func (t *Term) confirm(ctx context.Context, stored uint64) error {
 	return nil
 }
 
-// overtaken ends the term, given a head that is not the one that it wrote.
-func (t *Term) overtaken(found string) error {
+// overtaken ends the epoch, given a head that is not the one that it wrote.
+func (t *Epoch) overtaken(found string) error {
 	switch h, err := parseHead(found); {
 	case err != nil:
 		return t.end(err.Error())
@@ -116,7 +116,7 @@ func (t *Term) overtaken(found string) error {
 	}
 }
 
-func (t *Term) keep(ctx context.Context) {
+func (t *Epoch) keep(ctx context.Context) {
 	ctx, cancel := context.WithCancel(ctx)
 	done := make(chan struct{})
 	t.stopRenewing = func() { cancel(); <-done }
@@ -140,8 +140,8 @@ func (t *Term) keep(ctx context.Context) {
 	}()
 }
 
-// Release ends the term and frees the lease, so that a standby need not wait. Call it once the engine has stopped.
-func (t *Term) Release() {
+// Release ends the epoch and frees the lease, so that a standby need not wait. Call it once the engine has stopped.
+func (t *Epoch) Release() {
 	_ = t.end("it has given up its lease")
 	if t.stopRenewing != nil {
 		t.stopRenewing()

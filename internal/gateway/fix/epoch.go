@@ -15,18 +15,18 @@ import (
 // leaderWait is longer than the default lease.
 const leaderWait = 5 * time.Second
 
-// term is what the door keeps of one term of its node.
-type term struct {
-	*node.Term
-	// ctx ends with the term, or when the door gives up on a graceful close.
+// epoch is what the gateway keeps of one epoch of its node.
+type epoch struct {
+	*node.Epoch
+	// ctx ends with the epoch, or when the gateway gives up on a graceful close.
 	ctx context.Context
 	end context.CancelCauseFunc
-	// inherited is each trader's last report from before this door served the term.
+	// inherited is each trader's last report from before this gateway served the epoch.
 	inherited cursors
 }
 
-// watchTerms takes up each term as it begins, so that the reports made in it are known not to have gone out before.
-func (d *Door) watchTerms() {
+// watchEpochs takes up each epoch as it begins, so that the reports made in it are known not to have gone out before.
+func (d *Gateway) watchEpochs() {
 	for {
 		next, err := d.options.Node.Await(d.closing)
 		if err != nil {
@@ -40,14 +40,14 @@ func (d *Door) watchTerms() {
 	}
 }
 
-// leading returns the current term, if it takes requests. While nobody leads, this node may be about to, so it waits a little.
-func (d *Door) leading(ctx context.Context) (*node.Term, error) {
-	current, err := d.options.Node.Term()
+// leading returns the current epoch, if it takes requests. While nobody leads, this node may be about to, so it waits a little.
+func (d *Gateway) leading(ctx context.Context) (*node.Epoch, error) {
+	current, err := d.options.Node.Epoch()
 	if idle, ok := errors.AsType[*node.NotLeaderError](err); ok && idle.Leader == nil && idle.Cause == nil {
 		ctx, cancel := context.WithTimeout(ctx, leaderWait)
 		defer cancel()
 		_, _ = d.options.Node.Await(ctx)
-		current, err = d.options.Node.Term()
+		current, err = d.options.Node.Epoch()
 	}
 	if err != nil {
 		return nil, err
@@ -55,14 +55,14 @@ func (d *Door) leading(ctx context.Context) (*node.Term, error) {
 	return current, current.Engine.Err()
 }
 
-// takeUp returns the door's side of a term.
-func (d *Door) takeUp(next *node.Term) *term {
-	d.termMu.Lock()
-	defer d.termMu.Unlock()
-	if d.term != nil && (d.term.Term == next || d.term.Store.Token() > next.Store.Token()) {
-		return d.term
+// takeUp returns the gateway's side of an epoch.
+func (d *Gateway) takeUp(next *node.Epoch) *epoch {
+	d.epochMu.Lock()
+	defer d.epochMu.Unlock()
+	if d.epoch != nil && (d.epoch.Epoch == next || d.epoch.Store.Token() > next.Store.Token()) {
+		return d.epoch
 	}
-	t := &term{Term: next, inherited: cursors{}}
+	t := &epoch{Epoch: next, inherited: cursors{}}
 	t.ctx, t.end = context.WithCancelCause(d.alive)
 	go func() {
 		select {
@@ -74,12 +74,12 @@ func (d *Door) takeUp(next *node.Term) *term {
 	for _, trader := range d.options.Accounts.Traders() {
 		t.inherited[trader.ID] = t.Engine.LastReport(trader.ID)
 	}
-	d.term = t
+	d.epoch = t
 	return t
 }
 
-// BeginTerm returns what must be done before a term trades. Every session ended with the last term, so cancel on disconnect applies to all.
-func BeginTerm(c config.FIX) func(*engine.Core, market.Time) {
+// BeginEpoch returns what must be done before an epoch trades. Every session ended with the last epoch, so cancel on disconnect applies to all.
+func BeginEpoch(c config.FIX) func(*engine.Core, market.Time) {
 	return func(core *engine.Core, now market.Time) {
 		for _, user := range c.CancelOnDisconnect {
 			for _, v := range versions {
@@ -94,14 +94,14 @@ func cancelOnDisconnect(core *engine.Core, now market.Time, user engine.UserID, 
 	core.CancelAll(now, user, "cancelled on disconnect", func(o *engine.Order) bool { return o.Origin == v.origin() })
 }
 
-// submit is Engine.Submit, but waits while the engine is busy or its store is away. f is run again if it
-// returns ErrStoreAway. Unless submit fails, done is called once: with nil, or with ErrUnknown as the term ends.
-func (t *term) submit(f func(*engine.Core, market.Time) error, done func(error)) error {
+// submit is Engine.Submit, but waits while the engine is busy or its store is unavailable. f is run again if it
+// returns ErrStoreUnavailable. Unless submit fails, done is called once: with nil, or with ErrUnknown as the epoch ends.
+func (t *epoch) submit(f func(*engine.Core, market.Time) error, done func(error)) error {
 	for t.ctx.Err() == nil {
 		away := false
 		err := t.Engine.Submit(func(core *engine.Core, now market.Time) error {
-			if away = errors.Is(f(core, now), engine.ErrStoreAway); away {
-				return engine.ErrStoreAway
+			if away = errors.Is(f(core, now), engine.ErrStoreUnavailable); away {
+				return engine.ErrStoreUnavailable
 			}
 			return nil
 		}, func(err error) {
@@ -109,7 +109,7 @@ func (t *term) submit(f func(*engine.Core, market.Time) error, done func(error))
 				done(err)
 			}
 		})
-		if !away && !errors.Is(err, engine.ErrStoreAway) && !errors.Is(err, engine.ErrBusy) {
+		if !away && !errors.Is(err, engine.ErrStoreUnavailable) && !errors.Is(err, engine.ErrBusy) {
 			return err
 		}
 		wait.For(t.ctx, retryDelay)
