@@ -14,7 +14,21 @@ type codec struct {
 	in      string
 	// damaged is set by the first read that fails. Every later one gives zero.
 	damaged bool
+	// version is the format of the value being read, or zero if the value carries none.
+	version uint64
 }
+
+// format writes the format that starts a value, or reads and keeps it. One that is
+// too new is damage, since a newer release would have raised the head first.
+func (c *codec) format() {
+	if c.version = c.number(Format); c.version == 0 || c.version > Format {
+		c.fail()
+	}
+}
+
+// since reports whether the value at hand has the fields that a format added.
+// It holds for whatever is written. An older value is read with those fields left zero.
+func (c *codec) since(format uint64) bool { return c.version == 0 || c.version >= format }
 
 // decode reads the whole of a stored value. Its strings share memory with it.
 func decode[T any](stored string, v *T, layout func(*codec, *T)) error {

@@ -13,7 +13,7 @@ import (
 func (t *Epoch) Commit(ctx context.Context, b *engine.Batch) error {
 	t.writing.Lock()
 	defer t.writing.Unlock()
-	next := head{t.token, b.Counters}
+	next := head{format: Format, token: t.token, Counters: b.Counters}
 	switch err := t.Check(); {
 	case errors.Is(err, engine.ErrDeposed):
 		return err

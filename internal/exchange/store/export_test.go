@@ -24,7 +24,7 @@ func TestAnExportReadsBackHoweverItWasSaved(t *testing.T) {
 }
 
 func exportFixture() string {
-	return string(must(os.ReadFile(filepath.Join(fixtureDir(Format), "events.jsonl"))))
+	return string(must(os.ReadFile(filepath.Join(fixtureDir(lastFixture), "events.jsonl"))))
 }
 
 func reexport(text string, w io.Writer) error {

@@ -20,6 +20,9 @@ import (
 
 var makeFixture = flag.Bool("make-fixture", false, "write the fixture of the current format, which must not exist yet")
 
+// lastFixture is the newest format that has a fixture. A format gets one when it is released.
+const lastFixture = 1
+
 func fixtureDir(format int) string { return filepath.Join("testdata", "format-"+strconv.Itoa(format)) }
 
 // contents is all that the store can tell of a fixture.
@@ -121,7 +124,7 @@ func anys(words []string) []any {
 // A fixture is never edited: it stands for the data that users of its release hold.
 func TestEveryFormatOpensAndTradesOn(t *testing.T) {
 	t.Parallel()
-	for format := 1; format <= Format; format++ {
+	for format := 1; format <= lastFixture; format++ {
 		dir, server := fixtureDir(format), testredis.Start(t, "appendfsync no")
 		for _, command := range readFixture(t, dir) {
 			server.Must(anys(command)...)
@@ -146,5 +149,17 @@ func TestEveryFormatOpensAndTradesOn(t *testing.T) {
 		d.commit()
 		equal(t, "the midpoint peg", must(d.epoch.Order(tuesday, "trader2", "mid")).Notional, market.Price(200_250).Times(80_000))
 		sameJSON(t, "the day's events", eventsOf(t, d.epoch.Day(t.Context(), tuesday)), append(want.Events[1], d.events[tuesday]...))
+
+		// The partition holds values of both formats, and its head keeps the older release out.
+		equal(t, "the head's format", must(d.epoch.Store.head(t.Context())).format, Format)
+		formats := map[byte]bool{}
+		for _, stored := range must(server.Must("hvals", d.epoch.keys.day(tuesday).closed).StringSlice()) {
+			formats[stored[0]] = true
+		}
+		equal(t, "the closed orders' formats", formats, map[byte]bool{byte(format): true, Format: true})
+		mixed := contentsOf(t, d.epoch)
+		d.epoch.Release()
+		d.restart(open(t, Options{URL: server.URL}))
+		sameJSON(t, "after a restart", contentsOf(t, d.epoch), mixed)
 	}
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // Format is the version of what this release writes to Redis. It reads every version up to this one.
-const Format = 1
+const Format = 2
 
 // Errors that no retry will cure.
 var (
@@ -21,12 +21,15 @@ var (
 
 // head says who may write and what was written last. Every commit replaces it, and only if it is as the writer left it.
 type head struct {
-	token Token
+	// format is the newest that any value of the partition may have. A leader raises it before it writes
+	// anything else, which is what keeps an older release out.
+	format uint64
+	token  Token
 	engine.Counters
 }
 
 func (h head) String() string {
-	text := strconv.AppendInt(make([]byte, 0, 96), Format, 10)
+	text := strconv.AppendUint(make([]byte, 0, 96), h.format, 10)
 	for _, n := range [...]uint64{uint64(h.token), h.Number, h.LastEvent, uint64(h.LastPrint), uint64(h.Time)} {
 		text = strconv.AppendUint(append(text, ' '), n, 10)
 	}
@@ -39,7 +42,7 @@ func (h head) String() string {
 // parseHead reads no text as the head of a partition that is yet to be written.
 func parseHead(text string) (h head, err error) {
 	if text == "" {
-		return h, nil
+		return head{format: Format}, nil
 	}
 	damaged := func() (head, error) { return head{}, fmt.Errorf("%w: its head is %.100q", ErrDamaged, text) }
 	words := strings.SplitN(text, " ", 7)
@@ -55,7 +58,7 @@ func parseHead(text string) (h head, err error) {
 			return h, newerFormat(numbers[0], Format)
 		}
 	}
-	h.token, h.Number, h.LastEvent = Token(numbers[1]), numbers[2], numbers[3]
+	h.format, h.token, h.Number, h.LastEvent = numbers[0], Token(numbers[1]), numbers[2], numbers[3]
 	h.LastPrint, h.Time = engine.Cursor(numbers[4]), market.Time(numbers[5])
 	if h.Number > 0 {
 		if h.Day, err = market.ParseDate(words[len(words)-1]); err != nil {

@@ -7,8 +7,8 @@ import (
 	"nybx/mtv"
 )
 
-// This file is the stored format. Any change to it, the lists of words included, needs a new Format
-// and must leave the old one readable. Each value starts with its format, so the two can lie side by side.
+// This file is the stored format. Each value starts with its format, so values of several formats lie side by side.
+// A released format never changes: a later one adds its fields under c.since, and its words at the end of a list.
 
 var (
 	statuses = []engine.Status{
@@ -21,12 +21,6 @@ var (
 	}
 	capacities = []engine.Capacity{engine.Agency, engine.Principal, engine.RisklessPrincipal}
 )
-
-func (c *codec) format() {
-	if n := c.number(Format); n == 0 || n > Format {
-		c.fail()
-	}
-}
 
 func (c *codec) record(r *engine.Record) {
 	c.format()

@@ -69,6 +69,25 @@ func TestEveryFieldIsStored(t *testing.T) {
 	roundTrip(t, (*codec).event, func(e *engine.Event) { e.Round, e.Leg, e.Trade, e.State, e.Action = nil, nil, nil, nil, nil })
 }
 
+func TestAFieldIsReadOnlyFromTheFormatThatAddedIt(t *testing.T) {
+	t.Parallel()
+	type pair struct{ First, Added string }
+	layout := func(c *codec, p *pair) {
+		c.format()
+		text(c, &p.First)
+		if c.since(2) {
+			text(c, &p.Added)
+		}
+	}
+	roundTrip(t, layout, nil)
+	for stored, want := range map[string]pair{"\x01\x01a": {"a", ""}, "\x02\x01a\x01b": {"a", "b"}} {
+		var got pair
+		equal(t, "the error", decode(stored, &got, layout), nil)
+		equal(t, "the value", got, want)
+	}
+	wantError(t, decode(string([]byte{Format + 1, 0, 0}), new(pair), layout), "damaged")
+}
+
 // stable checks that whatever can be read is written back as the same value.
 func stable[T any](t *testing.T, stored string, layout func(*codec, *T)) {
 	var first, second T
@@ -83,7 +102,7 @@ func stable[T any](t *testing.T, stored string, layout func(*codec, *T)) {
 }
 
 func FuzzDecode(f *testing.F) {
-	for _, command := range readFixture(f, fixtureDir(Format)) {
+	for _, command := range readFixture(f, fixtureDir(lastFixture)) {
 		f.Add(command[len(command)-1])
 	}
 	f.Add("\x01\xff\xff\xff\xff\xff\xff\xff\xff\x7f")

@@ -90,8 +90,8 @@ func (s *Store) TryAcquire(ctx context.Context, self Holder) (*Epoch, error) {
 		return nil, ErrHeld
 	}
 
-	start := s.now()
-	h.token = nextToken(max(known.token, h.token), start)
+	start, format := s.now(), h.format
+	h.format, h.token = Format, nextToken(max(known.token, h.token), start)
 	claim, err := json.Marshal(lease{h.token, self})
 	if err != nil {
 		return nil, err
@@ -108,6 +108,9 @@ func (s *Store) TryAcquire(ctx context.Context, self Holder) (*Epoch, error) {
 		return nil, err
 	case found != nil && found[0] != t.lease: // The claim finds itself if the client has sent it twice.
 		return nil, ErrHeld
+	}
+	if format < Format {
+		s.options.Logger.Info("raised the partition's stored format; older releases cannot open it", "from", format, "to", Format)
 	}
 	s.observe(h, 0)
 	return t, nil
