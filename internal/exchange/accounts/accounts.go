@@ -3,38 +3,36 @@
 package accounts
 
 import (
-	"cmp"
 	"context"
 	"crypto/hmac"
 	"crypto/sha256"
 	"errors"
 	"fmt"
 	"slices"
+	"sync/atomic"
 	"time"
-
-	"golang.org/x/time/rate"
 
 	"nybx/config"
 	"nybx/internal/exchange/engine"
-	"nybx/market"
 )
 
-// Account is one user. It does not change while the service runs.
+// Account is one user, as one reading of the config had them. It never changes: after a reload, Accounts.Account gives a new one.
 type Account struct {
 	ID   engine.UserID
 	Role config.Role
 	engine.User
 	MessagesPerSecond int
+	// Config is the user's entry in the config.
+	Config config.User
 
-	floor    config.Floor
 	password hash
-	messages *rate.Limiter
+	// access is shared with the user's earlier Accounts, as far back as their sign-ins stand.
+	access *access
 }
 
-// Accounts is all the users. Its methods may be called at the same time.
+// Accounts is all the users. Its methods may be called at the same time, and answer from the config that is in force.
 type Accounts struct {
-	all      []*Account
-	byID     map[engine.UserID]*Account
+	current  atomic.Pointer[Roster]
 	throttle *throttle
 	now      func() time.Time
 	// decoy makes a name that does not exist cost as much to try as one that does.
@@ -57,51 +55,18 @@ var (
 
 // New takes the members and users of a config that has been checked. It fails on a password or hash that cannot be used.
 func New(members []config.Member, users []config.User) (*Accounts, error) {
-	sponsors := map[string]string{}
-	for _, m := range members {
-		sponsors[m.Firm] = m.Sponsor
-	}
 	a := &Accounts{
-		byID: map[engine.UserID]*Account{}, throttle: newThrottle(time.Now()), now: time.Now,
+		throttle: newThrottle(time.Now()), now: time.Now,
 		decoy:   hash{usualCost, make([]byte, saltBytes), make([]byte, keyBytes)},
 		hashing: make(chan struct{}, maxHashing), queue: make(chan struct{}, maxQueued),
 	}
-	var faults []error
-	for _, u := range users {
-		account := newAccount(u, engine.Firm(cmp.Or(sponsors[u.Firm], u.Firm)))
-		var err error
-		if account.password, err = passwordOf(u); err != nil {
-			faults = append(faults, fmt.Errorf("user %q: %w", u.Name, err))
-		}
-		a.all, a.byID[account.ID] = append(a.all, account), account
+	a.current.Store(&Roster{replaced: make(chan struct{})})
+	first, err := a.Prepare(members, users)
+	if err != nil {
+		return nil, err
 	}
-	if faults != nil {
-		return nil, errors.Join(faults...)
-	}
+	a.Replace(first)
 	return a, nil
-}
-
-func newAccount(u config.User, clearer engine.Firm) *Account {
-	limits := u.Limits.OrDefaults()
-	return &Account{
-		ID: engine.UserID(u.Name), Role: cmp.Or(u.Role, config.Trader), floor: u.Floor,
-		User: engine.User{
-			Firm: engine.Firm(u.Firm), Clearer: clearer, AgencyOnly: u.Floor == config.FloorBroker,
-			Limits: engine.Limits{
-				Shares: limits.Shares, Value: market.Notional(limits.Dollars) * market.Notional(market.Dollar),
-				OpenOrders: limits.OpenOrders, Collar: limits.CollarBasisPoints,
-			},
-		},
-		MessagesPerSecond: limits.MessagesPerSecond,
-		messages:          rate.NewLimiter(rate.Limit(limits.MessagesPerSecond), 2*limits.MessagesPerSecond),
-	}
-}
-
-func passwordOf(u config.User) (hash, error) {
-	if u.PasswordHash == (config.Secret{}) {
-		return steadyHash(u.Name, u.Password.Reveal())
-	}
-	return parseHash(u.PasswordHash.Reveal())
 }
 
 // Authenticate returns the account that a user's name and password open. remote is the client's address.
@@ -127,7 +92,7 @@ func (a *Accounts) Authenticate(ctx context.Context, user, password, remote stri
 		return nil, err
 	}
 
-	account, expected := a.byID[engine.UserID(user)], a.decoy
+	account, expected := a.current.Load().byID[engine.UserID(user)], a.decoy
 	if account != nil {
 		expected = account.password
 	}
@@ -144,7 +109,7 @@ func (a *Accounts) Authenticate(ctx context.Context, user, password, remote stri
 
 // Account returns the account of a user who has access, or nil.
 func (a *Accounts) Account(id engine.UserID) *Account {
-	if account := a.byID[id]; account != nil && !account.barred() {
+	if account := a.current.Load().byID[id]; account != nil && !account.barred() {
 		return account
 	}
 	return nil
@@ -160,7 +125,7 @@ func (a *Accounts) Trader(id engine.UserID) (engine.User, bool) {
 
 // Traders returns those who may trade, in the order of the config.
 func (a *Accounts) Traders() []*Account {
-	return slices.DeleteFunc(slices.Clone(a.all), func(account *Account) bool {
+	return slices.DeleteFunc(slices.Clone(a.current.Load().all), func(account *Account) bool {
 		return account.Role != config.Trader || account.barred()
 	})
 }
@@ -177,14 +142,16 @@ func (a *Accounts) CopiedTo(dropCopy *Account) []engine.UserID {
 	return ids
 }
 
-func (a *Account) barred() bool { return a.floor == config.FloorDMM || a.floor == config.FloorRCMM }
+func (a *Account) barred() bool {
+	return a.Config.Floor == config.FloorDMM || a.Config.Floor == config.FloorRCMM
+}
 
-// AllowMessage counts an order, replace or cancel against the user's rate. It returns nil unless the user is over it.
+// AllowMessage counts an order, replace or cancel against the user's current rate. It returns nil unless the user is over it.
 func (a *Account) AllowMessage() *engine.Refusal {
-	if a.messages.Allow() {
+	if a.access.messages.Allow() {
 		return nil
 	}
-	return &engine.Refusal{Code: engine.OverLimit, Reason: fmt.Sprintf("you are over your limit of %d messages a second", a.MessagesPerSecond)}
+	return &engine.Refusal{Code: engine.OverLimit, Reason: fmt.Sprintf("you are over your limit of %.0f messages a second", a.access.messages.Limit())}
 }
 
 // Seal binds a session's secret to the user's name, role and password, so that a change of any ends the session.
