@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime"
 	"runtime/debug"
 	"strings"
 	"syscall"
@@ -22,6 +21,7 @@ func subcommands() []*cobra.Command {
 		newExamplesCommand(),
 		newDemoCommand(),
 		newServeCommand(),
+		newHealthCommand(),
 		newConfigCommand(),
 		newReportCommand(),
 		newOrderCommand(),
@@ -72,6 +72,7 @@ func execute(ctx context.Context) int {
 		SilenceUsage:  true,
 	}
 	root.AddCommand(subcommands()...)
+	addVersionFlag(root)
 	started := false
 	addCobrasCommands(root)
 	prepare(root, &started)
@@ -125,25 +126,4 @@ func prepare(cmd *cobra.Command, started *bool) {
 	for _, sub := range cmd.Commands() {
 		prepare(sub, started)
 	}
-}
-
-func newVersionCommand() *cobra.Command {
-	return &cobra.Command{
-		Use:     "version",
-		Short:   "Print the version",
-		Example: "  nybx version",
-		Args:    cobra.NoArgs,
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			_, err := fmt.Fprintf(cmd.OutOrStdout(), "nybx %s %s %s/%s\n", version(), runtime.Version(), runtime.GOOS, runtime.GOARCH)
-			return err
-		},
-	}
-}
-
-// version is what the Go toolchain stamped on the binary: a tag, a commit or "(devel)".
-func version() string {
-	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
-		return info.Main.Version
-	}
-	return "(devel)"
 }

@@ -34,18 +34,24 @@ a token in NYBX_TOKEN takes the place of user and password. Times are New York's
 // group returns a command with these subcommands, and those that traders and operators share.
 func (r *remote) group(cmd *cobra.Command, subcommands ...*cobra.Command) *cobra.Command {
 	cmd.Long += remoteHelp
+	r.serverFlags(cmd)
 	flags := cmd.PersistentFlags()
-	flags.StringVarP(&r.Server, "server", "s", "", "the service's `URL` (default $NYBX_SERVER, or http://127.0.0.1:8080)")
 	flags.StringVarP(&r.User, "user", "u", "", "the user's `NAME` (default $NYBX_USER)")
 	flags.StringVar(&r.passwordFile, "password-file", "", "read the password from this `FILE`, or with - from standard input")
-	flags.StringVar(&r.CAFile, "ca-file", "", "trust the TLS authorities in this PEM `FILE` (default $NYBX_CA_FILE, or the system's)")
-	flags.StringVar(&r.CertFile, "cert-file", "", "present the TLS client certificate in this PEM `FILE`")
-	flags.StringVar(&r.KeyFile, "key-file", "", "the PEM `FILE` with that certificate's key")
 	flags.BoolVar(&r.json, "json", false, "print JSON, for programs")
-	cmd.PersistentPreRunE = refuseEmptyFlags
 	name := "  nybx " + cmd.Name()
 	cmd.AddCommand(append(subcommands, r.quoteCommand(name), r.tapeCommand(name), r.loginCommand(name), r.logoutCommand(name))...)
 	return cmd
+}
+
+// serverFlags adds the flags that say how to reach the service.
+func (r *remote) serverFlags(cmd *cobra.Command) {
+	flags := cmd.PersistentFlags()
+	flags.StringVarP(&r.Server, "server", "s", "", "the service's `URL` (default $NYBX_SERVER, or http://127.0.0.1:8080)")
+	flags.StringVar(&r.CAFile, "ca-file", "", "trust the TLS authorities in this PEM `FILE` (default $NYBX_CA_FILE, or the system's)")
+	flags.StringVar(&r.CertFile, "cert-file", "", "present the TLS client certificate in this PEM `FILE`")
+	flags.StringVar(&r.KeyFile, "key-file", "", "the PEM `FILE` with that certificate's key")
+	cmd.PersistentPreRunE = refuseEmptyFlags
 }
 
 // refuseEmptyFlags keeps a shell variable that is not set from dropping an MTV, or widening a cancel to every symbol.

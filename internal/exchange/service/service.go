@@ -23,6 +23,7 @@ import (
 	"nybx/internal/gateway/fix"
 	"nybx/internal/gateway/web"
 	"nybx/internal/replay/simmarket"
+	"nybx/internal/version"
 )
 
 // Options are what a service is made from.
@@ -58,6 +59,8 @@ func Run(ctx context.Context, options Options) (err error) {
 	if err != nil {
 		return err
 	}
+	build := version.Current()
+	s.Logger.Info("starting", "version", build.Version, "commit", build.Commit)
 	if s.accounts, err = accounts.New(c.Members, c.Users); err != nil {
 		return err
 	}
