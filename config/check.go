@@ -140,7 +140,9 @@ func (c *Config) checkPartitions(k *checker) {
 		k.require(!slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, p.Name) }),
 			key+"name", "%.40q is listed twice", p.Name)
 		names = append(names, p.Name)
-		k.require(len(p.Symbols) > 0 && len(p.Symbols) <= maxSymbols, key+"symbols", "list from 1 to %d symbols, as in [XYZ, ABC]", maxSymbols)
+		// A partition that is being closed has an empty list, so that its node cancels its orders and reports that.
+		closing := len(c.Partitions) > 0 && p.Symbols != nil
+		k.require((len(p.Symbols) > 0 || closing) && len(p.Symbols) <= maxSymbols, key+"symbols", "list from 1 to %d symbols, as in [XYZ, ABC]", maxSymbols)
 		for j, symbol := range p.Symbols {
 			item := fmt.Sprintf("%ssymbols[%d]", key, j)
 			_, err := market.ParseSymbol(string(symbol))

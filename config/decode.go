@@ -81,10 +81,11 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string) {
 		into.Set(reflect.New(into.Type().Elem()))
 		into = into.Elem()
 	}
-	var err error
 	secret, isSecret := into.Addr().Interface().(*Secret)
 	_, isText := into.Addr().Interface().(encoding.TextUnmarshaler)
+	err := checkFilledIn(node, key, isSecret)
 	switch {
+	case err != nil:
 	case isSecret:
 		if err = secret.UnmarshalYAML(node); err == nil {
 			err = secret.resolve(d.dir)

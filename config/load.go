@@ -75,19 +75,20 @@ func parse(r io.Reader) (*yaml.Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	documents := yaml.NewDecoder(bytes.NewReader(tidy(text)))
+	text = tidy(text)
+	documents := yaml.NewDecoder(bytes.NewReader(text))
 	var first, next yaml.Node
 	if err := documents.Decode(&first); errors.Is(err, io.EOF) {
 		return nil, errors.New("the file is empty; 'nybx config init' writes a sample")
 	} else if err != nil {
-		return nil, syntaxError(err)
+		return nil, syntaxError(err, text)
 	}
 	for {
 		switch err := documents.Decode(&next); {
 		case errors.Is(err, io.EOF):
 			return first.Content[0], nil
 		case err != nil:
-			return nil, syntaxError(err)
+			return nil, syntaxError(err, text)
 		case !isNull(next.Content[0]):
 			return nil, &textfile.LineError{Line: next.Line, Err: errors.New("a second YAML document starts here, and a config is one")}
 		}
@@ -96,13 +97,13 @@ func parse(r io.Reader) (*yaml.Node, error) {
 
 var yamlError = regexp.MustCompile(`^yaml: line (\d+): (.*)`)
 
-func syntaxError(err error) error {
+func syntaxError(err error, text []byte) error {
 	parts := yamlError.FindStringSubmatch(err.Error())
 	if parts == nil {
-		return fmt.Errorf("this is not YAML: %s", strings.TrimPrefix(err.Error(), "yaml: "))
+		return explainPlaceholder(fmt.Errorf("this is not YAML: %s", strings.TrimPrefix(err.Error(), "yaml: ")), text)
 	}
 	line, _ := strconv.Atoi(parts[1])
-	return &textfile.LineError{Line: line, Err: fmt.Errorf("this is not YAML, here or just below: %s", parts[2])}
+	return &textfile.LineError{Line: line, Err: explainPlaceholder(fmt.Errorf("this is not YAML, here or just below: %s", parts[2]), text)}
 }
 
 var (

@@ -56,10 +56,17 @@ func (s *Secret) UnmarshalYAML(node *yaml.Node) error {
 
 func (s *Secret) resolve(dir string) error {
 	switch {
+	case isPlaceholder(s.env):
+		return errors.New("give the variable's name alone, as in {env: NAME}")
+	case isPlaceholder(s.file):
+		return errors.New("the file's path has a placeholder, which nybx does not fill in; write the path itself, or {env: NAME}")
 	case s.env != "":
 		value := os.Getenv(s.env)
 		if value == "" {
 			return fmt.Errorf("the environment variable %.64q is not set", s.env)
+		}
+		if onlyPlaceholder.MatchString(value) {
+			return fmt.Errorf("the environment variable %.64q holds a placeholder that nothing has filled in", s.env)
 		}
 		s.value = &value
 	case s.file != "":
@@ -92,6 +99,9 @@ func readSecret(path string) (string, error) {
 	value := strings.TrimRight(strings.TrimPrefix(string(text), "\ufeff"), "\r\n")
 	if value == "" {
 		return "", fmt.Errorf("%s is empty", path)
+	}
+	if onlyPlaceholder.MatchString(value) {
+		return "", fmt.Errorf("%s holds a placeholder that nothing has filled in", path)
 	}
 	return value, nil
 }
