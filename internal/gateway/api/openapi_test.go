@@ -2,76 +2,15 @@ package api
 
 import (
 	"maps"
-	"reflect"
-	"regexp"
 	"slices"
-	"strings"
 	"testing"
 
 	"nybx/internal/exchange/engine"
-	"nybx/internal/gateway/api/wire"
 )
 
-func TestSpecificationHasEveryRouteAndParameter(t *testing.T) {
-	served, specified := map[string][]string{}, map[string][]string{}
-	for _, r := range routes {
-		names := strings.Fields(r.query)
-		for _, wildcard := range regexp.MustCompile(`{(\w+)`).FindAllStringSubmatch(r.path, -1) {
-			names = append(names, "{"+wildcard[1]+"}")
-		}
-		served[lineOf(r.method+" "+r.path)] = slices.Sorted(slices.Values(names))
-	}
-	for line, op := range spec().byLine {
-		var names []string
-		for _, p := range op.Parameters {
-			switch p = p.resolve(); p.In {
-			case "query":
-				names = append(names, p.Name)
-			case "path":
-				names = append(names, "{"+p.Name+"}")
-			}
-		}
-		specified[line] = slices.Sorted(slices.Values(names))
-	}
-	equal(t, "routes", specified, served)
-	equal(t, "error codes", slices.Sorted(slices.Values(spec().Components["schemas"]["Error"].Properties["code"].Enum)),
+func TestEveryErrorCodeHasAStatus(t *testing.T) {
+	equal(t, "error codes", slices.Sorted(slices.Values(spec().Components["schemas"]["Code"].Enum)),
 		convert(slices.Sorted(maps.Keys(statuses)), func(code engine.Code) string { return string(code) }))
-}
-
-// sameFields wants a type and a schema to have the same fields, at any depth, including those that no test's answer holds.
-func sameFields(t *testing.T, path string, goType reflect.Type, schema *object) {
-	t.Helper()
-	switch schema = schema.resolve(); {
-	case goType.Kind() == reflect.Pointer:
-		sameFields(t, path, goType.Elem(), schema)
-	case schema.Type == "array":
-		sameFields(t, path+"[]", goType.Elem(), schema.Items)
-	case schema.Type == "object":
-		var names []string
-		for _, f := range fieldsOf(reflect.New(goType).Elem()) {
-			if names = append(names, f.name); schema.Properties[f.name] != nil {
-				sameFields(t, path+"."+f.name, f.value.Type(), schema.Properties[f.name])
-			}
-		}
-		equal(t, path, slices.Sorted(maps.Keys(schema.Properties)), slices.Sorted(slices.Values(names)))
-	}
-}
-
-func TestSpecificationHasEveryField(t *testing.T) {
-	schemas := spec().Components["schemas"]
-	for _, value := range []any{
-		wire.Error{}, wire.Token{}, wire.Session{}, wire.Entry{}, wire.Replacement{}, wire.Orders{}, wire.Fills{}, wire.Reports{}, wire.Basket{},
-		engine.Market{}, wire.Tape{}, wire.Heartbeat{}, wire.Pegs{}, wire.Status{}, wire.Leg{}, wire.Trail{},
-	} {
-		goType := reflect.TypeOf(value)
-		sameFields(t, goType.Name(), goType, schemas[goType.Name()])
-	}
-	for line, body := range map[string]any{
-		"POST /login": wire.Credentials{}, "POST /admin/plugins/{role}/swap": wire.Swap{},
-		"POST /admin/legs/{leg}/settle": wire.Settlement{}, "POST /admin/trades/{seq}/bust": wire.Bust{},
-	} {
-		sameFields(t, line, reflect.TypeOf(body), spec().byLine[line].Body.resolve().Content["application/json"].Schema)
-	}
 }
 
 func TestSchemaCheckRefusesWhatDiffers(t *testing.T) {

@@ -224,7 +224,7 @@ func TestLimitsOfEachUser(t *testing.T) {
 
 	broker := v.login("broker")
 	broker.refused("POST /orders", order("a", "buy", 100, "19.00", `"capacity":"principal"`), "403 forbidden capacity", "agency orders only")
-	equal(t, "a broker's capacity", broker.enter("a", "buy", 100, "19.00").Capacity, engine.Agency)
+	equal(t, "a broker's capacity", broker.enter("a", "buy", 100, "19.00").Capacity, "agency")
 
 	slow, entered := v.login("slow"), 0
 	v.Until("the rate to be passed", func() bool {

@@ -19,33 +19,28 @@ import (
 	"nybx/internal/gateway/api/wire"
 )
 
-// object is any part of openapi.yaml that the tests read: a schema, a parameter, a request body or a response.
+// object is any part of openapi.yaml that the tests read: a schema or a response.
 type object struct {
 	Ref                   string `yaml:"$ref"`
 	Type, Format, Pattern string
-	Name, In              string
 	Enum                  []string
 	// Required is a list in a schema, and a boolean elsewhere.
 	Required   any
 	Properties map[string]*object
 	Items      *object
+	Values     *object   `yaml:"additionalProperties"`
 	AllOf      []*object `yaml:"allOf"`
 	Content    map[string]struct{ Schema *object }
 }
 
 type operation struct {
-	ID         string `yaml:"operationId"`
-	Parameters []*object
-	Body       *object `yaml:"requestBody"`
-	Responses  map[string]*object
-	Events     map[string]*object `yaml:"x-events"`
+	ID        string `yaml:"operationId"`
+	Responses map[string]*object
+	Events    map[string]*object `yaml:"x-events"`
 }
 
 type document struct {
-	Paths map[string]struct {
-		Parameters []*object
-		Methods    map[string]*operation `yaml:",inline"`
-	}
+	Paths      map[string]map[string]*operation
 	Components map[string]map[string]*object
 
 	// byLine holds each operation under a line such as "GET /orders/{id}".
@@ -59,8 +54,7 @@ var spec = sync.OnceValue(func() *document {
 		panic(err)
 	}
 	for path, item := range d.Paths {
-		for method, op := range item.Methods {
-			op.Parameters = append(op.Parameters, item.Parameters...)
+		for method, op := range item {
 			d.byLine[strings.ToUpper(method)+" "+path] = op
 			d.mux.Handle(strings.ToUpper(method)+" "+wire.Prefix+strings.Replace(path, "{id}", "{id...}", 1), http.NotFoundHandler())
 		}
@@ -184,10 +178,11 @@ func (o *object) admitsMembers(path string, members map[string]any) error {
 		}
 	}
 	for name, member := range members {
-		if o.Properties[name] == nil {
+		schema := cmp.Or(o.Properties[name], o.Values)
+		if schema == nil {
 			return fmt.Errorf("%s.%s is not in the specification", path, name)
 		}
-		if err := o.Properties[name].admits(path+"."+name, member); err != nil {
+		if err := schema.admits(path+"."+name, member); err != nil {
 			return err
 		}
 	}

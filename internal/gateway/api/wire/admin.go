@@ -11,9 +11,9 @@ type Status struct {
 	Node        string   `json:"node"`
 	Partition   string   `json:"partition"`
 	Leading     bool     `json:"leading"`
-	Leader      string   `json:"leader,omitempty"`
+	Leader      string   `json:"leader,omitempty"` // The name of the node that holds the lease.
 	LeaderURL   string   `json:"leader_url,omitempty"`
-	Problem     string   `json:"problem,omitempty"`
+	Problem     string   `json:"problem,omitempty"` // Why this node takes no orders just now.
 	Store       Store    `json:"store"`
 	Plugins     []Plugin `json:"plugins"`
 	LegsInDoubt int      `json:"legs_in_doubt"`
@@ -22,8 +22,8 @@ type Status struct {
 // Store describes Redis.
 type Store struct {
 	Answering bool     `json:"answering"`
-	Embedded  bool     `json:"embedded,omitzero"`
-	Warnings  []string `json:"warnings"`
+	Embedded  bool     `json:"embedded,omitzero"` // The store is inside the process, and keeps nothing.
+	Warnings  []string `json:"warnings"`          // Settings that could lose data.
 }
 
 // Plugin describes what fills one role.
@@ -34,7 +34,7 @@ type Plugin struct {
 	PID       int        `json:"pid,omitzero"`
 	Restarts  int        `json:"restarts"`
 	LastError string     `json:"last_error,omitempty"`
-	Choices   []string   `json:"choices"`
+	Choices   []string   `json:"choices"` // What it may be swapped for.
 }
 
 // Swap names the plugin that is to fill a role.
@@ -61,24 +61,24 @@ type Leg struct {
 	ClientID engine.ClientID `json:"client_order_id"`
 }
 
-// Legs lists the legs in doubt.
+// Legs lists the legs in doubt, oldest first.
 type Legs struct {
 	Legs []Leg `json:"legs"`
 }
 
 // Settlement is what a venue confirms of a leg.
 type Settlement struct {
-	Fills []market.Level `json:"fills"`
+	Fills []market.Level `json:"fills"` // Empty if nothing traded.
 }
 
 // Bust says why a trade is busted.
 type Bust struct {
-	Reason string `json:"reason"`
+	Reason string `json:"reason" schema:"maxLength: 256"` // For the audit trail only.
 }
 
 // Action is an entry in the audit trail.
 type Action struct {
-	Seq  uint64      `json:"seq"`
+	Seq  uint64      `json:"seq"` // Its place in the day's event stream.
 	Time market.Time `json:"time"`
 	engine.Action
 }
@@ -86,5 +86,5 @@ type Action struct {
 // Trail is a page of the audit trail.
 type Trail struct {
 	Actions []Action `json:"actions"`
-	Next    uint64   `json:"next,omitzero"`
+	Next    uint64   `json:"next,omitzero"` // If there may be more, the `after` of the next page.
 }

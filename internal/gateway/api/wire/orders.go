@@ -45,7 +45,7 @@ func (e *Expiry) UnmarshalText(text []byte) error {
 
 // Entry is a new order.
 type Entry struct {
-	ClientID engine.ClientID `json:"client_order_id"`
+	ClientID engine.ClientID `json:"client_order_id" schema:"maxLength: 64"` // Any text with no control characters that you have not used today.
 	Symbol   string          `json:"symbol"`
 	Side     market.Side     `json:"side"`
 	Shares   market.Shares   `json:"shares"`
@@ -57,7 +57,7 @@ type Entry struct {
 	Offset     market.Price    `json:"offset,omitzero"`
 	Expiry     Expiry          `json:"expiry,omitzero"`
 	Capacity   engine.Capacity `json:"capacity,omitempty"`
-	Account    string          `json:"account,omitempty"`
+	Account    string          `json:"account,omitempty" schema:"maxLength: 64"`
 }
 
 // EntryOf returns the entry of an order with these terms.
@@ -76,10 +76,11 @@ func (e *Entry) Terms() facility.Terms {
 	}
 }
 
-// Replacement changes the terms that it holds.
+// Replacement changes the terms that it holds; those that are absent or null stay.
+// To take one off, give `mtv` 0, `peg` "none", `offset` "0" or `expiry` "".
 type Replacement struct {
-	ClientID engine.ClientID `json:"client_order_id,omitempty"`
-	Symbol   string          `json:"symbol,omitempty"`
+	ClientID engine.ClientID `json:"client_order_id,omitempty" schema:"maxLength: 64"` // A new id for the order. It makes the replace safe to retry.
+	Symbol   string          `json:"symbol,omitempty"`                                 // It must be the order's.
 	Changes
 }
 
@@ -113,30 +114,30 @@ func change[T any](term, to *T) {
 	}
 }
 
-// Order is an order as its owner sees it.
+// Order is an order as its owner sees it. In the report of a rejection it has no `order_id`, and only such terms as are known.
 type Order struct {
-	ID       engine.OrderID  `json:"order_id,omitempty"`
+	ID       engine.OrderID  `json:"order_id,omitempty"` // It counts only its owner's orders.
 	User     engine.UserID   `json:"user"`
-	ClientID engine.ClientID `json:"client_order_id"`
+	ClientID engine.ClientID `json:"client_order_id"` // The id that it was entered or last replaced under.
 	Symbol   market.Symbol   `json:"symbol,omitempty"`
 
-	Side       market.Side     `json:"side,omitzero"`
-	Shares     market.Shares   `json:"shares"`
-	Price      market.Price    `json:"price"`
-	MTV        market.Shares   `json:"mtv"`
-	Restricted bool            `json:"restricted,omitzero"`
-	Peg        facility.Peg    `json:"peg,omitzero"`
-	Offset     market.Price    `json:"offset,omitzero"`
-	Expiry     market.Time     `json:"expiry,omitzero"`
-	Capacity   engine.Capacity `json:"capacity,omitempty"`
-	Account    string          `json:"account,omitempty"`
+	Side       market.Side   `json:"side,omitzero"`
+	Shares     market.Shares `json:"shares"`
+	Price      market.Price  `json:"price"`
+	MTV        market.Shares `json:"mtv"` // The current MTV, which falls with the shares left.
+	Restricted bool          `json:"restricted,omitzero"`
+	Peg        facility.Peg  `json:"peg,omitzero"`
+	Offset     market.Price  `json:"offset,omitzero"`
+	Expiry     market.Time   `json:"expiry,omitzero"`
+	Capacity   string        `json:"capacity,omitempty"`
+	Account    string        `json:"account,omitempty"`
 
 	Status       engine.Status `json:"status"`
-	Left         market.Shares `json:"left"`
-	Filled       market.Shares `json:"filled"`
+	Left         market.Shares `json:"left"`   // The shares that can still trade.
+	Filled       market.Shares `json:"filled"` // Busted shares are left out.
 	Busted       market.Shares `json:"busted,omitzero"`
 	AveragePrice Dollars       `json:"average_price,omitempty"`
-	WorkingPrice market.Price  `json:"working_price,omitzero"`
+	WorkingPrice market.Price  `json:"working_price,omitzero"` // Absent in a report, in a closed order, and in an order that sits out.
 	Venues       []VenueFills  `json:"venues"`
 	Created      market.Time   `json:"created,omitzero"`
 	Updated      market.Time   `json:"updated,omitzero"`
@@ -154,7 +155,7 @@ func OrderOf(o engine.Queued) Order {
 	order := Order{
 		ID: o.ID, User: o.User, ClientID: o.ClientID, Symbol: o.Symbol,
 		Side: o.Side, Shares: o.Shares, Price: o.Limit, MTV: o.MTV, Restricted: o.Restricted,
-		Peg: o.Peg, Offset: o.Offset, Expiry: o.Expiry, Capacity: o.Capacity, Account: o.Account,
+		Peg: o.Peg, Offset: o.Offset, Expiry: o.Expiry, Capacity: string(o.Capacity), Account: o.Account,
 		Status: o.Status, Left: o.Left, Filled: o.Filled, Busted: o.Busted, WorkingPrice: o.WorkingPrice,
 		Venues: []VenueFills{}, Created: o.Created, Updated: o.Updated,
 	}
@@ -169,13 +170,13 @@ func OrderOf(o engine.Queued) Order {
 	return order
 }
 
-// Orders is a page of orders.
+// Orders is a page of orders. They reflect the owner's reports at least as far as `cursor`: stream after the first page's to keep them current.
 type Orders struct {
 	Orders []Order `json:"orders"`
 	Page
 }
 
-// Cancelled counts the orders that one request cancelled.
+// Cancelled counts the orders that one request cancelled, or will cancel when their legs return.
 type Cancelled struct {
 	Cancelled int `json:"cancelled"`
 }
@@ -186,15 +187,15 @@ type Report struct {
 	Time     market.Time       `json:"time"`
 	Kind     engine.ReportKind `json:"kind"`
 	Order    Order             `json:"order"`
-	Request  engine.ClientID   `json:"request_id,omitempty"`
-	Previous engine.ClientID   `json:"previous_id,omitempty"`
-	Shares   market.Shares     `json:"shares,omitzero"`
+	Request  engine.ClientID   `json:"request_id,omitempty"`  // The id of the replace or cancel that this answers.
+	Previous engine.ClientID   `json:"previous_id,omitempty"` // The order's client id before a replace.
+	Shares   market.Shares     `json:"shares,omitzero"`       // What was filled, busted, cancelled or expired.
 	Price    market.Price      `json:"price,omitzero"`
 	Venue    market.Venue      `json:"venue,omitempty"`
-	Trade    engine.Cursor     `json:"trade,omitzero"`
-	Corrects engine.Cursor     `json:"corrects,omitzero"`
+	Trade    engine.Cursor     `json:"trade,omitzero"`    // A dark trade's place on the tape.
+	Corrects engine.Cursor     `json:"corrects,omitzero"` // In a bust, the `seq` of the fill.
 	Refusal  *engine.Refusal   `json:"refusal,omitempty"`
-	Reason   string            `json:"reason,omitempty"`
+	Reason   string            `json:"reason,omitempty"` // Why the order was cancelled unasked, or the trade busted.
 }
 
 // ReportOf converts a report.
@@ -213,7 +214,7 @@ type Reports struct {
 
 // Fill is a fill, or the bust of one.
 type Fill struct {
-	Seq      engine.Cursor     `json:"seq"`
+	Seq      engine.Cursor     `json:"seq"` // That of its report.
 	Time     market.Time       `json:"time"`
 	Kind     engine.ReportKind `json:"kind"`
 	Order    engine.OrderID    `json:"order_id"`
@@ -224,8 +225,8 @@ type Fill struct {
 	Price    market.Price      `json:"price"`
 	Venue    market.Venue      `json:"venue"`
 	Account  string            `json:"account,omitempty"`
-	Trade    engine.Cursor     `json:"trade,omitzero"`
-	Corrects engine.Cursor     `json:"corrects,omitzero"`
+	Trade    engine.Cursor     `json:"trade,omitzero"`    // A dark trade's place on the tape.
+	Corrects engine.Cursor     `json:"corrects,omitzero"` // In a bust, the `seq` of the fill.
 }
 
 // FillOf converts the report of a fill or a bust.
@@ -256,13 +257,13 @@ type WorkingPrice struct {
 // Basket is an order CSV, read and checked.
 type Basket struct {
 	Rows    []BasketRow `json:"rows"`
-	Ignored []string    `json:"ignored_columns"`
+	Ignored []string    `json:"ignored_columns"` // One may be a misspelt term.
 }
 
 // BasketRow has an order, an error, or an order and what is wrong with it.
 type BasketRow struct {
 	Line  int     `json:"line"`
-	Order *Entry  `json:"order,omitempty"`
+	Order *Entry  `json:"order,omitempty"` // A body for POST /orders, unless the row cannot be read. A row with no id is given a new one.
 	Value Dollars `json:"value,omitempty"`
 	Error *Error  `json:"error,omitempty"`
 }

@@ -1,6 +1,7 @@
-// Package wire is the JSON of the HTTP API, which server and client share. openapi.yaml describes each field.
+// Package wire is the JSON of the HTTP API, which server and client share.
 //
-// In a request, a field with no omitzero or omitempty is required.
+// `go generate ./internal/gateway/api` makes openapi.yaml and the web's api.d.ts of these types, so their comments
+// are for the API's users. A field with no omitzero or omitempty is required.
 package wire
 
 import (
@@ -32,9 +33,9 @@ const (
 // Error is the body of every answer that is not a success.
 type Error struct {
 	Code   engine.Code `json:"code"`
-	Field  string      `json:"field,omitempty"`
-	Reason string      `json:"reason"`
-	SendTo []string    `json:"send_to,omitempty"`
+	Field  string      `json:"field,omitempty"`   // The field or parameter at fault.
+	Reason string      `json:"reason"`            // For people.
+	SendTo []string    `json:"send_to,omitempty"` // With `not_leader` and `other_partition`, the base URLs to send the request to, as far as they are known.
 }
 
 func (e *Error) Error() string { return e.Reason }
@@ -42,7 +43,7 @@ func (e *Error) Error() string { return e.Reason }
 // Credentials sign a user in.
 type Credentials struct {
 	User     string `json:"user"`
-	Password string `json:"password"`
+	Password string `json:"password" schema:"format: password"`
 }
 
 // Token is a bearer token.
@@ -51,7 +52,7 @@ type Token struct {
 	Expires market.Time `json:"expires"`
 }
 
-// Heartbeat is the server's time and trading day.
+// Heartbeat is the server's time and trading day. A stream sends one first, and then every two seconds.
 type Heartbeat struct {
 	Time market.Time `json:"time"`
 	Day  market.Date `json:"day"`
@@ -60,11 +61,11 @@ type Heartbeat struct {
 // Session says who is signed in, if anyone is.
 type Session struct {
 	Heartbeat
-	Hours       Hours       `json:"hours,omitzero"`
-	Account     *User       `json:"account,omitempty"`
+	Hours       Hours       `json:"hours,omitzero"`    // Absent on a day with no trading.
+	Account     *User       `json:"account,omitempty"` // Absent if nobody is signed in.
 	Expires     market.Time `json:"expires,omitzero"`
-	CSRFToken   string      `json:"csrf_token,omitempty"`
-	IdleSeconds int         `json:"idle_seconds,omitzero"`
+	CSRFToken   string      `json:"csrf_token,omitempty"`  // In a web session only.
+	IdleSeconds int         `json:"idle_seconds,omitzero"` // In a web session only.
 }
 
 // Hours are those of one trading day.
@@ -79,7 +80,7 @@ type User struct {
 	User       engine.UserID `json:"user"`
 	Role       config.Role   `json:"role"`
 	Firm       engine.Firm   `json:"firm,omitempty"`
-	Clearer    engine.Firm   `json:"clearer,omitempty"`
+	Clearer    engine.Firm   `json:"clearer,omitempty"` // The firm itself or its sponsor.
 	AgencyOnly bool          `json:"agency_only,omitzero"`
 	Blocked    bool          `json:"blocked,omitzero"`
 	Limits     Limits        `json:"limits,omitzero"`
@@ -94,10 +95,10 @@ type Limits struct {
 	CollarBasisPoints int64         `json:"collar_bps"`
 }
 
-// Page says how far a list has been read. Next is zero once nothing is left.
+// Page says how far a list has been read.
 type Page struct {
-	Next   uint64        `json:"next,omitzero"`
-	Cursor engine.Cursor `json:"cursor"`
+	Next   uint64        `json:"next,omitzero"` // If there may be more, the `after` of the next page.
+	Cursor engine.Cursor `json:"cursor"`        // How far this page has read in one's reports, or in the tape.
 }
 
 // Quotes is the market in each symbol.
@@ -105,7 +106,7 @@ type Quotes struct {
 	Quotes []engine.Market `json:"quotes"`
 }
 
-// Tape is a page of the tape.
+// Tape is a page of the tape, oldest first.
 type Tape struct {
 	Prints []engine.TapeEntry `json:"prints"`
 	Page
