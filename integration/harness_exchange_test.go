@@ -68,18 +68,28 @@ func startExchange(t *testing.T, keys string) *exchange {
 	return x
 }
 
-func joinExchange(t *testing.T, config, partition string, symbol market.Symbol) *exchange {
-	t.Helper()
-	x := &exchange{
+// newExchange returns one with no nodes.
+func newExchange(t *testing.T, config, partition string, symbol market.Symbol) *exchange {
+	return &exchange{
 		t: t, config: config, partition: partition, symbol: symbol,
 		tokens: map[engine.UserID]string{}, acked: map[engine.ClientID]wire.Order{},
 	}
-	first := x.addNode()
-	first.AwaitReady()
-	for _, user := range []engine.UserID{"trader1", "trader2", "operator"} {
-		x.tokens[user] = first.Login(string(user)).Token
-	}
+}
+
+func joinExchange(t *testing.T, config, partition string, symbol market.Symbol) *exchange {
+	t.Helper()
+	x := newExchange(t, config, partition, symbol)
+	x.signIn(x.addNode())
 	return x
+}
+
+// signIn gets the usual users their tokens, once the node leads.
+func (x *exchange) signIn(leader *nodeProcess) {
+	x.t.Helper()
+	leader.AwaitReady()
+	for _, user := range []engine.UserID{"trader1", "trader2", "operator"} {
+		x.tokens[user] = leader.Login(string(user)).Token
+	}
 }
 
 func (x *exchange) addNode() *nodeProcess {

@@ -54,6 +54,13 @@ type ledger struct {
 	doubted  int
 }
 
+func newLedger() *ledger {
+	return &ledger{
+		orders: map[engine.ClientID]engine.Order{}, fills: map[engine.ClientID]market.Shares{},
+		dark: map[market.Side]market.Shares{}, returned: map[market.LegID][]market.Level{},
+	}
+}
+
 func (x *exchange) readLedger(c *config.Config) *ledger {
 	x.t.Helper()
 	s, err := store.Open(x.t.Context(), node.StoreOptions(c.Redis, x.partition))
@@ -61,10 +68,7 @@ func (x *exchange) readLedger(c *config.Config) *ledger {
 	defer s.Close() //nolint:errcheck // It was only read.
 	days, err := s.Days(x.t.Context())
 	x.must(err)
-	l := &ledger{
-		orders: map[engine.ClientID]engine.Order{}, fills: map[engine.ClientID]market.Shares{},
-		dark: map[market.Side]market.Shares{}, returned: map[market.LegID][]market.Level{},
-	}
+	l := newLedger()
 	for _, day := range days {
 		x.must(s.Events(x.t.Context(), day, func(e engine.Event) error { l.add(e); return nil }))
 	}
@@ -93,14 +97,7 @@ func (l *ledger) add(e engine.Event) {
 // the shares are those in the venues' own records, and nybx audit agrees.
 func (x *exchange) reconcile() *ledger {
 	x.t.Helper()
-	for _, user := range []engine.UserID{"trader1", "trader2"} {
-		x.must(x.try(user, http.MethodDelete, "/orders", nil, new(wire.Cancelled)))
-		waitUntil(x.t, "every leg to return", func() bool {
-			var open wire.Orders
-			x.must(x.try(user, http.MethodGet, "/orders?status=open", nil, &open))
-			return len(open.Orders) == 0
-		})
-	}
+	x.closeOrders()
 	c, err := config.Load(x.config)
 	x.must(err)
 	l := x.readLedger(c)
@@ -113,6 +110,19 @@ func (x *exchange) reconcile() *ledger {
 	}
 	mustRunNybx(x.t, "", audit...)
 	return l
+}
+
+// closeOrders cancels what is open, and waits until the legs that were out have returned.
+func (x *exchange) closeOrders() {
+	x.t.Helper()
+	for _, user := range []engine.UserID{"trader1", "trader2"} {
+		x.must(x.try(user, http.MethodDelete, "/orders", nil, new(wire.Cancelled)))
+		waitUntil(x.t, "every leg to return", func() bool {
+			var open wire.Orders
+			x.must(x.try(user, http.MethodGet, "/orders?status=open", nil, &open))
+			return len(open.Orders) == 0
+		})
+	}
 }
 
 func (x *exchange) checkAcknowledged(l *ledger) {

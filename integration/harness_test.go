@@ -39,6 +39,7 @@ type nodeProcess struct {
 	// URL is like http://127.0.0.1:8080, FIX like 127.0.0.1:9878, and Metrics a whole URL. All last across a Restart.
 	URL, FIX, Metrics string
 
+	program string
 	// scratch is its home and temporary directory.
 	scratch   string
 	args, env []string
@@ -66,12 +67,18 @@ func startNode(t testing.TB, args ...string) *nodeProcess {
 
 func startNodeWith(t testing.TB, env []string, args ...string) *nodeProcess {
 	t.Helper()
+	return startProgram(t, testbin.Nybx(t), env, args...)
+}
+
+// startProgram is startNodeWith for any nybx binary, such as a released one.
+func startProgram(t testing.TB, program string, env []string, args ...string) *nodeProcess {
+	t.Helper()
 	avoidMidnight(t, 90*time.Second)
 	scratch, err := os.MkdirTemp("", "nybx") //nolint:usetesting // A socket's path must be short, which t.TempDir's is not.
 	if err != nil {
 		t.Fatal(err)
 	}
-	p := &nodeProcess{t: t, args: args, scratch: scratch, env: append(env, "HOME="+scratch, "XDG_CACHE_HOME="+scratch, "TMPDIR="+scratch)}
+	p := &nodeProcess{t: t, program: program, args: args, scratch: scratch, env: append(env, "HOME="+scratch, "XDG_CACHE_HOME="+scratch, "TMPDIR="+scratch)}
 	t.Cleanup(func() {
 		p.Kill()
 		_ = os.RemoveAll(scratch)
@@ -100,7 +107,7 @@ var addressLine = regexp.MustCompile(`(?m)^  (HTTP|FIX|Metrics) +(\S+)\n`)
 func (p *nodeProcess) start() {
 	p.t.Helper()
 	earlier := len(p.Output())
-	cmd, exited := exec.Command(testbin.Nybx(p.t), p.args...), make(chan struct{})
+	cmd, exited := exec.Command(p.program, p.args...), make(chan struct{})
 	cmd.Env, cmd.Stdout, cmd.Stderr = append(os.Environ(), p.env...), p, p
 	if err := cmd.Start(); err != nil {
 		p.t.Fatal(err)

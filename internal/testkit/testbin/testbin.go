@@ -16,7 +16,7 @@ import (
 
 var (
 	dir    string
-	builds sync.Map // import path to func() (string, error)
+	builds sync.Map // import path or commit to func() (string, error)
 )
 
 // Main runs a package's tests and removes what they built. Call it from TestMain.
@@ -40,10 +40,15 @@ func Nybx(t testing.TB) string {
 // Build returns the path of the program with this import path. It has the race detector if the tests do.
 func Build(t testing.TB, importPath string) string {
 	t.Helper()
+	return buildOnce(t, importPath, func() (string, error) { return build(importPath) })
+}
+
+func buildOnce(t testing.TB, key string, build func() (string, error)) string {
+	t.Helper()
 	if dir == "" {
 		t.Fatal("TestMain must call testbin.Main")
 	}
-	once, _ := builds.LoadOrStore(importPath, sync.OnceValues(func() (string, error) { return build(importPath) }))
+	once, _ := builds.LoadOrStore(key, sync.OnceValues(build))
 	program, err := once.(func() (string, error))()
 	if err != nil {
 		t.Fatal(err)
@@ -55,16 +60,24 @@ func Build(t testing.TB, importPath string) string {
 var packageDir, _ = os.Getwd()
 
 func build(importPath string) (string, error) {
-	program := filepath.Join(dir, path.Base(importPath))
+	program := executable(dir, path.Base(importPath))
+	return program, run(packageDir, "go", "build", "-buildvcs=false", fmt.Sprintf("-race=%t", racing()), "-o", program, importPath)
+}
+
+func executable(dir, name string) string {
 	if runtime.GOOS == "windows" {
-		program += ".exe"
+		name += ".exe"
 	}
-	cmd := exec.Command("go", "build", "-buildvcs=false", fmt.Sprintf("-race=%t", racing()), "-o", program, importPath)
-	cmd.Dir = packageDir
+	return filepath.Join(dir, name)
+}
+
+func run(dir, program string, args ...string) error {
+	cmd := exec.Command(program, args...)
+	cmd.Dir = dir
 	if output, err := cmd.CombinedOutput(); err != nil {
-		return "", fmt.Errorf("go build %s: %w\n%s", importPath, err, output)
+		return fmt.Errorf("%s: %w\n%s", cmd, err, output)
 	}
-	return program, nil
+	return nil
 }
 
 func racing() bool {
@@ -88,9 +101,14 @@ func Need(t testing.TB, names ...string) string {
 			return program
 		}
 	}
-	if os.Getenv("CI") == "true" {
-		t.Fatalf("this test needs one of %q, and CI=true forbids skipping it", names)
-	}
-	t.Skipf("this test needs one of %q", names)
+	lack(t, fmt.Sprintf("one of %q", names))
 	return ""
+}
+
+func lack(t testing.TB, what string) {
+	t.Helper()
+	if os.Getenv("CI") == "true" {
+		t.Fatalf("this test needs %s, and CI=true forbids skipping it", what)
+	}
+	t.Skipf("this test needs %s", what)
 }
