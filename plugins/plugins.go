@@ -29,6 +29,23 @@ type Env struct {
 	Logger hclog.Logger
 }
 
+// RecordKeeper is a venue that names its record of legs. It is optional in either role.
+//
+// nybx believes "unfilled" only from a plugin that holds the record of the one that the leg was sent to.
+// Plugins that give the same name answer for each other's legs, across swaps, upgrades and failovers.
+type RecordKeeper interface {
+	// RecordName is called once, when the venue has opened. The name must change if the record loses anything,
+	// as legbook.Book.Name does, and no leg may trade without leaving a trace in it. An empty name claims nothing.
+	RecordName() string
+}
+
+func recordName(venue any) string {
+	if keeper, ok := venue.(RecordKeeper); ok {
+		return keeper.RecordName()
+	}
+	return ""
+}
+
 // ServeDisplayBook serves the book that open returns. It returns an error if nybx did not start the program.
 func ServeDisplayBook(open func(Env, dbk.AwayMarkets) (dbk.Book, error)) error {
 	return serve(wire.DisplayBook, func(env Env, other peer) (*venue, error) {
@@ -36,7 +53,7 @@ func ServeDisplayBook(open func(Env, dbk.AwayMarkets) (dbk.Book, error)) error {
 		if err != nil {
 			return nil, err
 		}
-		v := &venue{send: book.Execute, inquire: book.Inquire, watch: watcher(book.Watch, wire.BookUpdates)}
+		v := &venue{send: book.Execute, inquire: book.Inquire, watch: watcher(book.Watch, wire.BookUpdates), record: recordName(book)}
 		if simulator, ok := book.(dbk.Simulator); ok {
 			v.play = player(simulator.Play, wire.BookSteps)
 		}
@@ -52,7 +69,7 @@ func ServeRoutingBroker(open func(Env, dbk.Executor) (routingbroker.Broker, erro
 		if err != nil {
 			return nil, err
 		}
-		v := &venue{send: broker.Route, inquire: broker.Inquire, watch: watcher(broker.Watch, wire.BrokerUpdates)}
+		v := &venue{send: broker.Route, inquire: broker.Inquire, watch: watcher(broker.Watch, wire.BrokerUpdates), record: recordName(broker)}
 		if simulator, ok := broker.(routingbroker.Simulator); ok {
 			v.play = player(simulator.Play, wire.BrokerSteps)
 		}

@@ -24,6 +24,8 @@ type venue struct {
 	watch         watchFunc
 	// play is nil unless the venue is a simulator.
 	play playFunc
+	// record is empty unless the venue is a RecordKeeper.
+	record string
 }
 
 type (
@@ -100,7 +102,7 @@ func (s *server) Open(ctx context.Context, request *pb.OpenRequest) (*pb.OpenRep
 		}
 	}
 	s.venue.Store(v)
-	return &pb.OpenReply{Role: s.role, Simulator: v.play != nil}, nil
+	return &pb.OpenReply{Role: s.role, Simulator: v.play != nil, Record: v.record}, nil
 }
 
 func (s *server) Watch(_ *pb.WatchRequest, stream pb.Venue_WatchServer) error {

@@ -3,6 +3,7 @@ package legbook
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -15,89 +16,137 @@ import (
 	"nybx/market"
 )
 
-// A day's file, such as 2026-01-02.legs, is the header and then one line for
+// A day has a file of outcomes, such as 2026-01-02.legs, and one of intents, 2026-01-02.intents. They are apart so that
+// a plugin that knows nothing of intents can share the directory. Each file is its header and then one line for
 // each record: the CRC-32 of its JSON in hex, a space, and the JSON.
 const (
-	header = "nybx legs 1\n"
-	suffix = ".legs"
+	header        = "nybx legs 1\n"
+	suffix        = ".legs"
+	intentsHeader = "nybx intents 1\n"
+	intentsSuffix = ".intents"
 	// maxLine is far more than a leg with a fill at every level of the deepest book needs.
 	maxLine = 4 << 20
 )
 
-// record is a leg's outcome, or else a note of how far the dropped days reached. Times are Unix nanoseconds.
+// record is a leg's outcome, an intent to trade a leg, or a note of how far the dropped days reached. Times are Unix nanoseconds.
 type record struct {
-	ID        market.LegID   `json:"id,omitempty"`
-	Time      int64          `json:"time,omitempty"`
-	Fills     []market.Level `json:"fills,omitempty"`
-	Forgotten int64          `json:"forgotten,omitempty"`
+	ID    market.LegID   `json:"id,omitempty"`
+	Time  int64          `json:"time,omitempty"`
+	Fills []market.Level `json:"fills,omitempty"`
+	// Intended marks an outcome whose writer knew of the leg's intent.
+	Intended  bool        `json:"intended,omitempty"`
+	Intent    *market.Leg `json:"intent,omitempty"`
+	Forgotten int64       `json:"forgotten,omitempty"`
 }
 
-// day holds the legs that arrived on one day.
+// day holds what was recorded on one day.
 type day struct {
-	date   market.Date
-	fills  map[market.LegID][]market.Level
-	latest market.Time
+	date    market.Date
+	fills   map[market.LegID][]market.Level
+	intents map[market.LegID]market.Leg
+	// resolved holds the legs whose outcomes are marked Intended.
+	resolved              map[market.LegID]bool
+	latest                market.Time
+	outcomeLog, intentLog log
+}
+
+// log is one of a day's files.
+type log struct {
+	name, header string
 	// read is where the last whole line ends. Anything after it is new, or was torn by a crash.
 	read int64
+	// listed is set once the file is known to be in the record's list of its files.
+	listed bool
 }
 
-func (b *Book) path(d *day) string { return filepath.Join(b.dir, d.date.String()+suffix) }
+func newDay(date market.Date) *day {
+	return &day{
+		date: date, fills: map[market.LegID][]market.Level{}, intents: map[market.LegID]market.Leg{}, resolved: map[market.LegID]bool{},
+		outcomeLog: log{name: date.String() + suffix, header: header},
+		intentLog:  log{name: date.String() + intentsSuffix, header: intentsHeader},
+	}
+}
+
+// dateOf returns the day of one of the record's files.
+func dateOf(file string) (date market.Date, ours bool) {
+	kind := filepath.Ext(file)
+	date, err := market.ParseDate(strings.TrimSuffix(file, kind))
+	return date, err == nil && (kind == suffix || kind == intentsSuffix)
+}
+
+func (b *Book) path(d *day) string { return filepath.Join(b.dir, d.outcomeLog.name) }
 
 func (b *Book) apply(d *day, r record) {
 	b.forgotten = max(b.forgotten, market.Time(r.Forgotten))
-	if r.ID != "" {
+	switch {
+	case r.Intent != nil:
+		d.intents[r.Intent.ID], d.latest = *r.Intent, max(d.latest, r.Intent.Time)
+	case r.ID != "":
 		d.fills[r.ID], d.latest = r.Fills, max(d.latest, market.Time(r.Time))
+		if r.Intended {
+			d.resolved[r.ID] = true
+		}
 	}
 }
 
 // catchUp reads what has been written since the last call, by any process.
 func (b *Book) catchUp() error {
+	if b.dir == "" {
+		return nil
+	}
 	entries, err := os.ReadDir(b.dir)
 	if err != nil {
 		return err
 	}
 	for _, entry := range entries {
-		name, isDay := strings.CutSuffix(entry.Name(), suffix)
-		if date, err := market.ParseDate(name); isDay && err == nil {
-			if err := b.readTail(b.day(date)); err != nil && !errors.Is(err, os.ErrNotExist) {
-				return fmt.Errorf("%s: %w", filepath.Join(b.dir, entry.Name()), err)
-			}
+		date, ours := dateOf(entry.Name())
+		if !ours {
+			continue
+		}
+		d := b.day(date)
+		l := &d.outcomeLog
+		if entry.Name() == d.intentLog.name {
+			l = &d.intentLog
+		}
+		if err := b.readTail(d, l); err != nil && !errors.Is(err, os.ErrNotExist) {
+			return fmt.Errorf("%s: %w", filepath.Join(b.dir, entry.Name()), err)
 		}
 	}
 	return nil
 }
 
-func (b *Book) readTail(d *day) error {
-	info, err := os.Stat(b.path(d))
-	if err != nil || info.Size() == d.read {
+func (b *Book) readTail(d *day, l *log) error {
+	path := filepath.Join(b.dir, l.name)
+	info, err := os.Stat(path)
+	if err != nil || info.Size() == l.read {
 		return err
 	}
-	if info.Size() < d.read {
+	if info.Size() < l.read {
 		return errors.New("the file has been cut short")
 	}
-	file, err := os.Open(b.path(d))
+	file, err := os.Open(path)
 	if err != nil {
 		return err
 	}
 	defer file.Close() //nolint:errcheck // It was only read.
-	lines := bufio.NewScanner(io.NewSectionReader(file, d.read, info.Size()-d.read))
+	lines := bufio.NewScanner(io.NewSectionReader(file, l.read, info.Size()-l.read))
 	lines.Buffer(nil, maxLine)
 	lines.Split(wholeLines)
 	for lines.Scan() {
 		line := lines.Bytes()
-		if d.read == 0 {
-			if string(line) != header {
-				return fmt.Errorf("it starts with %.20q, and this release reads only %q", line, header)
+		if l.read == 0 {
+			if string(line) != l.header {
+				return fmt.Errorf("it starts with %.20q, and this release reads only %q", line, l.header)
 			}
 		} else if r, intact := decode(line); intact {
 			b.apply(d, r)
 		} else {
 			if lines.Scan() {
-				return fmt.Errorf("the record at byte %d is damaged", d.read)
+				return fmt.Errorf("the record at byte %d is damaged", l.read)
 			}
 			break
 		}
-		d.read += int64(len(line))
+		l.read += int64(len(line))
 	}
 	return lines.Err()
 }
@@ -120,8 +169,12 @@ func decode(line []byte) (r record, intact bool) {
 
 // save adds a record to a day. The caller holds the lock and has caught up.
 func (b *Book) save(d *day, r record) error {
+	l := &d.outcomeLog
+	if r.Intent != nil {
+		l = &d.intentLog
+	}
 	if b.dir != "" {
-		if err := b.write(d, r); err != nil {
+		if err := b.write(l, r); err != nil {
 			return err
 		}
 	}
@@ -129,30 +182,42 @@ func (b *Book) save(d *day, r record) error {
 	return nil
 }
 
-func (b *Book) write(d *day, r record) error {
+func (b *Book) write(l *log, r record) error {
 	text, err := json.Marshal(r)
 	if err != nil {
 		return err
 	}
-	line := fmt.Appendf(nil, "%s %s\n", checksum(text), text)
-	if d.read == 0 {
-		line = append([]byte(header), line...)
+	// A file that has been removed is not made again with a hole where its records were.
+	line, flags := fmt.Appendf(nil, "%s %s\n", checksum(text), text), os.O_WRONLY
+	if l.read == 0 {
+		line, flags = append([]byte(l.header), line...), flags|os.O_CREATE
 	}
-	file, err := os.OpenFile(b.path(d), os.O_WRONLY|os.O_CREATE, 0o600)
+	if !l.listed {
+		// The loss of an earlier file of this name must be noticed before another takes its place.
+		if _, err := Name(b.dir); err != nil {
+			return err
+		}
+	}
+	file, err := os.OpenFile(filepath.Join(b.dir, l.name), flags, 0o600)
 	if err != nil {
 		return err
 	}
-	// A torn record was never reported to anyone, so it is safe to cut off.
-	if err = file.Truncate(d.read); err == nil {
-		_, err = file.WriteAt(line, d.read)
+	if !l.listed {
+		// This syncs the directory too, which makes a new file's name durable.
+		err = enlist(b.dir, l.name)
+		l.listed = err == nil
 	}
-	if err := errors.Join(err, file.Sync(), file.Close()); err != nil {
+	// A torn record was never reported to anyone, so it is safe to cut off.
+	if err == nil {
+		err = file.Truncate(l.read)
+	}
+	if err == nil {
+		_, err = file.WriteAt(line, l.read)
+	}
+	if err := cmp.Or(err, file.Sync(), file.Close()); err != nil {
 		return err
 	}
-	if d.read == 0 {
-		syncDir(b.dir)
-	}
-	d.read += int64(len(line))
+	l.read += int64(len(line))
 	return nil
 }
 

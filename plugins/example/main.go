@@ -79,7 +79,8 @@ func (b *broker) Route(ctx context.Context, leg market.Leg) (market.LegResult, e
 	if leg.Venue == market.NYSE {
 		return b.book.Execute(ctx, leg)
 	}
-	fills, err := b.legs.Once(leg, func() []market.Level { return b.trade(leg) })
+	// A real market is called here. An error from it leaves the leg unknown until b.legs.Resolve is given the outcome.
+	fills, err := b.legs.Trade(ctx, leg, func() ([]market.Level, error) { return b.trade(leg), nil })
 	return market.LegResult{ID: leg.ID, Fills: fills, Seq: b.updates.Seq()}, err
 }
 
@@ -87,9 +88,12 @@ func (b *broker) Inquire(ctx context.Context, leg market.Leg) (market.LegResult,
 	if leg.Venue == market.NYSE {
 		return b.book.Inquire(ctx, leg)
 	}
-	fills, err := b.legs.Once(leg, nil)
+	fills, err := b.legs.Inquire(ctx, leg)
 	return market.LegResult{ID: leg.ID, Fills: fills, Seq: b.updates.Seq()}, err
 }
+
+// RecordName implements plugins.RecordKeeper, so that a later version of this plugin may answer for its legs.
+func (b *broker) RecordName() string { return b.legs.Name() }
 
 // trade publishes the smaller quote before it returns, so the result's Seq covers it.
 func (b *broker) trade(leg market.Leg) []market.Level {

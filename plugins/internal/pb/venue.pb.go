@@ -87,9 +87,12 @@ func (x *OpenRequest) GetPeerId() uint32 {
 }
 
 type OpenReply struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Role          string                 `protobuf:"bytes,1,opt,name=role,proto3" json:"role,omitempty"`
-	Simulator     bool                   `protobuf:"varint,2,opt,name=simulator,proto3" json:"simulator,omitempty"`
+	state     protoimpl.MessageState `protogen:"open.v1"`
+	Role      string                 `protobuf:"bytes,1,opt,name=role,proto3" json:"role,omitempty"`
+	Simulator bool                   `protobuf:"varint,2,opt,name=simulator,proto3" json:"simulator,omitempty"`
+	// The name of the plugin's record of legs, if it has one that outlasts the process. Any plugin that
+	// gives the same name is believed about this one's legs. At most 256 bytes.
+	Record        string `protobuf:"bytes,3,opt,name=record,proto3" json:"record,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -136,6 +139,13 @@ func (x *OpenReply) GetSimulator() bool {
 		return x.Simulator
 	}
 	return false
+}
+
+func (x *OpenReply) GetRecord() string {
+	if x != nil {
+		return x.Record
+	}
+	return ""
 }
 
 type WatchRequest struct {
@@ -624,10 +634,11 @@ const file_venue_proto_rawDesc = "" +
 	"\vOpenRequest\x12\x12\n" +
 	"\x04role\x18\x01 \x01(\tR\x04role\x12\x1b\n" +
 	"\tstate_dir\x18\x02 \x01(\tR\bstateDir\x12\x17\n" +
-	"\apeer_id\x18\x03 \x01(\rR\x06peerId\"=\n" +
+	"\apeer_id\x18\x03 \x01(\rR\x06peerId\"U\n" +
 	"\tOpenReply\x12\x12\n" +
 	"\x04role\x18\x01 \x01(\tR\x04role\x12\x1c\n" +
-	"\tsimulator\x18\x02 \x01(\bR\tsimulator\"\x0e\n" +
+	"\tsimulator\x18\x02 \x01(\bR\tsimulator\x12\x16\n" +
+	"\x06record\x18\x03 \x01(\tR\x06record\"\x0e\n" +
 	"\fWatchRequest\"Z\n" +
 	"\aUpdates\x12*\n" +
 	"\x05batch\x18\x01 \x01(\v2\x14.nybx.venue.v1.BatchR\x05batch\x12#\n" +
