@@ -11,6 +11,7 @@ import (
 	"nybx/internal/exchange/engine"
 	"nybx/internal/exchange/node"
 	"nybx/internal/gateway/api/wire"
+	"nybx/internal/version"
 	"nybx/market"
 	"nybx/plugins/host"
 )
@@ -57,9 +58,9 @@ func (c *call) getStatus() error {
 }
 
 func (c *call) status() wire.Status {
-	n := c.node.Status()
+	n, build := c.node.Status(), version.Current()
 	status := wire.Status{
-		Node: n.Name, Partition: n.Partition, Leading: n.Epoch != nil,
+		Node: n.Name, Version: build.Version, Commit: build.Commit, Partition: n.Partition, Leading: n.Epoch != nil,
 		Store: wire.Store{Answering: n.StoreErr == nil, Embedded: n.Embedded, Warnings: append([]string{}, n.Warnings...)},
 		Plugins: convert(n.Plugins, func(p node.PluginStatus) wire.Plugin {
 			return wire.Plugin{Role: p.Role, Name: p.Name, State: p.State, PID: p.PID, Restarts: p.Restarts, LastError: p.LastError, Choices: p.Choices}

@@ -865,6 +865,8 @@ components:
       description: Status describes a node.
       properties:
         node: {type: string}
+        version: {type: string, description: 'What Go stamped on this node''s binary: a tag, a pseudo-version or "(devel)".'}
+        commit: {type: string, description: 'The commit that the binary was built from, or "unknown".'}
         partition: {type: string}
         leading: {type: boolean}
         leader: {type: string, description: The name of the node that holds the lease.}
@@ -873,7 +875,7 @@ components:
         store: {$ref: '#/components/schemas/Store'}
         plugins: {type: array, items: {$ref: '#/components/schemas/Plugin'}}
         legs_in_doubt: {type: integer}
-      required: [node, partition, leading, store, plugins, legs_in_doubt]
+      required: [node, version, commit, partition, leading, store, plugins, legs_in_doubt]
     Store:
       type: object
       description: Store describes Redis.

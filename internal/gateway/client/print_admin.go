@@ -26,6 +26,7 @@ func PrintStatus(w io.Writer, s wire.Status) {
 		store = "answering"
 	}
 	line("Node", s.Node+", "+role)
+	line("Version", when(s.Version != "", s.Version+", commit "+s.Commit))
 	line("Partition", s.Partition)
 	line("Leader", joined(s.Leader, s.LeaderURL))
 	line("Problem", s.Problem)

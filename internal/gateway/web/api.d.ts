@@ -395,6 +395,10 @@ declare namespace API {
   /** Status describes a node. */
   interface Status {
     node: string;
+    /** What Go stamped on this node's binary: a tag, a pseudo-version or "(devel)". */
+    version: string;
+    /** The commit that the binary was built from, or "unknown". */
+    commit: string;
     partition: string;
     leading: boolean;
     /** The name of the node that holds the lease. */

@@ -9,6 +9,8 @@ import (
 // Status describes a node.
 type Status struct {
 	Node        string   `json:"node"`
+	Version     string   `json:"version"` // What Go stamped on this node's binary: a tag, a pseudo-version or "(devel)".
+	Commit      string   `json:"commit"`  // The commit that the binary was built from, or "unknown".
 	Partition   string   `json:"partition"`
 	Leading     bool     `json:"leading"`
 	Leader      string   `json:"leader,omitempty"` // The name of the node that holds the lease.

@@ -79,10 +79,11 @@ export function mountService(desk, audited, onLegs) {
  * @param {NodeStatus} status
  * @returns {Part[]}
  */
-function parts({ node, partition, leading, leader, store, plugins }) {
+function parts({ node, commit, partition, leading, leader, store, plugins }) {
   return [
     { part: "Partition", name: partition, state: "", tone: "plain" },
     { part: "This node", name: node, state: leading ? "Leading" : "Standby", tone: leading ? "good" : "warn" },
+    { part: "Commit", name: commit.replace(/^([0-9a-f]{12})[0-9a-f]+/, "$1"), state: "", tone: "plain" },
     {
       part: "Leader",
       name: leader ?? "",
