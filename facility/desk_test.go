@@ -113,8 +113,6 @@ func describe(e Event) string {
 	case Rejected, ReplaceRejected, CancelRejected:
 		return fmt.Sprintf("%d refused: %v", e.Order, e.Err)
 	default:
-		return fmt.Sprintf("%d %s", e.Order, map[Kind]string{
-			Accepted: "accepted", Replaced: "replaced", ReplacePending: "replace pending", CancelPending: "cancel pending",
-		}[e.Kind])
+		return fmt.Sprintf("%d %s", e.Order, e.Kind)
 	}
 }

@@ -1,6 +1,8 @@
 package facility
 
 import (
+	"strconv"
+
 	"nybx/market"
 	"nybx/mtv"
 )
@@ -37,25 +39,59 @@ const (
 	Returned
 )
 
-// Event is one thing that the Facility did.
+var kindNames = [...]string{
+	Accepted: "accepted", Rejected: "rejected", Replaced: "replaced",
+	ReplacePending: "replace pending", CancelPending: "cancel pending",
+	ReplaceRejected: "replace rejected", CancelRejected: "cancel rejected",
+	Cancelled: "cancelled", Expired: "expired",
+	Planned: "planned", Traded: "traded", Routed: "routed", Filled: "filled", Returned: "returned",
+}
+
+// String gives the kind in words, such as "cancel pending".
+func (k Kind) String() string {
+	if k == 0 || int(k) >= len(kindNames) {
+		return "kind " + strconv.Itoa(int(k))
+	}
+	return kindNames[k]
+}
+
+// Event is one thing that the Facility did. It carries what the event leaves of its order's
+// state, so a caller that keeps a copy of the order need not repeat any of the rules.
 type Event struct {
 	Kind Kind
 	// First is the side of a dark trade whose order was entered first.
 	First         market.Side
 	Order, Contra OrderID
-	Entered       uint64
-	Shares        market.Shares
-	Price         market.Price
-	Leg           *market.Leg
+	// Request is the request that the event answers, which may have come with an
+	// earlier input. It is zero in what the Facility does of its own accord.
+	Request RequestID
+	Entered uint64
+	Shares  market.Shares
+	Price   market.Price
+	// MTV and ContraMTV are those of Order and Contra just after the event.
+	MTV, ContraMTV market.Shares
+	// Sweep is Order's sweep just after the event, or nil if it has none. It never changes.
+	Sweep *Sweep
+	Leg   *market.Leg
 	// Round is reused by the next input; Clone it to keep it.
 	Round *mtv.Round
 	Err   error
 }
 
 // emit appends an event and returns it for the caller to complete.
-func (f *Facility) emit(kind Kind, id OrderID) *Event {
+func (f *Facility) emit(kind Kind, id OrderID, request RequestID) *Event {
 	f.events = append(f.events, Event{})
 	e := &f.events[len(f.events)-1]
-	e.Kind, e.Order = kind, id
+	e.Kind, e.Order, e.Request = kind, id, request
+	return e
+}
+
+// emitState is emit for an order that the Facility holds. Call it after the order has changed.
+func (f *Facility) emitState(kind Kind, o *order, request RequestID) *Event {
+	e := f.emit(kind, o.ID, request)
+	e.MTV = o.MTV
+	if o.sweep != nil {
+		e.Sweep = o.sweep.clone()
+	}
 	return e
 }

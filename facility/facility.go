@@ -1,14 +1,7 @@
-// Package facility is one symbol's matching: inputs go in, and events and legs
-// come out. It has no clock, I/O or goroutines, so the same inputs always give
-// the same events. docs/matching.md states the rules that it follows.
-//
-// Every input takes the time, which may not go back; an earlier one is read as
-// the latest so far. Every input returns events that are valid until the next.
-// The caller must store those events before it reports one or sends a leg.
 package facility
 
 import (
-	"errors"
+	"strconv"
 
 	"nybx/market"
 	"nybx/mtv"
@@ -20,6 +13,7 @@ type Config struct {
 	// Calendar gives the hours. Nil means market.NYSEHours.
 	Calendar market.Calendar
 	// NextLegID returns an id that no venue has seen. It must not depend on orders that do not trade.
+	// Nil counts XYZ-1, XYZ-2 and so on, which suits only venues that last no longer than the Facility.
 	NextLegID func() market.LegID
 }
 
@@ -60,62 +54,17 @@ func New(config Config) *Facility {
 	if config.Calendar == nil {
 		config.Calendar = market.NYSEHours
 	}
+	if config.NextLegID == nil {
+		var legs uint64
+		config.NextLegID = func() market.LegID {
+			legs++
+			return market.LegID(string(config.Symbol) + "-" + strconv.FormatUint(legs, 10))
+		}
+	}
 	f := &Facility{config: config}
 	f.buys = queue{side: market.Buy, pegs: &f.pegs}
 	f.sells = queue{side: market.Sell, pegs: &f.pegs}
 	return f
-}
-
-var errID = errors.New("the order's id is zero or in use")
-
-// Enter accepts or rejects a new order, and plays the rounds that follow.
-func (f *Facility) Enter(now market.Time, id OrderID, terms Terms) []Event {
-	f.begin(now)
-	err := f.hours.checkEntry()
-	if err == nil {
-		err = terms.Check(f.hours.now)
-	}
-	var o *order
-	if err == nil {
-		if o = f.orders.add(id); o == nil {
-			err = errID
-		}
-	}
-	if err != nil {
-		f.emit(Rejected, id).Err = err
-		return f.finish()
-	}
-	o.Terms = terms
-	f.arrive(o, Accepted)
-	return f.finish()
-}
-
-// Replace gives an order new terms and a new time stamp. While the order has legs out, it waits for them.
-func (f *Facility) Replace(now market.Time, id OrderID, terms Terms) []Event {
-	f.begin(now)
-	switch o := f.orders.find(id); {
-	case o == nil:
-		f.emit(ReplaceRejected, id).Err = ErrNotOpen
-	case o.sweep == nil:
-		f.replace(o, terms)
-	default:
-		f.replaceLater(o, terms)
-	}
-	return f.finish()
-}
-
-// Cancel cancels what is left of an order. While the order has legs out, it waits for them.
-func (f *Facility) Cancel(now market.Time, id OrderID) []Event {
-	f.begin(now)
-	switch o := f.orders.find(id); {
-	case o == nil:
-		f.emit(CancelRejected, id).Err = ErrNotOpen
-	case o.sweep == nil:
-		f.cancel(o, Cancelled)
-	default:
-		f.cancelLater(o)
-	}
-	return f.finish()
 }
 
 // Advance moves the clock, which may expire orders, open the day or close it.
@@ -155,9 +104,11 @@ func (f *Facility) Release(now market.Time, holds Hold) []Event {
 	return f.finish()
 }
 
+// begin and finish stand around every input.
 func (f *Facility) begin(now market.Time) {
 	f.events, f.played = f.events[:0], 0
-	if f.hours.now = max(f.hours.now, now); f.hours.now >= f.Due() {
+	f.hours.now = max(f.hours.now, now)
+	if f.hours.now >= f.Due() {
 		f.passTime()
 	}
 }
@@ -177,13 +128,13 @@ func (f *Facility) queue(side market.Side) *queue {
 }
 
 // arrive gives an order a new time stamp and queues it.
-func (f *Facility) arrive(o *order, kind Kind) {
+func (f *Facility) arrive(o *order, kind Kind, request RequestID) {
 	f.ticks++
 	o.Entered = f.ticks
-	f.emit(kind, o.ID).Entered = o.Entered
+	f.emitState(kind, o, request).Entered = o.Entered
 	f.insert(o)
 	// An order that meets nothing cannot make a round valid.
-	if price := f.queue(o.Side).workingPrice(o); price != 0 && f.meets(o.Side, price) {
+	if price := o.workingPrice(); price != 0 && f.meets(o.Side, price) {
 		f.arrived, f.unsettled = o.ID, true
 	}
 }
@@ -194,25 +145,14 @@ func (f *Facility) insert(o *order) {
 }
 
 func (f *Facility) withdraw(o *order) {
-	o.level.ladder.queue.remove(o)
+	o.level.subqueue.queue.remove(o)
 	f.expiries.remove(o)
 	// Fewer orders make no round valid, but they may bring a crowded book back within the budget.
 	f.unsettled = f.unsettled || f.partial
 }
 
-func (f *Facility) replace(o *order, terms Terms) {
-	if err := o.checkReplace(&terms, f.hours.now); err != nil {
-		f.emit(ReplaceRejected, o.ID).Err = err
-		return
-	}
-	f.withdraw(o)
-	o.Terms = terms
-	o.Fill(0)
-	f.arrive(o, Replaced)
-}
-
-func (f *Facility) cancel(o *order, kind Kind) {
-	f.emit(kind, o.ID).Shares = o.Left()
+func (f *Facility) cancel(o *order, kind Kind, request RequestID) {
+	f.emitState(kind, o, request).Shares = o.Left()
 	f.drop(o)
 }
 
@@ -221,10 +161,8 @@ func (f *Facility) drop(o *order) {
 	f.orders.remove(o)
 }
 
-// fill takes shares off an order. A filled taker stays until its legs are back.
+// fill takes shares off an order. The caller drops a filled one, once it has told of the fill.
 func (f *Facility) fill(o *order, shares market.Shares) {
+	assert(shares > 0 && shares <= o.Left(), "a fill is for no shares, or for more than its order has left")
 	o.level.fill(o, shares)
-	if o.Left() == 0 && o.sweep == nil {
-		f.drop(o)
-	}
 }

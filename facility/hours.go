@@ -39,10 +39,8 @@ func (h *hours) set(calendar market.Calendar) {
 	}
 }
 
-func (h *hours) checkEntry() error {
-	if h.phase != closed {
-		return nil
-	}
+// refusal says why no order is taken while the phase is closed.
+func (h *hours) refusal() error {
 	if h.session.Close == 0 {
 		return fmt.Errorf("%w: %s is not a trading day", ErrClosed, h.now.Date())
 	}
@@ -64,7 +62,7 @@ func (f *Facility) passTime() {
 	now := f.hours.now
 	for len(f.expiries) > 0 && f.expiries[0].Expiry <= now {
 		if o := f.expiries[0]; o.sweep == nil {
-			f.cancel(o, Expired)
+			f.cancel(o, Expired, 0)
 		} else {
 			f.expiries.remove(o)
 		}
@@ -75,7 +73,7 @@ func (f *Facility) passTime() {
 	if now >= f.hours.session.Close {
 		for _, o := range f.byEntry() {
 			if o.sweep == nil {
-				f.cancel(o, Expired)
+				f.cancel(o, Expired, 0)
 			} else {
 				o.sweep.closed = true
 			}

@@ -24,7 +24,7 @@ func (f *Facility) WorkingPrice(id OrderID) market.Price {
 	if o == nil {
 		return 0
 	}
-	return f.queue(o.Side).workingPrice(o)
+	return o.workingPrice()
 }
 
 // NBBO returns the NBBO as the Facility sees it.
@@ -79,7 +79,7 @@ func (f *Facility) whyNoPrice(o *order) string {
 	if midpoint := nbbo.Midpoint(); o.Peg == MidpointPeg && midpoint != 0 && !o.Side.Allows(o.Limit, midpoint) {
 		return fmt.Sprintf("the midpoint, %s, is beyond its limit", midpoint)
 	}
-	if o.level.ladder.reference(nbbo) == 0 {
+	if o.level.subqueue.reference(nbbo) == 0 {
 		return fmt.Sprintf("it has nothing to peg to; the NBBO is %s", nbbo)
 	}
 	return "its pegged price would be under $1.00"

@@ -49,3 +49,19 @@ func TestACrowdOfBlocksDoesNotShutOutAnArrival(t *testing.T) {
 	}
 	d.expect(d.enter(2002, limit(market.Buy, "101@20.05", 101)), "2002 accepted; 1 buys 200@20.05 from 2001; 2002 buys 101@20.05 from 2001")
 }
+
+// Both all-or-none buys stand behind a crowd that the search cannot get past. Neither side of their cross is a single order.
+func TestACancelThatShrinksACrowdedBookReplans(t *testing.T) {
+	d := openDesk(t)
+	d.Hold(d.now, Pause)
+	const crowd = 1023
+	for id := range OrderID(crowd) {
+		d.enter(1+id, limit(market.Buy, "1000@20.05", 1000))
+	}
+	d.enter(2001, limit(market.Buy, "601@20.05", 601))
+	d.enter(2002, limit(market.Buy, "602@20.05", 602))
+	d.enter(2003, limit(market.Sell, "600@20.05", 600))
+	d.enter(2004, limit(market.Sell, "603@20.05", 603))
+	d.expect(d.Release(d.now, Pause), "")
+	d.expect(d.Cancel(d.now, 1), "1 cancels 1000; 2001 buys 600@20.05 from 2003; 2001 buys 1@20.05 from 2004; 2002 buys 602@20.05 from 2004")
+}

@@ -36,6 +36,9 @@ func (m move) reprices(side market.Side, limit market.Price) bool {
 // moves holds, oldest first, the moves that are still the latest for some limit.
 type moves []move
 
+// record adds a move of the reference. Of its two prices, the less aggressive one divides the pegs: those whose limits
+// are better than it changed price, and the rest sat at their limits throughout. A reference that comes or goes moves
+// every peg. Earlier moves that this one covers are dropped, so the bounds that remain are sorted.
 func (m *moves) record(side market.Side, from, to market.Price, tick uint64) {
 	if from == to {
 		return
@@ -71,13 +74,13 @@ func (m moves) latest(side market.Side, limit market.Price) uint64 {
 
 // repriced returns the tick at which a working level's price last changed, or an earlier one if it has not since its orders came.
 func (p *pegs) repriced(l *level) uint64 {
-	switch side := l.ladder.side; l.ladder.peg {
+	switch side := l.subqueue.side; l.subqueue.peg {
 	case MidpointPeg:
 		return p.Midpoint
 	case PrimaryPeg:
-		return p.Primary[index(side)].latest(side, l.limit-l.ladder.offset)
+		return p.Primary[index(side)].latest(side, l.limit-l.subqueue.offset)
 	case MarketPeg:
-		return p.Market[index(side)].latest(side, l.limit-l.ladder.offset)
+		return p.Market[index(side)].latest(side, l.limit-l.subqueue.offset)
 	default:
 		return 0
 	}
@@ -108,15 +111,15 @@ func (f *Facility) reprice() {
 		}
 		references := [...]market.Price{MidpointPeg: midpoint, PrimaryPeg: to.Side(own), MarketPeg: to.Side(other)}
 		q.best = 0
-		for _, l := range q.ladders {
+		for _, l := range q.subqueues {
 			l.follow(references[l.peg])
 			q.offer(l.best())
 		}
 	}
 }
 
-// reference returns the price that the ladder's orders peg to, or zero.
-func (l *ladder) reference(nbbo market.NBBO) market.Price {
+// reference returns the price that the subqueue's orders peg to, or zero.
+func (l *subqueue) reference(nbbo market.NBBO) market.Price {
 	switch l.peg {
 	case MidpointPeg:
 		return nbbo.Midpoint()
@@ -129,8 +132,8 @@ func (l *ladder) reference(nbbo market.NBBO) market.Price {
 	}
 }
 
-// follow sets the ladder's price from its reference.
-func (l *ladder) follow(reference market.Price) {
+// follow sets the subqueue's price from its reference.
+func (l *subqueue) follow(reference market.Price) {
 	switch price := reference + l.offset; {
 	case reference == 0, price < market.Dollar && l.side == market.Buy:
 		l.price = 0

@@ -5,12 +5,12 @@ import (
 	"nybx/mtv"
 )
 
-// queue is one side's orders. It is an mtv.Queue, whose walk merges the ladders.
+// queue is one side's orders. It is an mtv.Queue, whose walk merges the subqueues.
 type queue struct {
 	side market.Side
 	pegs *pegs
-	// ladders holds one for each kind of order seen so far: at most 16.
-	ladders       []*ladder
+	// subqueues holds one for each kind of order seen so far: at most 16.
+	subqueues     []*subqueue
 	count, pegged int
 	// best is the best working price, or zero if no order works.
 	best market.Price
@@ -19,10 +19,11 @@ type queue struct {
 }
 
 func (q *queue) insert(o *order) {
-	if q.count++; o.Peg != NoPeg {
+	q.count++
+	if o.Peg != NoPeg {
 		q.pegged++
 	}
-	l := q.ladderFor(kind{o.Offset, o.Peg, o.MTV > 0})
+	l := q.subqueueFor(kind{o.Offset, o.Peg, o.MTV > 0})
 	l.insert(o)
 	q.offer(l.workingPrice(o.Limit))
 }
@@ -35,38 +36,42 @@ func (q *queue) offer(price market.Price) {
 
 func (q *queue) findBest() {
 	q.best = 0
-	for _, l := range q.ladders {
+	for _, l := range q.subqueues {
 		q.offer(l.best())
 	}
 }
 
-func (q *queue) ladderFor(k kind) *ladder {
-	for _, l := range q.ladders {
+func (q *queue) subqueueFor(k kind) *subqueue {
+	for _, l := range q.subqueues {
 		if l.kind == k {
 			return l
 		}
 	}
-	l := &ladder{kind: k, queue: q, side: q.side}
+	l := &subqueue{kind: k, queue: q, side: q.side}
 	l.follow(l.reference(q.pegs.NBBO))
-	q.ladders = append(q.ladders, l)
+	q.subqueues = append(q.subqueues, l)
 	return l
 }
 
 func (q *queue) remove(o *order) {
-	if q.count--; o.Peg != NoPeg {
+	q.count--
+	if o.Peg != NoPeg {
 		q.pegged--
 	}
-	if from := o.level; from.ladder.remove(o) && from.ladder.workingPrice(from.limit) == q.best {
+	from := o.level
+	emptied := from.subqueue.remove(o)
+	if emptied && from.subqueue.workingPrice(from.limit) == q.best {
 		q.findBest()
 	}
 }
 
-func (q *queue) workingPrice(o *order) market.Price { return o.level.ladder.workingPrice(o.Limit) }
+// workingPrice is zero for an order that sits out.
+func (o *order) workingPrice() market.Price { return o.level.subqueue.workingPrice(o.Limit) }
 
 // view returns a working order as the planner sees it.
 func (q *queue) view(o *order) mtv.Order {
 	return mtv.Order{
-		ID: o.ID, Price: q.workingPrice(o), Left: o.Left(), MTV: o.MTV, Restricted: o.Restricted,
+		ID: o.ID, Price: o.workingPrice(), Left: o.Left(), MTV: o.MTV, Restricted: o.Restricted,
 		Stamp: mtv.Stamp{Priced: max(o.Entered, q.pegs.repriced(o.level)), Entered: o.Entered},
 	}
 }
@@ -75,16 +80,16 @@ func (q *queue) view(o *order) mtv.Order {
 func (q *queue) Best() market.Price { return q.best }
 
 // leastMTV returns a number that no MTV is under, among the orders that reach a price.
-// It is their least MTV, unless they span many levels of a ladder: the whole ladder's then stands in.
+// It is their least MTV, unless they span many levels of a subqueue: the whole subqueue's then stands in.
 func (q *queue) leastMTV(contra market.Price) market.Shares {
 	const manyLevels = 8
-	for _, l := range q.ladders {
+	for _, l := range q.subqueues {
 		if !l.withMTV && reaches(q.side, l.best(), contra) {
 			return 0
 		}
 	}
 	least := market.MaxShares
-	for _, l := range q.ladders {
+	for _, l := range q.subqueues {
 		if reaches(q.side, l.priceAt(len(l.levels)-manyLevels), contra) {
 			least = min(least, l.least())
 			continue
@@ -98,9 +103,10 @@ func (q *queue) leastMTV(contra market.Price) market.Shares {
 
 // holds reports whether the orders that reach a price have this many shares between them.
 func (q *queue) holds(shares market.Shares, contra market.Price) bool {
-	for _, l := range q.ladders {
+	for _, l := range q.subqueues {
 		for i := len(l.levels) - 1; reaches(q.side, l.priceAt(i), contra); i-- {
-			if shares -= l.levels[i].shares; shares <= 0 {
+			shares -= l.levels[i].shares
+			if shares <= 0 {
 				return true
 			}
 		}

@@ -16,6 +16,8 @@ type State struct {
 	Orders []Order
 	// Sweeps holds, by taker, the legs that were out.
 	Sweeps map[OrderID]Sweep
+	// Requests names, by taker, the cancel or replace that is pending in its Sweep.
+	Requests map[OrderID]RequestID
 	// Pegs is what PegHistory last returned.
 	Pegs []byte
 }
@@ -54,14 +56,14 @@ func Restore(config Config, state State) (*Facility, error) {
 	orders := slices.Clone(state.Orders)
 	slices.SortFunc(orders, func(a, b Order) int { return cmp.Compare(a.Entered, b.Entered) })
 	for _, saved := range orders {
-		if err := f.restore(saved, state.Sweeps[saved.ID]); err != nil {
+		if err := f.restore(saved, state.Sweeps[saved.ID], state.Requests[saved.ID]); err != nil {
 			return nil, fmt.Errorf("stored order %d in %s: %w", saved.ID, config.Symbol, err)
 		}
 	}
 	return f, nil
 }
 
-func (f *Facility) restore(saved Order, out Sweep) error {
+func (f *Facility) restore(saved Order, out Sweep, request RequestID) error {
 	if err := saved.Check(0); err != nil {
 		return err
 	}
@@ -72,17 +74,17 @@ func (f *Facility) restore(saved Order, out Sweep) error {
 	if saved.Filled < 0 || saved.Left() <= 0 || unsent < 0 {
 		return fmt.Errorf("its fills and legs do not fit its %s shares", saved.Shares)
 	}
-	o := f.orders.add(saved.ID)
-	if o == nil {
+	if !f.orders.unused(saved.ID) {
 		return errID
 	}
+	o := f.orders.add(saved.ID)
 	o.Order = saved
 	o.Fill(0)
 	f.ticks = max(f.ticks, o.Entered)
 	f.insert(o)
 	if len(out.Legs) > 0 {
 		out.Legs = slices.Clone(out.Legs)
-		o.sweep = &sweep{Sweep: out, taker: o}
+		o.sweep = &sweep{Sweep: out, taker: o, request: request}
 		for _, leg := range out.Legs {
 			o.sweep.inDoubt = append(o.sweep.inDoubt, leg.ID)
 		}

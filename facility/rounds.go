@@ -40,7 +40,8 @@ func (f *Facility) plan() *mtv.Round {
 	}
 	round := f.rounds[f.played]
 	found := f.planner.Plan(f.snapshot(), round)
-	if f.partial = f.planner.Limited(); f.partial {
+	f.partial = f.planner.Limited()
+	if f.partial {
 		f.limited++
 	}
 	if !found {
@@ -90,17 +91,25 @@ func (f *Facility) mayTrigger(q *queue, best, contra market.Price, countDark boo
 	return need <= 0 || countDark && f.queue(q.side.Opposite()).holds(need, best)
 }
 
+// play carries out a round: its dark trades at once, and then its legs.
 func (f *Facility) play(round *mtv.Round) {
-	f.emit(Planned, round.Taker).Round = round
+	f.checkRound(round)
+	f.emit(Planned, round.Taker, 0).Round = round
 	for _, trade := range round.Trades {
 		buy, sell := f.orders.find(trade.Buy), f.orders.find(trade.Sell)
-		e := f.emit(Traded, buy.ID)
-		e.Contra, e.Shares, e.Price, e.First = sell.ID, trade.Shares, trade.Price, market.Buy
+		f.fill(buy, trade.Shares)
+		f.fill(sell, trade.Shares)
+		e := f.emitState(Traded, buy, 0)
+		e.Contra, e.ContraMTV, e.Shares, e.Price, e.First = sell.ID, sell.MTV, trade.Shares, trade.Price, market.Buy
 		if sell.Entered < buy.Entered {
 			e.First = market.Sell
 		}
-		f.fill(buy, trade.Shares)
-		f.fill(sell, trade.Shares)
+		if buy.Left() == 0 {
+			f.drop(buy)
+		}
+		if sell.Left() == 0 {
+			f.drop(sell)
+		}
 	}
 	if len(round.Legs) > 0 {
 		f.route(round)

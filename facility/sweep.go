@@ -18,12 +18,18 @@ type Sweep struct {
 // sweep is a Sweep in progress. Its taker keeps its place in the queue, but sits out.
 type sweep struct {
 	Sweep
-	taker   *order
+	taker *order
+	// request names the pending cancel or replace.
+	request RequestID
 	inDoubt []market.LegID
 	// levels is the Display Book depth that the sweep counted on.
 	levels []market.Level
 	// closed is set once the day has ended under the taker.
 	closed bool
+}
+
+func (s *sweep) clone() *Sweep {
+	return &Sweep{Legs: slices.Clone(s.Legs), Cancel: s.Cancel, Replace: s.Replace}
 }
 
 func (f *Facility) route(round *mtv.Round) {
@@ -37,7 +43,7 @@ func (f *Facility) route(round *mtv.Round) {
 		}
 		s.Legs = append(s.Legs, leg)
 		f.lit.sent(leg)
-		f.emit(Routed, taker.ID).Leg = &leg
+		f.emitState(Routed, taker, 0).Leg = &leg
 	}
 	f.awaited += len(s.Legs)
 }
@@ -63,16 +69,19 @@ func (f *Facility) Return(now market.Time, result market.LegResult) []Event {
 	leg := s.Legs[i]
 	s.Legs = slices.Delete(s.Legs, i, i+1)
 	if !slices.Contains(s.inDoubt, leg.ID) {
-		f.awaited--
+		f.stopAwaiting()
 		f.lit.answered(leg, result, s.levels)
 	}
 
 	for _, fill := range result.Fills {
-		e := f.emit(Filled, s.taker.ID)
-		e.Leg, e.Shares, e.Price = &leg, fill.Shares, fill.Price
 		f.fill(s.taker, fill.Shares)
+		e := f.emitState(Filled, s.taker, 0)
+		e.Leg, e.Shares, e.Price = &leg, fill.Shares, fill.Price
 	}
-	e := f.emit(Returned, s.taker.ID)
+	if len(s.Legs) == 0 {
+		s.taker.sweep = nil
+	}
+	e := f.emitState(Returned, s.taker, 0)
 	e.Leg, e.Shares = &leg, leg.Shares-result.Filled()
 	if len(s.Legs) == 0 {
 		f.endSweep(s)
@@ -87,65 +96,40 @@ func (f *Facility) Doubt(now market.Time, id market.LegID) []Event {
 	f.begin(now)
 	if s, i := f.findLeg(id); s != nil && !slices.Contains(s.inDoubt, id) {
 		s.inDoubt = append(s.inDoubt, id)
-		f.awaited--
+		f.stopAwaiting()
 		f.lit.unanswered(s.Legs[i], s.levels)
 		f.unsettled = true
 	}
 	return f.finish()
 }
 
+func (f *Facility) stopAwaiting() {
+	assert(f.awaited > 0, "more legs have come back than were sent")
+	f.awaited--
+}
+
 // endSweep carries out what waited for the taker's legs.
 func (f *Facility) endSweep(s *sweep) {
 	o := s.taker
-	o.sweep = nil
 	f.sweeps = slices.DeleteFunc(f.sweeps, func(other *sweep) bool { return other == s })
 	expired := s.closed || o.Expiry != 0 && o.Expiry <= f.hours.now
 
 	switch {
 	case o.Left() == 0:
 		if s.Cancel {
-			f.emit(CancelRejected, o.ID).Err = ErrTooLate
+			f.emitState(CancelRejected, o, s.request).Err = ErrTooLate
 		} else if s.Replace != nil {
-			f.emit(ReplaceRejected, o.ID).Err = ErrTooLate
+			f.emitState(ReplaceRejected, o, s.request).Err = ErrTooLate
 		}
 		f.drop(o)
 	case s.Cancel:
-		f.cancel(o, Cancelled)
+		f.cancel(o, Cancelled, s.request)
 	case expired:
 		if s.Replace != nil {
-			f.emit(ReplaceRejected, o.ID).Err = ErrNotOpen
+			f.emitState(ReplaceRejected, o, s.request).Err = ErrNotOpen
 		}
-		f.cancel(o, Expired)
+		f.cancel(o, Expired, 0)
 	case s.Replace != nil:
-		f.replace(o, *s.Replace)
+		f.replace(o, *s.Replace, s.request)
 	}
-}
-
-func (f *Facility) replaceLater(o *order, terms Terms) {
-	err := o.checkReplace(&terms, f.hours.now)
-	switch {
-	case o.sweep.closed:
-		err = ErrClosed
-	case o.sweep.Cancel || o.sweep.Replace != nil:
-		err = ErrPending
-	}
-	if err != nil {
-		f.emit(ReplaceRejected, o.ID).Err = err
-		return
-	}
-	o.sweep.Replace = &terms
-	f.emit(ReplacePending, o.ID)
-}
-
-// cancelLater lets a cancel overtake a pending replace, since a user must always be able to get out.
-func (f *Facility) cancelLater(o *order) {
-	if o.sweep.Cancel {
-		f.emit(CancelRejected, o.ID).Err = ErrPending
-		return
-	}
-	if o.sweep.Replace != nil {
-		f.emit(ReplaceRejected, o.ID).Err = ErrPending
-	}
-	o.sweep.Cancel, o.sweep.Replace = true, nil
-	f.emit(CancelPending, o.ID)
 }

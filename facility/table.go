@@ -49,11 +49,11 @@ func (t *orderTable) find(id OrderID) *order {
 	return o
 }
 
-// add returns a blank order with this id, or nil if the id is zero or in use.
+// unused reports whether a new order may have this id.
+func (t *orderTable) unused(id OrderID) bool { return id > t.highest || id != 0 && t.find(id) == nil }
+
+// add returns a blank order with an id that is unused.
 func (t *orderTable) add(id OrderID) *order {
-	if id == 0 || id <= t.highest && t.find(id) != nil {
-		return nil
-	}
 	if t.free == nil {
 		t.grow()
 	}

@@ -7,7 +7,7 @@ import (
 	"nybx/mtv"
 )
 
-// walk is the state of a queue's merge of its ladders.
+// walk is the state of a queue's merge of its subqueues.
 type walk struct {
 	// cursors is a heap with the next order in the queue on top.
 	cursors []cursor
@@ -25,7 +25,7 @@ type cursor struct {
 	price market.Price
 	// stamp is the order's. In one level, the part that says when it was priced only rises.
 	stamp mtv.Stamp
-	// then is the index of the level that follows in the same ladder, or negative for none.
+	// then is the index of the level that follows in the same subqueue, or negative for none.
 	then int
 	// alone ends the cursor after one order.
 	alone bool
@@ -38,7 +38,7 @@ func (c *cursor) move(to *order) {
 // Rewind starts a walk of the orders that may trade at price.
 func (q *queue) Rewind(price market.Price) {
 	q.cursors, q.reach, q.most = q.cursors[:0], price, market.MaxShares
-	for _, l := range q.ladders {
+	for _, l := range q.subqueues {
 		if !reaches(q.side, l.best(), price) {
 			continue
 		}
@@ -46,7 +46,8 @@ func (q *queue) Rewind(price market.Price) {
 		for i := len(l.levels) - 1; reaches(q.side, l.priceAt(i), price); i-- {
 			q.cursors = append(q.cursors, cursor{})
 			c := &q.cursors[len(q.cursors)-1]
-			if q.open(c, l, i); l.priceAt(i-1) != c.price {
+			q.open(c, l, i)
+			if l.priceAt(i-1) != c.price {
 				break
 			}
 			c.then = -1
@@ -55,7 +56,7 @@ func (q *queue) Rewind(price market.Price) {
 	q.sortCursors()
 }
 
-func (q *queue) open(c *cursor, l *ladder, i int) {
+func (q *queue) open(c *cursor, l *subqueue, i int) {
 	c.price, c.stamp.Priced, c.then = l.priceAt(i), q.pegs.repriced(l.levels[i]), i-1
 	c.move(q.wanted(l.levels[i].head))
 }
@@ -96,7 +97,7 @@ func (q *queue) Next(into *mtv.Order) bool {
 		o := c.at
 		into.ID, into.Price, into.Left, into.MTV, into.Restricted, into.Stamp = o.ID, c.price, o.Left(), o.MTV, o.Restricted, c.stamp
 
-		switch l := o.level.ladder; {
+		switch l := o.level.subqueue; {
 		case o.next != nil && !c.alone:
 			c.move(q.wanted(o.next))
 		case reaches(q.side, l.priceAt(c.then), q.reach):
@@ -108,7 +109,8 @@ func (q *queue) Next(into *mtv.Order) bool {
 		if len(q.cursors) > 1 {
 			q.sink(0)
 		}
-		if q.last = o; o.sweep == nil {
+		q.last = o
+		if o.sweep == nil {
 			return true
 		}
 	}
@@ -117,8 +119,8 @@ func (q *queue) Next(into *mtv.Order) bool {
 
 // Thin drops from the walk every order with an MTV, but for the one that just arrived.
 func (q *queue) Thin() {
-	q.cursors = slices.DeleteFunc(q.cursors, func(c cursor) bool { return c.at.level.ladder.withMTV })
-	if o := q.arrived; o != nil && o.MTV > 0 && o.level.ladder.side == q.side {
+	q.cursors = slices.DeleteFunc(q.cursors, func(c cursor) bool { return c.at.level.subqueue.withMTV })
+	if o := q.arrived; o != nil && o.MTV > 0 && o.level.subqueue.side == q.side {
 		v, last := q.view(o), q.view(q.last)
 		if reaches(q.side, v.Price, q.reach) && q.ahead(last.Price, last.Stamp, v.Price, v.Stamp) {
 			q.cursors = append(q.cursors, cursor{at: o, price: v.Price, stamp: v.Stamp, then: -1, alone: true})

@@ -55,7 +55,8 @@ func (b *balance) give(side int, p *party) (shares market.Shares) {
 		// A witness that still fits saves a search for each of any number of flexible orders.
 		// A new one is sought near the middle of the window, where it lasts longest.
 		fits := func() bool { w := b.signed(side, b.witness); return least+p.left <= w && w <= most+p.left }
-		if !fits() && !b.seek(side, least+p.left, (least+most)/2+p.left) {
+		found := fits() || b.seek(side, least+p.left, (least+most)/2+p.left)
+		if !found {
 			b.seek(side, least, most+p.left)
 		}
 		shares = min(p.left, b.signed(side, b.witness)-least)

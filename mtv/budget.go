@@ -45,20 +45,20 @@ func tiersFor(orders int) []tier {
 	return tiers[:]
 }
 
-// seats hands a tier's places to the front of a queue, and holds one for the order that just arrived.
-type seats struct {
+// quota hands a tier's places to the front of a queue, and holds one for the order that just arrived.
+type quota struct {
 	free int
 	held bool
 }
 
-func newSeats(t tier, arrivalWaits bool) seats {
+func newQuota(t tier, arrivalWaits bool) quota {
 	if arrivalWaits {
-		return seats{free: t.orders - 1, held: true}
+		return quota{free: t.orders - 1, held: true}
 	}
-	return seats{free: t.orders}
+	return quota{free: t.orders}
 }
 
-func (s *seats) take(arrived bool) bool {
+func (s *quota) take(arrived bool) bool {
 	if arrived && s.held {
 		return true
 	}

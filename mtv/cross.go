@@ -33,38 +33,50 @@ type cross struct {
 
 // planCross finds the best cross and notes its shares in the readers' entries.
 func (p *Planner) planCross() bool {
+	if p.midpoint == 0 {
+		return false
+	}
 	c := &p.cross
-	if !p.gatherParties() {
+	p.gatherParties()
+	if c.buys.total == 0 || c.sells.total == 0 {
 		return false
 	}
 	buys, sells := c.buys.list, c.sells.list
-	if !fillInOrder(buys, sells) {
+	found := fillInOrder(buys, sells)
+	if !found {
+		// Often all that is in the way is an order whose floor is above the whole of the other side.
 		buys = slices.DeleteFunc(buys, func(b party) bool { return b.floor > c.sells.total })
 		sells = slices.DeleteFunc(sells, func(s party) bool { return s.floor > c.buys.total })
-		if !fillInOrder(buys, sells) && !p.searchCross(buys, sells) {
-			return false
-		}
+		found = fillInOrder(buys, sells) || p.searchCross(buys, sells)
 	}
-	return p.buys.award(buys) > 0 && p.sells.award(sells) > 0
+	if !found {
+		return false
+	}
+	bought, sold := p.buys.award(buys), p.sells.award(sells)
+	assert(bought == sold, "a cross buys and sells different totals")
+	return bought > 0
 }
 
+// award notes one side's shares of the cross in the entries, and returns their total.
 func (r *reader) award(list []party) (total market.Shares) {
 	for i := range list {
-		r.entries[list[i].entry].gets[bestCross] = list[i].gets
-		total += list[i].gets
+		p := &list[i]
+		assert(p.gets == 0 || p.floor <= p.gets && p.gets <= p.left, "a cross gives an order less than its floor, or more than it has left")
+		r.entries[p.entry].gets[bestCross] = p.gets
+		total += p.gets
 	}
 	return total
 }
 
 // gatherParties reads both queues until one ends and the other's flexible orders alone could fill it.
 // An order behind those can get nothing, since its shares could always go to one of them.
-func (p *Planner) gatherParties() bool {
+func (p *Planner) gatherParties() {
 	buys, sells := &p.cross.buys, &p.cross.sells
 	*buys, *sells = parties{list: buys.list[:0]}, parties{list: sells.list[:0]}
 	for {
 		switch {
 		case buys.ended && (sells.ended || sells.flexible >= buys.total), sells.ended && buys.flexible >= sells.total:
-			return buys.total > 0 && sells.total > 0
+			return
 		case sells.ended || !buys.ended && buys.total <= sells.total:
 			p.gatherOne(buys, &p.buys, &p.sells)
 		default:
@@ -73,6 +85,7 @@ func (p *Planner) gatherParties() bool {
 	}
 }
 
+// gatherOne reads a side's next order, and makes it a party if the lit market lets it trade in the dark.
 func (p *Planner) gatherOne(into *parties, own, contra *reader) {
 	if contra.ended && !own.ended && !own.bypassing {
 		own.bypass(contra)
@@ -116,13 +129,16 @@ func fillInOrder(buys, sells []party) bool {
 	for len(buys) > 0 && len(sells) > 0 && buys[0].price >= sells[0].price {
 		buy, sell := &buys[0], &sells[0]
 		shares := min(buy.left-buy.gets, sell.left-sell.gets)
-		if buy.gets += shares; buy.gets == buy.left {
+		buy.gets += shares
+		sell.gets += shares
+		if buy.gets == buy.left {
 			buys = buys[1:]
 		}
-		if sell.gets += shares; sell.gets == sell.left {
+		if sell.gets == sell.left {
 			sells = sells[1:]
 		}
 	}
+	// Only the order at which the matching stopped can be partly filled.
 	short := func(rest []party) bool { return len(rest) > 0 && rest[0].gets > 0 && rest[0].gets < rest[0].floor }
 	return !short(buys) && !short(sells)
 }

@@ -9,7 +9,8 @@ import (
 // Sides as indexes.
 const buySide, sellSide = 0, 1
 
-// cut is how many buys and sells, from the front, all meet each other at one price.
+// cut is how many buys and sells, from the front, all meet each other at one price. Every buy in a
+// cross must meet every sell, so a cross lies within one cut, and within a cut only sizes matter.
 type cut [2]int
 
 // turn is a party's place in the ranking.
@@ -25,13 +26,13 @@ type turn struct {
 // only widen the window within which the two sides must agree.
 type exactCross struct {
 	*search
-	seated  [2][]*party
-	grid    grid
-	limit   int64
-	cuts    []cut
-	ranking []turn
-	sets    [2][]totals
-	trial   []market.Shares // by place in the ranking
+	admitted [2][]*party
+	grid     grid
+	limit    int64
+	cuts     []cut
+	ranking  []turn
+	sets     [2][]totals
+	trial    []market.Shares // by place in the ranking
 
 	// question describes this search, and fruitless the last that found nothing.
 	question, fruitless []market.Shares
@@ -44,7 +45,7 @@ func (p *Planner) searchCross(buys, sells []party) bool {
 	x.search = &p.search
 	lists, readers := [2][]party{buys, sells}, [2]*reader{&p.buys, &p.sells}
 
-	crowd := x.seat(lists, readers, p.arrived, tiers[0])
+	crowd := x.admit(lists, readers, p.arrived, tiers[0])
 	x.describe()
 	if slices.Equal(x.question, x.fruitless) {
 		p.limited = x.fruitlessLimited
@@ -54,7 +55,7 @@ func (p *Planner) searchCross(buys, sells []party) bool {
 	for _, t := range tiersFor(crowd) {
 		if t.orders < crowd {
 			p.limited = true
-			x.seat(lists, readers, p.arrived, t)
+			x.admit(lists, readers, p.arrived, t)
 		}
 		x.budget = t.budget
 		found := x.solve(readers)
@@ -82,23 +83,25 @@ func fillFlexible(buys, sells []party) bool {
 	return fillInOrder(buys, sells)
 }
 
-// seat picks the parties that a tier searches. It returns the most parties with a floor on one side.
-func (x *exactCross) seat(lists [2][]party, readers [2]*reader, arrived OrderID, t tier) (crowd int) {
+// admit picks the parties that a tier searches. It returns the most parties with a floor on one side.
+func (x *exactCross) admit(lists [2][]party, readers [2]*reader, arrived OrderID, t tier) (crowd int) {
 	x.grid = 0
 	for side, list := range lists {
 		isArrival := func(p party) bool { return !p.flexible() && readers[side].entries[p.entry].ID == arrived }
-		seats, count := newSeats(t, slices.ContainsFunc(list, isArrival)), 0
-		x.seated[side] = x.seated[side][:0]
+		quota, count := newQuota(t, slices.ContainsFunc(list, isArrival)), 0
+		x.admitted[side] = x.admitted[side][:0]
 		for i := range list {
 			p := &list[i]
 			p.gets = 0
 			if !p.flexible() {
-				if count++; !seats.take(isArrival(*p)) {
+				count++
+				within := quota.take(isArrival(*p))
+				if !within {
 					continue
 				}
 				x.grid = x.grid.with(p.floor).with(p.left)
 			}
-			x.seated[side] = append(x.seated[side], p)
+			x.admitted[side] = append(x.admitted[side], p)
 		}
 		crowd = max(crowd, count)
 	}
@@ -108,7 +111,7 @@ func (x *exactCross) seat(lists [2][]party, readers [2]*reader, arrived OrderID,
 
 // findCuts lists the cuts that no other contains, by rising number of buys.
 func (x *exactCross) findCuts() {
-	buys, sells := x.seated[buySide], x.seated[sellSide]
+	buys, sells := x.admitted[buySide], x.admitted[sellSide]
 	x.cuts = x.cuts[:0]
 	for i, buy := range buys {
 		for len(sells) > 0 && sells[len(sells)-1].price > buy.price {
@@ -128,8 +131,8 @@ func (x *exactCross) findCuts() {
 // so a quote that moves pegs and changes no floor does not start the search again.
 func (x *exactCross) describe() {
 	q := x.question[:0]
-	for _, seated := range x.seated {
-		for _, p := range seated {
+	for _, admitted := range x.admitted {
+		for _, p := range admitted {
 			q = append(q, p.floor, p.left)
 		}
 		q = append(q, 0)
@@ -140,9 +143,10 @@ func (x *exactCross) describe() {
 	x.question = q
 }
 
+// solve gives the admitted parties the best cross of any cut. Its answer means nothing if the budget runs out.
 func (x *exactCross) solve(readers [2]*reader) bool {
 	memory := x.memory
-	x.limit = x.grid.cell(min(sumLeft(x.seated[buySide]), sumLeft(x.seated[sellSide]))) + 1
+	x.limit = x.grid.cell(min(sumLeft(x.admitted[buySide]), sumLeft(x.admitted[sellSide]))) + 1
 	x.restart(memory)
 	x.dropDeadlockedCuts()
 	if len(x.cuts) == 0 || x.spent() {
@@ -155,7 +159,8 @@ func (x *exactCross) solve(readers [2]*reader) bool {
 		slices.SortStableFunc(x.cuts, func(a, b cut) int { return x.head(b) - x.head(a) })
 	}
 	for _, c := range x.cuts {
-		if x.steps -= len(x.ranking); x.spent() {
+		x.steps -= len(x.ranking)
+		if x.spent() {
 			break
 		}
 		if x.improves(func(i int) market.Shares { return x.ranking[i].most(c) }) {
@@ -175,9 +180,9 @@ func sumLeft(list []*party) (total market.Shares) {
 
 // dropDeadlockedCuts tests every cut with one pass down each queue.
 func (x *exactCross) dropDeadlockedCuts() {
-	for side, seated := range x.seated {
+	for side, admitted := range x.admitted {
 		x.sets[side] = append(x.sets[side][:0], x.zero())
-		for _, p := range seated {
+		for _, p := range admitted {
 			x.push(side, p)
 		}
 	}
@@ -193,12 +198,12 @@ func (x *exactCross) dropDeadlockedCuts() {
 		}
 	}
 	x.cuts = slices.DeleteFunc(x.cuts, func(c cut) bool {
-		for side, seated := range x.seated {
+		for side, admitted := range x.admitted {
 			for ; at[side] < c[side]; at[side]++ {
-				count(side, +1, seated[at[side]])
+				count(side, +1, admitted[at[side]])
 			}
 			for ; at[side] > c[side]; at[side]-- {
-				count(side, -1, seated[at[side]-1])
+				count(side, -1, admitted[at[side]-1])
 			}
 		}
 		if flexible[buySide] > 0 && flexible[sellSide] > 0 {
@@ -224,16 +229,17 @@ func (x *exactCross) push(side int, p *party) {
 	}
 }
 
+// rank merges the admitted parties of both sides into the ranking.
 func (x *exactCross) rank(readers [2]*reader) {
 	x.ranking = x.ranking[:0]
 	var at cut
-	head := func(side int) Stamp { return readers[side].entries[x.seated[side][at[side]].entry].rank }
-	for range len(x.seated[buySide]) + len(x.seated[sellSide]) {
+	head := func(side int) Stamp { return readers[side].entries[x.admitted[side][at[side]].entry].rank }
+	for range len(x.admitted[buySide]) + len(x.admitted[sellSide]) {
 		side := buySide
-		if at[buySide] == len(x.seated[buySide]) || at[sellSide] < len(x.seated[sellSide]) && head(sellSide).Before(head(buySide)) {
+		if at[buySide] == len(x.admitted[buySide]) || at[sellSide] < len(x.admitted[sellSide]) && head(sellSide).Before(head(buySide)) {
 			side = sellSide
 		}
-		x.ranking = append(x.ranking, turn{side, at[side], x.seated[side][at[side]]})
+		x.ranking = append(x.ranking, turn{side, at[side], x.admitted[side][at[side]]})
 		at[side]++
 	}
 }
@@ -269,9 +275,9 @@ func (x *exactCross) improves(shares func(int) market.Shares) bool {
 // allot gives each order of a cut in turn the most that the rest can still balance, and keeps the result if it is the best.
 func (x *exactCross) allot(c cut) {
 	b := balance{search: x.search, grid: x.grid}
-	for side, seated := range x.seated {
+	for side, admitted := range x.admitted {
 		x.sets[side] = append(x.sets[side][:0], x.zero())
-		for _, p := range slices.Backward(seated[:c[side]]) {
+		for _, p := range slices.Backward(admitted[:c[side]]) {
 			x.push(side, p)
 			if p.flexible() {
 				b.flexible[side] += p.left

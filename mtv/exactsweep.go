@@ -32,14 +32,16 @@ func (p *Planner) searchSweep(s *sweep) bool {
 			arrivalWaits = arrivalWaits || s.contra.entries[r.index].ID == p.arrived
 		}
 	}
-	if s.describe(); s.exact.recall() {
+	s.describe()
+	fruitless := s.exact.recall()
+	if fruitless {
 		return false
 	}
 	defer func() { forget(s.exact.after) }()
 	for _, t := range tiersFor(crowd) {
 		if t.orders < crowd {
 			p.limited = true
-			s.unseat(newSeats(t, arrivalWaits), p.arrived)
+			s.exclude(newQuota(t, arrivalWaits), p.arrived)
 		}
 		// The takers of a queue share one budget, but each that starts a search may finish it.
 		shared := p.search.steps
@@ -50,7 +52,8 @@ func (p *Planner) searchSweep(s *sweep) bool {
 			s.findGoodStates(&p.search)
 		}
 		spent := p.search.spent()
-		if p.search.steps += shared - t.budget.steps; p.limited {
+		p.search.steps += shared - t.budget.steps
+		if p.limited {
 			p.search.steps = min(p.search.steps, crowdSteps)
 		}
 		switch {
@@ -59,7 +62,11 @@ func (p *Planner) searchSweep(s *sweep) bool {
 		case !found && t.orders >= crowd:
 			s.exact.remember()
 		}
-		return found && s.walk(s.exact.mostThatEndsValid)
+		if found {
+			valid := s.walk(s.exact.mostThatEndsValid)
+			assert(valid, "a sweep that the search found is not valid")
+		}
+		return found
 	}
 	p.limited = true
 	return false
@@ -75,6 +82,7 @@ func (s *sweep) describe() {
 	s.exact.question = q
 }
 
+// recall reports whether the last plan, at this point, asked the same question in vain.
 func (x *exactSweep) recall() bool {
 	end := x.recalled + len(x.question)
 	if end > len(x.fruitless) || !slices.Equal(x.fruitless[x.recalled:end], x.question) {
@@ -125,15 +133,22 @@ func (s *sweep) exists(search *search) bool {
 	return leaves(0, s.mostLeft(lit, away))
 }
 
-// unseat makes the dark rungs with a floor give nothing, but for those that get a seat.
-func (s *sweep) unseat(seats seats, arrived OrderID) {
+// exclude makes the dark rungs with a floor give nothing, but for those that are within the quota.
+func (s *sweep) exclude(quota quota, arrived OrderID) {
 	for i := range s.rungs {
-		if r := &s.rungs[i]; r.kind == darkRung && r.floor > 1 && !seats.take(s.contra.entries[r.index].ID == arrived) {
+		r := &s.rungs[i]
+		if r.kind != darkRung || r.floor == 1 {
+			continue
+		}
+		within := quota.take(s.contra.entries[r.index].ID == arrived)
+		if !within {
 			r.size = 0
 		}
 	}
 }
 
+// findGoodStates goes down the ladder from its far end, and notes for each dark rung the states just past it from
+// which the walk can still end valid. A lit rung is all or nothing, so it adds only the states that end the walk there.
 func (s *sweep) findGoodStates(search *search) {
 	x, shares := &s.exact, s.taker.Left
 	var lit, away market.Shares // what a walk has taken before the rung in hand
@@ -143,7 +158,8 @@ func (s *sweep) findGoodStates(search *search) {
 	// A state is the shares left plus lit.
 	x.after, x.ends = x.after[:0], x.ends[:0]
 	end := func(least, most market.Shares) {
-		if most = min(most, shares-lit); least <= most {
+		most = min(most, shares-lit)
+		if least <= most {
 			x.ends = append(x.ends, span{int64(lit + least), int64(lit + most)})
 		}
 	}

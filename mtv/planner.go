@@ -1,6 +1,3 @@
-// Package mtv is the planner: a snapshot of the market goes in, and the next
-// round comes out. It has no clock, I/O or goroutines, so equal snapshots give
-// equal rounds. docs/matching.md states the rules that it follows.
 package mtv
 
 import "nybx/market"
@@ -37,14 +34,18 @@ func (p *Planner) Plan(s Snapshot, round *Round) bool {
 	}
 	p.begin(s)
 
+	// Each candidate notes what it gives each order in the readers' entries, where they are then compared.
+	crosses := p.planCross()
+	buySweeps := p.planSweep(buySweep, &p.buys, &p.sells)
+	sellSweeps := p.planSweep(sellSweep, &p.sells, &p.buys)
 	best := candidates
-	if p.midpoint != 0 && p.planCross() {
+	if crosses {
 		best = bestCross
 	}
-	if p.planSweep(buySweep, &p.buys, &p.sells) && (best == candidates || p.beats(buySweep, best)) {
+	if buySweeps && (best == candidates || p.beats(buySweep, best)) {
 		best = buySweep
 	}
-	if p.planSweep(sellSweep, &p.sells, &p.buys) && (best == candidates || p.beats(sellSweep, best)) {
+	if sellSweeps && (best == candidates || p.beats(sellSweep, best)) {
 		best = sellSweep
 	}
 	p.limited = p.limited || p.buys.thinned || p.sells.thinned
@@ -81,4 +82,11 @@ func (p *Planner) beats(a, b candidate) bool {
 		first = sell
 	}
 	return first != nil && first.gets[a] > first.gets[b]
+}
+
+// assert stops a plan that has broken an invariant. The text names the rule, and never an order.
+func assert(holds bool, broken string) {
+	if !holds {
+		panic("mtv: " + broken)
+	}
 }

@@ -29,6 +29,7 @@ type reader struct {
 	thinned, bypassing bool
 }
 
+// rewind starts on the orders that reach the other queue or the Display Book. No other order can trade.
 func (r *reader) rewind(side market.Side, queue Queue, facing *Interest, contra market.Price) {
 	r.side, r.queue, r.facing, r.contra = side, queue, facing, contra
 	r.entries, r.total, r.withMTV, r.thinned, r.bypassing = r.entries[:0], 0, 0, false, false
@@ -37,7 +38,8 @@ func (r *reader) rewind(side market.Side, queue Queue, facing *Interest, contra 
 	if len(facing.Book) > 0 && (reach == 0 || side.Allows(reach, facing.Book[0].Price)) {
 		reach = facing.Book[0].Price
 	}
-	if r.ended = reach == 0; !r.ended {
+	r.ended = reach == 0
+	if !r.ended {
 		queue.Rewind(reach)
 	}
 }
@@ -53,8 +55,9 @@ func (r *reader) read() bool {
 	last := len(r.entries)
 	r.entries = slices.Grow(r.entries, 1)[:last+1]
 	e := &r.entries[last]
-	if !r.queue.Next(&e.Order) {
-		r.entries, r.ended = r.entries[:last], true
+	r.ended = !r.queue.Next(&e.Order)
+	if r.ended {
+		r.entries = r.entries[:last]
 		return false
 	}
 	e.credit, e.floor, e.gets = 0, 1, [candidates]market.Shares{}
@@ -62,12 +65,14 @@ func (r *reader) read() bool {
 	if last > 0 && e.rank.Before(r.entries[last-1].rank) {
 		e.rank = r.entries[last-1].rank
 	}
-	if r.total += e.Left; e.MTV > 0 {
+	r.total += e.Left
+	if e.MTV > 0 {
 		if !e.Restricted {
 			e.credit = r.facing.Credit(r.side, e.Price)
 		}
 		e.floor = max(1, e.MTV-e.credit)
-		if r.withMTV++; r.withMTV == maxRead {
+		r.withMTV++
+		if r.withMTV == maxRead {
 			r.queue.Thin()
 			r.thinned = true
 		}

@@ -40,7 +40,8 @@ func (p *Planner) planSweep(c candidate, own, contra *reader) bool {
 			p.limited = true
 			continue
 		}
-		if !p.buildLadder(s) || !s.walk(mostOf) && !p.searchSweep(s) {
+		valid := p.buildLadder(s) && (s.walk(mostOf) || p.searchSweep(s))
+		if !valid {
 			continue
 		}
 		for _, r := range s.rungs {

@@ -8,27 +8,27 @@ import (
 	"nybx/mtv"
 )
 
-// apply turns a Facility's events into the engine's. req is the request that caused them, if one did.
-func (c *Core) apply(s *symbol, events []facility.Event, req *request) {
+// apply turns a Facility's events into the engine's.
+func (c *Core) apply(s *symbol, events []facility.Event) {
 	c.due = min(c.due, s.facility.Due())
 	for i := range events {
 		e := &events[i]
 		// These stand alone: a restart would play the rounds and expire the orders that a cut left out.
-		if e.Kind == facility.Planned || e.Kind == facility.Expired && req == nil && events[0].Kind == e.Kind {
+		if e.Kind == facility.Planned || e.Kind == facility.Expired && (i == 0 || events[i-1].Kind == facility.Expired) {
 			c.cut()
 		}
 		c.touchSymbol(s)
-		switch e.Kind {
-		case facility.Planned:
+		switch {
+		case e.Request != 0:
+			c.applyAnswer(e, c.requests[e.Request])
+		case e.Kind == facility.Planned:
 			c.applyRound(s, e.Round)
-		case facility.Traded:
+		case e.Kind == facility.Traded:
 			c.applyTrade(s, e)
-		case facility.Routed, facility.Filled, facility.Returned:
-			c.applyLeg(e)
-		case facility.Expired:
+		case e.Kind == facility.Expired:
 			c.end(c.orders[e.Order], Expired, &Report{Kind: OrderExpired, Shares: e.Shares})
 		default:
-			c.applyAnswer(e, req)
+			c.applyLeg(e)
 		}
 	}
 }
@@ -37,8 +37,7 @@ func (c *Core) apply(s *symbol, events []facility.Event, req *request) {
 func (c *Core) tell(r *Record, report *Report) {
 	r.settle()
 	if r.Status == Filled {
-		c.end(r, Filled, report)
-		return
+		c.retire(r)
 	}
 	c.send(r, report)
 }
@@ -52,9 +51,7 @@ func (c *Core) send(r *Record, report *Report) {
 
 func (c *Core) end(r *Record, status Status, report *Report) {
 	r.Status, r.Left = status, 0
-	if r.Sweep == nil {
-		c.retire(r)
-	}
+	c.retire(r)
 	c.send(r, report)
 }
 
@@ -64,13 +61,18 @@ func (c *Core) retire(r *Record) {
 	c.cache(r, r.ClientID)
 }
 
-// applyAnswer handles the answer to a request: req's, or with no req one that waited for legs.
+// applyAnswer handles an event that answers a request, which is new or has waited for its order's legs.
 func (c *Core) applyAnswer(e *facility.Event, req *request) {
-	if req == nil {
-		req = c.waited
-	}
 	r := req.order
 	report := &Report{Request: req.Request, Origin: req.Origin, Reason: req.Reason}
+	if e.Kind != facility.ReplacePending && e.Kind != facility.CancelPending {
+		delete(c.requests, e.Request)
+	}
+	if e.Err != nil && !req.waited {
+		req.refusal = e.Err // Whoever asked is still there to be told.
+		return
+	}
+	r.Sweep, r.Pending = e.Sweep, nil
 	switch e.Kind {
 	case facility.Accepted:
 		c.accept(r)
@@ -80,6 +82,7 @@ func (c *Core) applyAnswer(e *facility.Event, req *request) {
 	case facility.Replaced:
 		report.Kind, report.Previous = OrderReplaced, r.ClientID
 		r.Terms, r.Entered = req.terms, e.Entered
+		r.MTV = e.MTV
 		if req.Request != "" {
 			c.cache(r, r.ClientID)
 			r.ClientID = req.Request
@@ -90,45 +93,25 @@ func (c *Core) applyAnswer(e *facility.Event, req *request) {
 		c.useRequestID(req)
 		report.Kind, report.Shares = OrderCancelled, e.Shares
 		c.end(r, Cancelled, report)
-	case facility.ReplacePending:
+	case facility.ReplacePending, facility.CancelPending:
 		c.useRequestID(req)
-		r.Sweep.Replace, r.Pending, report.Kind = &req.terms, &req.Pending, ReplaceIsQueued
-		c.tell(r, report)
-	case facility.CancelPending:
-		c.useRequestID(req)
-		r.Sweep.Cancel, r.Pending, report.Kind = true, &req.Pending, CancelIsQueued
+		req.waited, r.Pending, report.Kind = true, &req.Pending, answers[e.Kind]
 		c.tell(r, report)
 	default:
-		c.applyRefusal(e, req, report)
+		report.Kind, report.Refusal = answers[e.Kind], asRefusal(e.Err)
+		r.settle()
+		c.send(r, report)
 	}
+}
+
+var answers = map[facility.Kind]ReportKind{
+	facility.ReplacePending: ReplaceIsQueued, facility.CancelPending: CancelIsQueued,
+	facility.ReplaceRejected: ReplaceRejected, facility.CancelRejected: CancelRejected,
 }
 
 func (c *Core) useRequestID(req *request) {
 	if req.Request != "" {
 		c.useID(req.order, req.Request)
-	}
-}
-
-// applyRefusal leaves a fresh request's refusal to its caller, and reports that of one which waited.
-func (c *Core) applyRefusal(e *facility.Event, req *request, report *Report) {
-	r := req.order
-	report.Kind, report.Refusal = CancelRejected, asRefusal(e.Err)
-	if report.Refusal == nil {
-		report.Refusal = &Refusal{Code: Invalid, Reason: e.Err.Error()}
-	}
-	if e.Kind == facility.ReplaceRejected {
-		report.Kind = ReplaceRejected
-	}
-	switch {
-	case req == c.waited:
-		c.send(r, report)
-	case report.Kind == ReplaceRejected && req.terms == facility.Terms{}:
-		// A cancel has overtaken a pending replace.
-		report.Request, report.Origin, report.Reason = r.Pending.Request, r.Pending.Origin, ""
-		r.Sweep.Replace = nil
-		c.tell(r, report)
-	default:
-		req.refusal = report.Refusal
 	}
 }
 
@@ -156,51 +139,35 @@ func (c *Core) applyTrade(s *symbol, e *facility.Event) {
 		Time: c.Now(), Symbol: s.Symbol, Market: market.Dark, Shares: e.Shares, Price: e.Price, First: e.First,
 	}}}
 	c.print(s, trade)
-	fill := func(r *Record) *Party {
+	fill := func(r *Record, mtv market.Shares) *Party {
 		report := &Report{Kind: Fill, Shares: e.Shares, Price: e.Price, Venue: market.NYBX, Trade: trade.Seq}
 		r.count(market.NYBX, e.Shares, e.Price)
+		r.MTV = mtv
 		c.tell(r, report)
 		return &Party{r.User, r.Firm, r.Clearer, r.ID, r.ClientID, r.Side, r.Capacity, r.Account, report.Seq}
 	}
-	trade.Buyer = fill(c.orders[e.Order])
-	trade.Seller = fill(c.orders[e.Contra])
+	trade.Buyer = fill(c.orders[e.Order], e.MTV)
+	trade.Seller = fill(c.orders[e.Contra], e.ContraMTV)
 }
 
+// applyLeg handles a leg that is routed, filled or returned. Its order may be filled, and so retired, before it returns.
 func (c *Core) applyLeg(e *facility.Event) {
-	r := c.orders[e.Order]
+	if e.Kind == facility.Routed {
+		c.flights = append(c.flights, &flight{Leg: *e.Leg, order: c.orders[e.Order]})
+	}
+	f := c.flight(e.Leg.ID)
+	r := f.order
+	r.MTV, r.Sweep = e.MTV, e.Sweep
 	c.touchOrder(r)
 	switch e.Kind {
 	case facility.Routed:
-		if r.Sweep == nil {
-			r.Sweep = &facility.Sweep{}
-		}
-		f := &flight{Leg: *e.Leg, order: r}
-		r.Sweep.Legs, c.open.Legs, c.flights = append(r.Sweep.Legs, f.Leg), append(c.open.Legs, f.Leg), append(c.flights, f)
+		c.open.Legs = append(c.open.Legs, f.Leg)
 		c.emitLeg(LegSent, f, nil)
 	case facility.Filled:
 		r.count(e.Leg.Venue, e.Shares, e.Price)
 		c.tell(r, &Report{Kind: Fill, Shares: e.Shares, Price: e.Price, Venue: e.Leg.Venue})
 	default:
-		f := c.flight(e.Leg.ID)
 		c.flights = slices.DeleteFunc(c.flights, func(other *flight) bool { return other == f })
 		c.emitLeg(LegReturned, f, f.answer.Fills)
-		if r.Sweep.Legs = slices.DeleteFunc(r.Sweep.Legs, func(leg market.Leg) bool { return leg.ID == f.ID }); len(r.Sweep.Legs) == 0 {
-			c.endSweep(r)
-		}
-	}
-}
-
-// endSweep readies the request that waited for an order's legs, whose answer is the Facility's next event.
-func (c *Core) endSweep(r *Record) {
-	c.waited = &request{order: r}
-	if r.Pending != nil {
-		c.waited.Pending = *r.Pending
-	}
-	if r.Sweep.Replace != nil {
-		c.waited.terms = *r.Sweep.Replace
-	}
-	r.Sweep, r.Pending = nil, nil
-	if r.settle(); r.Status == Filled {
-		c.retire(r)
 	}
 }

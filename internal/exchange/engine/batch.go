@@ -120,17 +120,16 @@ func (c *Core) seal() {
 	b.Orders = make([]Record, len(b.orders))
 	for i, r := range b.orders {
 		b.Orders[i] = *r
-		if r.Sweep != nil {
-			sweep := *r.Sweep
-			sweep.Legs = slices.Clone(sweep.Legs)
-			b.Orders[i].Sweep = &sweep
-		}
 	}
 	for _, u := range b.users {
 		b.Users = append(b.Users, u.UserState)
 	}
 	for _, s := range b.symbols {
-		if pegs := s.facility.PegHistory(); s.changed || !slices.Equal(pegs, s.Pegs) {
+		pegs := s.Pegs
+		if !s.frozen {
+			pegs = s.facility.PegHistory()
+		}
+		if s.changed || !slices.Equal(pegs, s.Pegs) {
 			s.Pegs, s.changed = pegs, false
 			b.Symbols = append(b.Symbols, s.SymbolState)
 		}

@@ -82,6 +82,9 @@ func (e *Engine) publish(b *Batch) {
 			e.reports.of(event.Report.Order.User).add(event.Report)
 		case event.Trade != nil:
 			e.tape.add(new(event.Trade.TapeEntry))
+		// Which rule broke would hint at the orders in the symbol, so only the operator's trail says.
+		case event.Action != nil && event.Action.Operator == System:
+			e.log.Error("a broken invariant has halted a symbol; the operators' audit trail says which", "symbol", event.Action.Target)
 		// A leg's terms would reveal the order behind it, so only its id is logged.
 		case event.Leg != nil && event.Leg.Stage == LegInDoubt:
 			e.log.Warn("a leg's outcome is unknown until its venue answers or an operator settles it", "leg", event.Leg.ID)

@@ -55,8 +55,12 @@ type Core struct {
 	flights []*flight
 	settled map[market.LegID]*Leg
 	legs    uint64
-	// waited is the request, if any, that waited for the sweep which ended last.
-	waited *request
+	// requests are those that a Facility has yet to answer finally.
+	requests    map[facility.RequestID]*request
+	lastRequest facility.RequestID
+
+	// fault is the latest broken invariant.
+	fault error
 
 	open   *Batch
 	sealed []*Batch
@@ -80,6 +84,7 @@ func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
 		config: config, counters: stored.Counters, holds: facility.NoBook | facility.NoQuotes,
 		symbols: map[market.Symbol]*symbol{}, users: map[UserID]*user{}, settled: map[market.LegID]*Leg{},
 		orders: make(map[facility.OrderID]*Record, len(stored.Orders)), open: &Batch{},
+		requests: map[facility.RequestID]*request{},
 	}
 	if c.config.Calendar == nil {
 		c.config.Calendar = market.NYSEHours
@@ -149,8 +154,11 @@ func (c *Core) Advance(now market.Time) {
 func (c *Core) advanceSymbols(now market.Time) {
 	c.due = c.dayEnd
 	for _, s := range c.listed {
+		if s.frozen {
+			continue
+		}
 		if s.facility.Due() <= now {
-			c.apply(s, s.facility.Advance(now), nil)
+			c.drive(s, func(f *facility.Facility) []facility.Event { return f.Advance(now) })
 		}
 		c.due = min(c.due, s.facility.Due())
 	}
@@ -200,9 +208,13 @@ func (c *Core) holdAll(hold facility.Hold, on bool) {
 
 func (c *Core) hold(s *symbol, hold facility.Hold, on bool) {
 	c.announce(s)
-	if on {
-		c.apply(s, s.facility.Hold(c.Now(), hold), nil)
-	} else {
-		c.apply(s, s.facility.Release(c.Now(), hold), nil)
-	}
+	c.drive(s, func(f *facility.Facility) []facility.Event {
+		switch {
+		case on:
+			return f.Hold(c.Now(), hold)
+		case s.Halted: // A resume that breaks an invariant must not lift the halt that this causes.
+			return f.Release(c.Now(), hold&^facility.Halt)
+		}
+		return f.Release(c.Now(), hold)
+	})
 }

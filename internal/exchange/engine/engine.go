@@ -90,7 +90,8 @@ func Start(ctx context.Context, options Options) (*Engine, error) {
 		done: make(chan struct{}), wake: make(chan struct{}, 1), inquiring: map[market.LegID]bool{},
 		reports: newJournals(stored.Users), tape: newJournal[TapeEntry](stored.LastPrint),
 	}
-	if e.core, err = NewCore(options.Config, options.Now(), stored); err != nil {
+	e.core, err = NewCore(options.Config, options.Now(), stored)
+	if err != nil {
 		return nil, fmt.Errorf("restore the stored state: %w", err)
 	}
 	e.core.ids.archived = idFilter{make([]uint64, liveFilter)} // It has learned nothing yet.

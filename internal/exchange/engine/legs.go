@@ -75,8 +75,7 @@ func (c *Core) doubt(f *flight) {
 	// A leg that awaits its commit must not be queried, since that too would tell a venue of it.
 	f.inDoubt, f.due = true, min(f.due, c.Now())
 	c.emitLeg(LegInDoubt, f, nil)
-	s := c.symbols[f.Symbol]
-	c.apply(s, s.facility.Doubt(c.Now(), f.ID), nil)
+	c.drive(c.symbols[f.Symbol], func(in *facility.Facility) []facility.Event { return in.Doubt(c.Now(), f.ID) })
 }
 
 // Inquiries returns the legs in doubt that should be queried now. They must never be sent again.
@@ -103,7 +102,8 @@ func (c *Core) timeOutLegs() {
 	late := func(f *flight) bool { return f.awaited() && f.due <= c.Now() }
 	for f := c.firstFlight(late); f != nil; f = c.firstFlight(late) {
 		// If only the update is missing, doubt writes off what the leg was sent for, and the fills can stand.
-		if c.doubt(f); f.answer != nil {
+		c.doubt(f)
+		if f.answer != nil {
 			c.land(f)
 		}
 	}
@@ -128,7 +128,10 @@ func (c *Core) landAnswered() {
 
 func (c *Core) land(f *flight) {
 	s := c.symbols[f.Symbol]
-	c.apply(s, s.facility.Return(c.Now(), *f.answer), nil)
+	c.drive(s, func(in *facility.Facility) []facility.Event { return in.Return(c.Now(), *f.answer) })
+	if s.frozen {
+		f.inDoubt, f.answer, f.due = true, nil, 0 // The next leader queries it again.
+	}
 }
 
 // checkSettled puts on record a venue's late answer that differs from an operator's settlement.

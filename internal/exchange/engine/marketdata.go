@@ -25,7 +25,7 @@ func (c *Core) Update(now market.Time, books []dbk.Update, quotes []routingbroke
 			book = &s.book
 			c.announce(s)
 		}
-		c.apply(s, s.facility.Update(c.Now(), book, s.newQuotes...), nil)
+		c.drive(s, func(f *facility.Facility) []facility.Event { return f.Update(c.Now(), book, s.newQuotes...) })
 		s.newBook, s.newQuotes = false, s.newQuotes[:0]
 	}
 	c.updated = c.updated[:0]
@@ -72,12 +72,17 @@ func (c *Core) takeQuote(u *routingbroker.Update) {
 
 // requote gives a Facility the market afresh, so that whatever its legs have found gone counts again.
 func (c *Core) requote(s *symbol) {
+	c.drive(s, func(f *facility.Facility) []facility.Event { return s.publish(c.Now(), f) })
+}
+
+// publish gives a Facility the whole market as the venues last published it.
+func (s *symbol) publish(now market.Time, f *facility.Facility) []facility.Event {
 	book, quotes := s.book, make([]routingbroker.Update, len(s.away))
 	book.Seq = 0 // An update with no number is never taken for a late one.
 	for i, q := range s.away {
 		quotes[i].VenueQuote = q
 	}
-	c.apply(s, s.facility.Update(c.Now(), &book, quotes...), nil)
+	return f.Update(now, &book, quotes...)
 }
 
 // BookSnapshot takes in the first updates of a watch of the Display Book, in place of all before.

@@ -41,8 +41,14 @@ func (c *Core) control(now market.Time, operator UserID, verb string, name marke
 	if s == nil || s.unlisted {
 		return refuseTerm(UnknownSymbol, "symbol", fmt.Sprintf("%q does not trade here", clip(name)))
 	}
+	if s.frozen {
+		return refuse(Closed, fmt.Sprintf("%s needs a restart of the node after a broken invariant: %s", name, s.fault))
+	}
 	c.Audit(now, Action{Operator: operator, Verb: verb, Target: string(name)})
 	change(&s.SymbolState)
+	if !s.Halted {
+		s.fault = ""
+	}
 	s.changed = true
 	c.touchSymbol(s)
 	c.hold(s, facility.Halt, s.Halted || s.Delisted)
@@ -134,7 +140,8 @@ func (c *Core) Bust(now market.Time, operator UserID, seq Cursor, reason string)
 func (c *Core) findTrade(seq Cursor) (trade *Trade, orders [2]*Record, err error) {
 	busted := false
 	if c.config.Archive != nil {
-		if trade, busted, err = c.config.Archive.Trade(c.counters.Day, seq); err != nil {
+		trade, busted, err = c.config.Archive.Trade(c.counters.Day, seq)
+		if err != nil {
 			return nil, orders, archiveError(err)
 		}
 	}
@@ -145,7 +152,8 @@ func (c *Core) findTrade(seq Cursor) (trade *Trade, orders [2]*Record, err error
 		return nil, orders, refuse(TooLate, fmt.Sprintf("trade %d is already busted", seq))
 	}
 	for i, party := range [...]*Party{trade.Buyer, trade.Seller} {
-		if orders[i], err = c.find(party.User, party.ClientID); err != nil {
+		orders[i], err = c.find(party.User, party.ClientID)
+		if err != nil {
 			return nil, orders, err
 		}
 		if orders[i] == nil {

@@ -111,7 +111,8 @@ type Record struct {
 	// Firm and Clearer are the owner's, as they were at entry.
 	Firm    Firm `json:"firm,omitempty"`
 	Clearer Firm `json:"clearer,omitempty"`
-	// Sweep holds the order's legs while they are out, and Pending the request that waits for them.
+	// Sweep holds the order's legs while they are out, as the Facility last gave them.
+	// Pending is the request that waits for them.
 	Sweep   *facility.Sweep `json:"sweep,omitempty"`
 	Pending *Pending        `json:"pending,omitempty"`
 
@@ -129,7 +130,6 @@ type Pending struct {
 // settle works out the fields that follow from the others, for an order that has not been cancelled.
 func (r *Record) settle() {
 	r.Left = r.Shares - r.Filled - r.Busted
-	r.MTV = min(r.MTV, r.Left)
 	switch {
 	case r.Left == 0:
 		r.Status = Filled

@@ -59,12 +59,14 @@ type Answer struct {
 	Repeat bool
 }
 
-// request is a cancel or replace on its way through a Facility.
+// request is an entry, replace or cancel on its way through a Facility.
 type request struct {
 	Pending
-	order   *Record
-	terms   facility.Terms
-	refusal *Refusal
+	order *Record
+	terms facility.Terms
+	// waited is set once the request is pending. Until then, a refusal is left here for its caller to report.
+	waited  bool
+	refusal error
 }
 
 // Enter takes a new order. A *Refusal is also reported to the user; after any other error nothing has happened.
@@ -86,7 +88,7 @@ func (c *Core) Enter(now market.Time, e Entry) (Answer, error) {
 		s := c.symbols[e.Symbol]
 		c.lastRef++
 		r.Ref = c.lastRef
-		err = c.ask(s, s.facility.Enter(c.Now(), r.Ref, e.Terms), &request{order: r})
+		err = c.ask(s, facility.EnterOrder, &request{order: r, terms: e.Terms})
 	}
 	if refusal := asRefusal(err); refusal != nil {
 		r.Status, r.ClientID, r.Symbol, r.Account, r.Capacity = Rejected, clip(r.ClientID), clip(r.Symbol), clip(r.Account), clip(r.Capacity)
@@ -171,11 +173,26 @@ func (c *Core) vet(id UserID, s *symbol, terms *facility.Terms) (User, error) {
 	return who, who.Limits.check(terms, s.reference(terms.Side))
 }
 
-func (c *Core) ask(s *symbol, events []facility.Event, r *request) error {
-	if c.apply(s, events, r); r.refusal != nil {
-		return r.refusal
+// name files a request under a new id, by which the Facility's events will name it.
+func (c *Core) name(r *request) facility.RequestID {
+	c.lastRequest++
+	c.requests[c.lastRequest] = r
+	return c.lastRequest
+}
+
+// ask puts a request to its order's Facility, and returns the refusal if there is one.
+func (c *Core) ask(s *symbol, action facility.Action, r *request) error {
+	submit := func(f *facility.Facility) []facility.Event {
+		return f.Submit(c.Now(), facility.Request{ID: c.name(r), Action: action, Order: r.order.Ref, Terms: r.terms})
 	}
-	return nil
+	done := !s.frozen && c.try(s, submit)
+	if !done && !s.frozen && action == facility.CancelOrder {
+		done = c.try(s, submit) // A user must be able to get out of the symbol that has just stopped.
+	}
+	if !done {
+		return refuse(Closed, fmt.Sprintf("%s has stopped after an internal fault", s.Symbol))
+	}
+	return r.refusal
 }
 
 func (c *Core) accept(r *Record) {
@@ -197,14 +214,14 @@ func (c *Core) Replace(now market.Time, p Replacement) (Answer, error) {
 		if _, err := c.vet(p.User, s, &r.terms); err != nil {
 			return err
 		}
-		return c.ask(s, s.facility.Replace(c.Now(), r.order.Ref, r.terms), r)
+		return c.ask(s, facility.ReplaceOrder, r)
 	})
 }
 
 // Cancel cancels an order, at once or when its legs return. Errors are as for Enter.
 func (c *Core) Cancel(now market.Time, p Cancellation) (Answer, error) {
 	return c.amend(now, p.Request, p.Order, CancelRejected, func(s *symbol, r *request) error {
-		return c.ask(s, s.facility.Cancel(c.Now(), r.order.Ref), r)
+		return c.ask(s, facility.CancelOrder, r)
 	})
 }
 
@@ -258,14 +275,6 @@ func (c *Core) ordersOf(id UserID) []*Record {
 	return nil
 }
 
-func (c *Core) ordersIn(s *symbol) []*Record {
-	var records []*Record
-	for _, o := range s.facility.Orders() {
-		records = append(records, c.orders[o.ID])
-	}
-	return records
-}
-
 func (c *Core) cancelAll(orders []*Record, why Pending) (count int) {
 	// Trading pauses meanwhile, or each cancel in a crowded book would set off a search of its own.
 	paused := map[*symbol]bool{}
@@ -276,11 +285,13 @@ func (c *Core) cancelAll(orders []*Record, why Pending) (count int) {
 			paused[s], resume = true, append(resume, s)
 			c.hold(s, facility.Pause, true)
 		}
-		if r.Status != PendingCancel {
-			c.apply(s, s.facility.Cancel(c.Now(), r.Ref), &request{Pending: why, order: r})
-			count++
-			c.cut()
+		if r.Status == PendingCancel || !r.Status.Open() {
+			continue
 		}
+		if err := c.ask(s, facility.CancelOrder, &request{Pending: why, order: r}); err == nil {
+			count++
+		}
+		c.cut()
 	}
 	for _, s := range resume {
 		c.hold(s, facility.Pause, false)

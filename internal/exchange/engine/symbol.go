@@ -30,6 +30,9 @@ type symbol struct {
 	// unlisted is a symbol that has stored orders but is no longer in the config.
 	unlisted bool
 	state    State
+	// fault is the broken invariant that halted the symbol, until an operator resumes it. See fault.go for frozen.
+	fault  string
+	frozen bool
 	// changed is set while SymbolState, its pegs aside, differs from what is stored.
 	changed bool
 	batch   uint64
@@ -73,7 +76,7 @@ func (c *Core) restoreSymbols(stored Stored) error {
 	names := slices.Clone(c.config.Symbols)
 	stateOf := func(name market.Symbol) *facility.State {
 		if states[name] == nil {
-			states[name] = &facility.State{Time: c.Now(), Pegs: saved[name].Pegs, Sweeps: map[facility.OrderID]facility.Sweep{}}
+			states[name] = c.newState(saved[name])
 		}
 		return states[name]
 	}
@@ -97,7 +100,7 @@ func (c *Core) restoreSymbols(stored Stored) error {
 		s := c.add(state, f)
 		s.unlisted = i >= len(c.config.Symbols)
 		if s.Halted || s.Delisted || s.unlisted {
-			c.apply(s, f.Hold(c.Now(), facility.Halt), nil)
+			c.apply(s, f.Hold(c.Now(), facility.Halt))
 		}
 	}
 	return nil
@@ -126,17 +129,38 @@ func (c *Core) restoreOrder(r *Record, into *facility.State) {
 	c.lastRef = max(c.lastRef, r.Ref)
 	c.orders[r.Ref], c.user(r.User).open[r.Ref] = r, r
 	c.ids.recent[idKey{r.User, r.ClientID}] = r
+	c.addToState(r, into)
+	if r.Sweep != nil {
+		for _, leg := range r.Sweep.Legs {
+			c.flights = append(c.flights, &flight{Leg: leg, order: r, inDoubt: true, due: c.Now()})
+		}
+	}
+}
+
+func (c *Core) newState(saved SymbolState) *facility.State {
+	return &facility.State{
+		Time: c.Now(), Pegs: saved.Pegs,
+		Sweeps: map[facility.OrderID]facility.Sweep{}, Requests: map[facility.OrderID]facility.RequestID{},
+	}
+}
+
+// addToState adds an open order to what a Facility is restored from.
+func (c *Core) addToState(r *Record, into *facility.State) {
 	order := facility.Order{ID: r.Ref, Terms: r.Terms, Filled: r.Filled + r.Busted, Entered: r.Entered}
-	if r.Sweep != nil && r.Created.Date() != c.counters.Day {
-		order.Expiry = r.Created // Only a leg in doubt has kept it past its day's close.
+	if r.Sweep != nil {
+		into.Sweeps[r.Ref] = *r.Sweep
+		if r.Created.Date() != c.counters.Day {
+			order.Expiry = r.Created // Only a leg in doubt has kept it past its day's close.
+		}
 	}
-	if into.Orders = append(into.Orders, order); r.Sweep == nil {
-		return
+	if r.Sweep != nil && r.Pending != nil {
+		waiting := &request{Pending: *r.Pending, order: r, waited: true}
+		if r.Sweep.Replace != nil {
+			waiting.terms = *r.Sweep.Replace
+		}
+		into.Requests[r.Ref] = c.name(waiting)
 	}
-	into.Sweeps[r.Ref] = *r.Sweep
-	for _, leg := range r.Sweep.Legs {
-		c.flights = append(c.flights, &flight{Leg: leg, order: r, inDoubt: true, due: c.Now()})
-	}
+	into.Orders = append(into.Orders, order)
 }
 
 func byRef(a, b *Record) int { return cmp.Compare(a.Ref, b.Ref) }
@@ -145,7 +169,7 @@ func (c *Core) stateOf(s *symbol) State {
 	switch {
 	case s.Delisted || s.unlisted:
 		return Delisted
-	case s.Halted || s.book.Status == dbk.Halted:
+	case s.Halted || s.frozen || s.book.Status == dbk.Halted:
 		return Halted
 	case c.holds&(facility.NoBook|facility.NoQuotes) != 0:
 		return Stale
@@ -186,7 +210,7 @@ func (c *Core) print(s *symbol, t *Trade) {
 // a symbol saves them anyway, so this only bounds how far back a restart finds their stamps.
 func (c *Core) SavePegs() {
 	for _, s := range c.listed {
-		if s.Pegs != nil && !slices.Equal(s.facility.PegHistory(), s.Pegs) {
+		if s.Pegs != nil && !s.frozen && !slices.Equal(s.facility.PegHistory(), s.Pegs) {
 			c.touchSymbol(s)
 		}
 	}

@@ -18,7 +18,7 @@ type User struct {
 	Firm Firm
 	// Clearer is the member that clears the user's trades: its own firm, or its sponsor.
 	Clearer Firm
-	// AgencyOnly is for a member on the floor.
+	// AgencyOnly is for a member on the trading floor.
 	AgencyOnly bool
 	Limits     Limits
 }

@@ -133,6 +133,8 @@ func (c *Core) Why(user UserID, id ClientID) (string, error) {
 		return "", err
 	case !r.Status.Open():
 		return "the order is " + string(r.Status), nil
+	case c.symbols[r.Symbol].fault != "":
+		return "a broken invariant has halted the symbol: " + c.symbols[r.Symbol].fault, nil
 	}
 	return c.symbols[r.Symbol].facility.Why(r.Ref), nil
 }

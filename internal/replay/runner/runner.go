@@ -109,7 +109,7 @@ func (r *runner) run(ctx context.Context) error {
 		return err
 	}
 	for _, line := range r.Scenario.Lines {
-		if err := r.play(ctx, line); err != nil {
+		if err := cmp.Or(r.play(ctx, line), r.core.Fault()); err != nil {
 			if errors.As(err, new(QuoteFileError)) {
 				return err
 			}

@@ -6,10 +6,10 @@ import (
 	"nybx/market"
 )
 
-// level is the orders of one ladder that share a limit, in the order in which they were entered.
+// level is the orders of one subqueue that share a limit, in the order in which they were entered.
 // They always share a working price, so that is their queue order too.
 type level struct {
-	ladder     *ladder
+	subqueue   *subqueue
 	limit      market.Price
 	head, tail *order
 	shares     market.Shares
@@ -68,7 +68,7 @@ func (l *level) fill(o *order, shares market.Shares) {
 func (l *level) countMTV(o *order, count int) {
 	if o.MTV != 0 {
 		l.mtvs.add(o.MTV, count)
-		l.ladder.mtvs.add(o.MTV, count)
+		l.subqueue.mtvs.add(o.MTV, count)
 	}
 }
 
@@ -82,22 +82,22 @@ func (l *level) least() market.Shares {
 	return l.mtvs.least
 }
 
-// kind is what the orders of one ladder have in common.
+// kind is what the orders of one subqueue have in common.
 type kind struct {
 	offset  market.Price
 	peg     Peg
 	withMTV bool
 }
 
-// ladder is one side's orders of one kind, by limit. Pegs are never moved when the NBBO
-// does: a level's working price is worked out from its limit and the ladder's price.
-type ladder struct {
+// subqueue is one side's orders of one kind, by limit. Pegs are never moved when the NBBO
+// does: a level's working price is worked out from its limit and the subqueue's price.
+type subqueue struct {
 	kind
 	queue *queue
 	side  market.Side
 	// price is the pegs' reference plus their offset, or zero while they sit out.
 	price market.Price
-	// top is the best limit, or zero if the ladder is empty.
+	// top is the best limit, or zero if the subqueue is empty.
 	top market.Price
 	// levels are sorted with the best limit last, where most changes happen. None is empty.
 	levels []*level
@@ -108,7 +108,7 @@ type ladder struct {
 }
 
 // workingPrice returns the price at which an order with this limit works, or zero if it sits out.
-func (l *ladder) workingPrice(limit market.Price) market.Price {
+func (l *subqueue) workingPrice(limit market.Price) market.Price {
 	switch {
 	case l.peg == NoPeg:
 		return limit
@@ -121,7 +121,7 @@ func (l *ladder) workingPrice(limit market.Price) market.Price {
 }
 
 // priceAt returns the working price of level i, or zero past the last level that works.
-func (l *ladder) priceAt(i int) market.Price {
+func (l *subqueue) priceAt(i int) market.Price {
 	if i < 0 {
 		return 0
 	}
@@ -129,14 +129,14 @@ func (l *ladder) priceAt(i int) market.Price {
 }
 
 // best returns the best working price, or zero if no order works.
-func (l *ladder) best() market.Price {
+func (l *subqueue) best() market.Price {
 	if l.top == 0 {
 		return 0
 	}
 	return l.workingPrice(l.top)
 }
 
-func (l *ladder) least() market.Shares {
+func (l *subqueue) least() market.Shares {
 	if l.mtvs.count == 0 {
 		l.mtvs.least = market.MaxShares
 		for _, level := range l.levels {
@@ -147,12 +147,12 @@ func (l *ladder) least() market.Shares {
 	return l.mtvs.least
 }
 
-func (l *ladder) slot(limit market.Price) **level {
+func (l *subqueue) slot(limit market.Price) **level {
 	return &l.recent[uint64(limit)/uint64(market.Cent)%uint64(len(l.recent))]
 }
 
 // search returns where a level with this limit is or belongs.
-func (l *ladder) search(limit market.Price) int {
+func (l *subqueue) search(limit market.Price) int {
 	lo, hi := 0, len(l.levels)
 	for lo < hi {
 		if mid := (lo + hi) / 2; l.side.Better(limit, l.levels[mid].limit) {
@@ -164,7 +164,7 @@ func (l *ladder) search(limit market.Price) int {
 	return lo
 }
 
-func (l *ladder) insert(o *order) {
+func (l *subqueue) insert(o *order) {
 	slot := l.slot(o.Limit)
 	if *slot == nil || (*slot).limit != o.Limit {
 		i := l.search(o.Limit)
@@ -177,10 +177,10 @@ func (l *ladder) insert(o *order) {
 	(*slot).append(o)
 }
 
-func (l *ladder) newLevel(limit market.Price) *level {
+func (l *subqueue) newLevel(limit market.Price) *level {
 	last := len(l.spare) - 1
 	if last < 0 {
-		return &level{ladder: l, limit: limit}
+		return &level{subqueue: l, limit: limit}
 	}
 	reused := l.spare[last]
 	reused.limit, l.spare = limit, l.spare[:last]
@@ -188,17 +188,20 @@ func (l *ladder) newLevel(limit market.Price) *level {
 }
 
 // remove reports whether the order was the last of its level.
-func (l *ladder) remove(o *order) bool {
+func (l *subqueue) remove(o *order) bool {
 	from := o.level
-	if from.unlink(o); from.head != nil {
+	from.unlink(o)
+	if from.head != nil {
 		return false
 	}
 	if slot := l.slot(from.limit); *slot == from {
 		*slot = nil
 	}
+	assert(from.shares == 0, "an empty price level still counts shares")
 	i := l.search(from.limit)
 	l.levels, l.spare = slices.Delete(l.levels, i, i+1), append(l.spare, from)
-	if l.top = 0; len(l.levels) > 0 {
+	l.top = 0
+	if len(l.levels) > 0 {
 		l.top = l.levels[len(l.levels)-1].limit
 	}
 	return true
