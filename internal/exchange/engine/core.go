@@ -7,7 +7,6 @@
 package engine
 
 import (
-	"fmt"
 	"strconv"
 
 	"nybx/facility"
@@ -42,6 +41,8 @@ type Core struct {
 
 	symbols map[market.Symbol]*symbol
 	listed  []*symbol
+	// spare holds the stored state and the market of symbols that are not listed. They have no Facility.
+	spare   map[market.Symbol]*symbol
 	users   map[UserID]*user
 	orders  map[facility.OrderID]*Record // the open ones
 	lastRef facility.OrderID
@@ -82,7 +83,7 @@ type Stored struct {
 func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
 	c := &Core{
 		config: config, counters: stored.Counters, holds: facility.NoBook | facility.NoQuotes,
-		symbols: map[market.Symbol]*symbol{}, users: map[UserID]*user{}, settled: map[market.LegID]*Leg{},
+		symbols: map[market.Symbol]*symbol{}, spare: map[market.Symbol]*symbol{}, users: map[UserID]*user{}, settled: map[market.LegID]*Leg{},
 		orders: make(map[facility.OrderID]*Record, len(stored.Orders)), open: &Batch{},
 		requests: map[facility.RequestID]*request{},
 	}
@@ -103,16 +104,8 @@ func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
 	c.Advance(now)
 	for _, s := range c.listed {
 		c.announce(s)
-		if s.unlisted || s.Delisted {
-			c.cancelAll(c.ordersIn(s), Pending{Reason: fmt.Sprintf("%s no longer trades here", s.Symbol)})
-		}
 	}
-	// A crash may have come between the batches of an operator's cancels.
-	for _, u := range stored.Users {
-		if u.Blocked {
-			c.cancelAll(c.ordersOf(u.ID), Pending{Reason: byOperator})
-		}
-	}
+	c.cancelBarred()
 	for _, f := range c.flights {
 		c.emitLeg(LegInDoubt, f, nil)
 	}

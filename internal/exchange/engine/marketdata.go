@@ -41,12 +41,19 @@ func (c *Core) changing(s *symbol) {
 
 func (c *Core) takeBook(u *dbk.Update) {
 	c.bookSeq = max(c.bookSeq, u.Seq)
-	s := c.symbols[u.Symbol]
+	s := c.quoted(u.Symbol)
 	if s == nil || u.Seq <= s.book.Seq {
+		return
+	}
+	if s.facility == nil {
+		s.book = *u
 		return
 	}
 	c.changing(s)
 	s.book, s.newBook = *u, true
+	if !c.onTape(s) {
+		return
+	}
 	for _, p := range u.Prints {
 		c.print(s, &Trade{TapeEntry: TapeEntry{Print: market.Print{
 			Time: c.Now(), Symbol: s.Symbol, Market: market.Regular, Shares: p.Shares, Price: p.Price,
@@ -56,7 +63,7 @@ func (c *Core) takeBook(u *dbk.Update) {
 
 func (c *Core) takeQuote(u *routingbroker.Update) {
 	c.quoteSeq = max(c.quoteSeq, u.Seq)
-	s := c.symbols[u.Symbol]
+	s := c.quoted(u.Symbol)
 	if s == nil {
 		return
 	}
@@ -66,8 +73,10 @@ func (c *Core) takeQuote(u *routingbroker.Update) {
 	} else if u.Seq <= s.awaySeqs[i] {
 		return
 	}
-	c.changing(s)
-	s.away[i], s.awaySeqs[i], s.newQuotes = u.VenueQuote, u.Seq, append(s.newQuotes, *u)
+	if s.away[i], s.awaySeqs[i] = u.VenueQuote, u.Seq; s.facility != nil {
+		c.changing(s)
+		s.newQuotes = append(s.newQuotes, *u)
+	}
 }
 
 // requote gives a Facility the market afresh, so that whatever its legs have found gone counts again.
@@ -106,6 +115,9 @@ func (c *Core) BookLost(now market.Time) {
 	for _, s := range c.listed {
 		s.book = dbk.Update{}
 	}
+	for _, s := range c.spare {
+		s.book = dbk.Update{}
+	}
 	c.holdAll(facility.NoBook, true)
 	c.landAnswered()
 }
@@ -115,6 +127,9 @@ func (c *Core) QuotesLost(now market.Time) {
 	c.Advance(now)
 	c.quoteSeq = 0
 	for _, s := range c.listed {
+		s.away, s.awaySeqs = nil, nil
+	}
+	for _, s := range c.spare {
 		s.away, s.awaySeqs = nil, nil
 	}
 	c.holdAll(facility.NoQuotes, true)

@@ -275,7 +275,11 @@ func (c *Core) ordersOf(id UserID) []*Record {
 	return nil
 }
 
-func (c *Core) cancelAll(orders []*Record, why Pending) (count int) {
+func (c *Core) cancelAll(orders []*Record, why Pending) int {
+	return c.cancelEach(orders, func(*Record) Pending { return why })
+}
+
+func (c *Core) cancelEach(orders []*Record, why func(*Record) Pending) (count int) {
 	// Trading pauses meanwhile, or each cancel in a crowded book would set off a search of its own.
 	paused := map[*symbol]bool{}
 	var resume []*symbol
@@ -288,7 +292,7 @@ func (c *Core) cancelAll(orders []*Record, why Pending) (count int) {
 		if r.Status == PendingCancel || !r.Status.Open() {
 			continue
 		}
-		if err := c.ask(s, facility.CancelOrder, &request{Pending: why, order: r}); err == nil {
+		if err := c.ask(s, facility.CancelOrder, &request{Pending: why(r), order: r}); err == nil {
 			count++
 		}
 		c.cut()

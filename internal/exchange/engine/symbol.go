@@ -27,7 +27,7 @@ const keptSales = 4
 type symbol struct {
 	SymbolState
 	facility *facility.Facility
-	// unlisted is a symbol that has stored orders but is no longer in the config.
+	// unlisted is a symbol that is no longer in the config, but had orders or was listed in this epoch.
 	unlisted bool
 	state    State
 	// fault is the broken invariant that halted the symbol, until an operator resumes it. See fault.go for frozen.
@@ -51,14 +51,6 @@ type symbol struct {
 
 func (c *Core) facilityConfig(name market.Symbol) facility.Config {
 	return facility.Config{Symbol: name, Calendar: c.config.Calendar, NextLegID: c.nextLegID}
-}
-
-// List adds a symbol, unless it is listed already.
-func (c *Core) List(name market.Symbol) {
-	if c.symbols[name] == nil {
-		s := c.add(SymbolState{Symbol: name}, facility.New(c.facilityConfig(name)))
-		c.hold(s, c.holds, true)
-	}
 }
 
 func (c *Core) add(state SymbolState, f *facility.Facility) *symbol {
@@ -101,6 +93,11 @@ func (c *Core) restoreSymbols(stored Stored) error {
 		s.unlisted = i >= len(c.config.Symbols)
 		if s.Halted || s.Delisted || s.unlisted {
 			c.apply(s, f.Hold(c.Now(), facility.Halt))
+		}
+	}
+	for name, state := range saved {
+		if c.symbols[name] == nil {
+			c.spare[name] = &symbol{SymbolState: state}
 		}
 	}
 	return nil
