@@ -11,6 +11,7 @@ import (
 
 	"nybx/dbk"
 	dbksim "nybx/dbk/sim"
+	"nybx/market/legbook"
 	"nybx/plugins"
 	"nybx/plugins/check"
 	"nybx/plugins/host"
@@ -33,6 +34,29 @@ func tuneSimulator() {
 	runtime.GOMAXPROCS(1)
 }
 
+// The simulators name their record only here, so that a plugin which embeds one and trades elsewhere does not claim it.
+type (
+	builtinBook struct {
+		*dbksim.Exchange
+		recordIn
+	}
+	builtinBroker struct {
+		*brokersim.Broker
+		recordIn
+	}
+)
+
+// recordIn is the plugins.RecordKeeper of a venue whose whole record of legs is in this state directory.
+type recordIn string
+
+func (dir recordIn) RecordName() string {
+	if dir == "" {
+		return ""
+	}
+	name, _ := legbook.Name(string(dir)) // A record that cannot be named claims nothing.
+	return name
+}
+
 func newPluginBookCommand() *cobra.Command {
 	var rules string
 	cmd := &cobra.Command{
@@ -43,7 +67,8 @@ func newPluginBookCommand() *cobra.Command {
 		RunE: func(*cobra.Command, []string) error {
 			tuneSimulator()
 			return badInput(plugins.ServeDisplayBook(func(env plugins.Env, away dbk.AwayMarkets) (dbk.Book, error) {
-				return dbksim.New(dbksim.Options{Rules: rules, StateDir: env.StateDir, Away: away})
+				book, err := dbksim.New(dbksim.Options{Rules: rules, StateDir: env.StateDir, Away: away})
+				return builtinBook{book, recordIn(env.StateDir)}, err
 			}))
 		},
 	}
@@ -60,7 +85,8 @@ func newPluginBrokerCommand() *cobra.Command {
 		RunE: func(*cobra.Command, []string) error {
 			tuneSimulator()
 			return badInput(plugins.ServeRoutingBroker(func(env plugins.Env, book dbk.Executor) (routingbroker.Broker, error) {
-				return brokersim.New(book, env.StateDir)
+				broker, err := brokersim.New(book, env.StateDir)
+				return builtinBroker{broker, recordIn(env.StateDir)}, err
 			}))
 		},
 	}

@@ -58,12 +58,15 @@ func (s *slot[U]) healthy(ctx context.Context) (*instance[U], error) {
 }
 
 // call runs do against the plugin within a time limit, and counts it as in flight meanwhile.
-func (s *slot[U]) call(ctx context.Context, limit time.Duration, u urgency, do func(context.Context, *instance[U]) error) error {
+func (s *slot[U]) call(ctx context.Context, limit time.Duration, u urgency, to address, do func(context.Context, *instance[U]) error) error {
 	in, spec, err := s.enter(ctx, limit, u)
 	if err != nil {
-		return s.blame(spec, err)
+		return to.refuse(s.blame(spec, err))
 	}
 	defer s.leave()
+	if err := to.admit(in.record.process); err != nil {
+		return to.refuse(s.blame(spec, err))
+	}
 	ctx, cancel := withTimeout(ctx, limit)
 	defer cancel()
 	switch err = do(ctx, in); {
@@ -151,12 +154,13 @@ func (in *instance[U]) ask(ctx context.Context, leg market.Leg, inquiry bool) (m
 }
 
 // send has the plugin itself trade a leg, or answer for one.
-func (s *slot[U]) send(ctx context.Context, leg market.Leg, inquiry bool, u urgency) (result market.LegResult, err error) {
+func (s *slot[U]) send(ctx context.Context, leg market.Leg, inquiry bool, u urgency, to address) (result market.LegResult, err error) {
 	if err := checkLeg(leg); err != nil {
 		return market.LegResult{}, err
 	}
-	err = s.call(ctx, s.legTimeout, u, func(ctx context.Context, in *instance[U]) (err error) {
-		if result, err = in.ask(ctx, leg, inquiry); err == nil {
+	err = s.call(ctx, s.legTimeout, u, to, func(ctx context.Context, in *instance[U]) (err error) {
+		result, err = in.ask(ctx, leg, inquiry)
+		if in.record.hear(err); err == nil {
 			result.Seq, err = in.await(ctx, result.Seq)
 		}
 		return err
@@ -173,7 +177,7 @@ func play[U, S any](ctx context.Context, s *slot[U], codec wire.Codec[S], steps 
 		var batch *pb.Batch
 		batch, steps = codec.Encode(steps)
 		var refusal string
-		err := s.call(ctx, playTimeout, ordinary, func(ctx context.Context, in *instance[U]) error {
+		err := s.call(ctx, playTimeout, ordinary, address{}, func(ctx context.Context, in *instance[U]) error {
 			if !in.simulator {
 				return ErrNotSimulator
 			}

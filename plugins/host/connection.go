@@ -27,6 +27,7 @@ type connection struct {
 
 	venue     pb.VenueClient
 	simulator bool
+	record    *record
 
 	process    *process
 	stderr     *output
@@ -82,6 +83,9 @@ func (c *connection) open(spec Spec, request *pb.OpenRequest, peer pb.PeerServer
 		return ErrWrongRole
 	}
 	c.simulator = reply.GetSimulator()
+	if err := c.record.identify(reply.GetRecord(), c.process.cmd.Path, spec.Args); err != nil {
+		return err
+	}
 	// Both connections are up. With the sockets unlinked, no kill can leave them behind.
 	return os.RemoveAll(c.process.socketDir)
 }

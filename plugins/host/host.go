@@ -63,7 +63,7 @@ func Builtin(role Role, args ...string) (Spec, error) {
 type Config struct {
 	DisplayBook, RoutingBroker Spec
 	// StateDir holds a directory for each role's record of legs. Without
-	// it, a built-in venue that restarts reports every earlier leg as unfilled.
+	// it, a built-in venue that restarts knows nothing of its earlier legs.
 	StateDir string
 	Logger   hclog.Logger
 
@@ -99,6 +99,8 @@ type Health struct {
 	Generation int    `json:"generation"`
 	Restarts   int    `json:"restarts"`
 	LastError  string `json:"last_error,omitzero"`
+	// RecordError is why the record of legs cannot be written, as on a full disk.
+	RecordError string `json:"record_error,omitzero"`
 }
 
 // Venues is a running pair of plugins. Its methods may be called at the same time.
@@ -163,7 +165,8 @@ type supervised interface {
 // Other calls fail at once while the plugin is down.
 func (v *Venues) Book() dbk.Simulator { return v.book }
 
-// Broker returns the Routing Broker, on the same terms as Book.
+// Broker returns the Routing Broker, on the same terms as Book. Its Route and Inquire go to
+// whichever plugin runs, so a caller whose legs may outlast a plugin uses Send and Query.
 func (v *Venues) Broker() routingbroker.Simulator { return v.broker }
 
 // Health describes the Display Book and then the Routing Broker.

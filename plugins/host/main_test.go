@@ -1,6 +1,7 @@
 package host_test
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -80,7 +81,7 @@ func start(t testing.TB, config host.Config) *rig {
 	if config.LegTimeout == 0 {
 		config.LegTimeout = time.Minute
 	}
-	config.StateDir, config.Logger = t.TempDir(), hclog.New(&hclog.LoggerOptions{Output: r.log})
+	config.StateDir, config.Logger = cmp.Or(config.StateDir, t.TempDir()), hclog.New(&hclog.LoggerOptions{Output: r.log})
 	var err error
 	r.Venues, err = host.Start(ctx, config)
 	must(t, err)

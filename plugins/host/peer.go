@@ -21,31 +21,38 @@ type brokerPeer struct {
 
 func (p *brokerPeer) Send(ctx context.Context, request *pb.LegRequest) (*pb.LegResult, error) {
 	leg := wire.DecodeLeg(request)
-	passing, err := p.allow(leg, request.GetInquiry())
+	passing, to, err := p.allow(leg, request.GetInquiry())
 	if err != nil {
 		return nil, err
 	}
-	result, err := p.broker.book.send(ctx, leg, request.GetInquiry(), ordinary)
-	if err != nil {
-		return nil, err
-	}
+	result, err := p.broker.book.send(ctx, leg, request.GetInquiry(), ordinary, to)
 	p.broker.passingMu.Lock()
 	defer p.broker.passingMu.Unlock()
+	if errors.Is(err, ErrNotSent) {
+		passing.copies--
+		passing.refusal = err
+	}
+	if err != nil {
+		return nil, err
+	}
 	passing.answer = &result
 	return wire.EncodeResult(result), nil
 }
 
-func (p *brokerPeer) allow(leg market.Leg, inquiry bool) (*passage, error) {
+func (p *brokerPeer) allow(leg market.Leg, inquiry bool) (*passage, address, error) {
 	p.broker.passingMu.Lock()
 	defer p.broker.passingMu.Unlock()
 	switch passing := p.broker.passing[leg.ID]; {
 	case passing == nil || !inquiry && passing.routes == 0:
 		// This is no fault of the broker's if the host has just given up waiting.
-		return nil, fmt.Errorf("leg %.64q is not being routed to the Display Book", leg.ID)
+		return nil, address{}, fmt.Errorf("leg %.64q is not being routed to the Display Book", leg.ID)
 	case passing.leg != leg:
-		return nil, p.caller.fault(fmt.Errorf("it changed the terms of leg %q", leg.ID))
+		return nil, address{}, p.caller.fault(fmt.Errorf("it changed the terms of leg %q", leg.ID))
+	case inquiry:
+		return passing, address{process: passing.process}, nil
 	default:
-		return passing, nil
+		passing.copies++
+		return passing, passing.route, nil
 	}
 }
 
@@ -64,7 +71,7 @@ func (p *bookPeer) Send(ctx context.Context, request *pb.LegRequest) (*pb.LegRes
 	if leg.Venue == market.NYSE {
 		return nil, errors.New("the Display Book cannot route to itself")
 	}
-	result, err := p.broker.send(ctx, leg, request.GetInquiry(), nested)
+	result, err := p.broker.send(ctx, leg, request.GetInquiry(), nested, address{})
 	if err != nil {
 		return nil, err
 	}

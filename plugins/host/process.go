@@ -69,19 +69,22 @@ func checkSum(path, want string) error {
 	if want == "" {
 		return nil
 	}
+	got, err := sumOf(path)
+	if err == nil && !strings.EqualFold(got, want) {
+		err = fmt.Errorf("the SHA-256 of %s is %s, not %.64s", path, got, want)
+	}
+	return err
+}
+
+func sumOf(path string) (string, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return err
+		return "", err
 	}
 	defer file.Close() //nolint:errcheck // It was only read.
 	hash := sha256.New()
-	if _, err := io.Copy(hash, file); err != nil {
-		return err
-	}
-	if got := hex.EncodeToString(hash.Sum(nil)); !strings.EqualFold(got, want) {
-		return fmt.Errorf("the SHA-256 of %s is %s, not %.64s", path, got, want)
-	}
-	return nil
+	_, err = io.Copy(hash, file)
+	return hex.EncodeToString(hash.Sum(nil)), err
 }
 
 // runner is go-plugin's RunnerFunc. The template holds the handshake's variables.

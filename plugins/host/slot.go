@@ -90,9 +90,23 @@ func (s *slot[U]) launch(ctx context.Context, spec Spec) (*instance[U], error) {
 		}
 	}
 	in := newInstance(s.life, s.stream)
+	in.record = newRecord(request.StateDir, spec)
 	go func() {
 		defer close(in.gone)
 		err := in.open(spec, request, s.peer(in), s.logger.With("name", spec.name()))
+		if err == nil && request.StateDir != "" {
+			// The first stamp comes before the snapshot, so that every leg has one.
+			stamped, kept := make(chan struct{}), make(chan struct{})
+			defer func() { <-kept }()
+			go func() {
+				defer close(kept)
+				in.fail(in.record.keep(in.ctx, stamped))
+			}()
+			select {
+			case <-stamped:
+			case <-in.ctx.Done():
+			}
+		}
 		if err == nil {
 			err = in.follow()
 		}
@@ -252,6 +266,9 @@ func (s *slot[U]) health() Health {
 	}
 	if lastError != nil {
 		h.LastError = lastError.Error()
+	}
+	if err := in.record.fault(); err != nil {
+		h.RecordError = err.Error()
 	}
 	return h
 }

@@ -56,11 +56,11 @@ func newSlot[U any](life context.Context, config Config, role Role, spec Spec, s
 type book struct{ *slot[dbk.Update] }
 
 func (b *book) Execute(ctx context.Context, leg market.Leg) (market.LegResult, error) {
-	return b.send(ctx, leg, false, ordinary)
+	return b.send(ctx, leg, false, ordinary, address{})
 }
 
 func (b *book) Inquire(ctx context.Context, leg market.Leg) (market.LegResult, error) {
-	return b.send(ctx, leg, true, ordinary)
+	return b.send(ctx, leg, true, ordinary, address{})
 }
 
 func (b *book) Play(ctx context.Context, steps []dbk.Step) (market.Seq, error) {
@@ -83,37 +83,49 @@ type passage struct {
 	// calls counts the calls in flight, and routes those that are not inquiries.
 	calls, routes int
 	answer        *market.LegResult
+	// route is the address of the leg itself, and process the Display Book that the latest call is for.
+	route   address
+	process string
+	// copies counts those that may have reached the book, and refusal is why another did not.
+	copies  int
+	refusal error
 }
 
 func (b *broker) Route(ctx context.Context, leg market.Leg) (market.LegResult, error) {
-	return b.deliver(ctx, leg, false)
+	return b.deliver(ctx, leg, false, address{})
 }
 
 func (b *broker) Inquire(ctx context.Context, leg market.Leg) (market.LegResult, error) {
-	return b.deliver(ctx, leg, true)
+	return b.deliver(ctx, leg, true, address{})
 }
 
 func (b *broker) Play(ctx context.Context, steps []routingbroker.Step) (market.Seq, error) {
 	return play(ctx, b.slot, wire.BrokerSteps, steps)
 }
 
-func (b *broker) deliver(ctx context.Context, leg market.Leg, inquiry bool) (result market.LegResult, err error) {
+func (b *broker) deliver(ctx context.Context, leg market.Leg, inquiry bool, to address) (result market.LegResult, err error) {
 	if leg.Venue != market.NYSE {
-		return b.send(ctx, leg, inquiry, ordinary)
+		return b.send(ctx, leg, inquiry, ordinary, to)
 	}
 	if err := checkLeg(leg); err != nil {
 		return market.LegResult{}, err
 	}
-	if err := b.count(leg, inquiry, +1); err != nil {
+	p, err := b.beginPassage(leg, inquiry, to)
+	if err != nil {
 		return market.LegResult{}, err
 	}
-	defer b.count(leg, inquiry, -1) //nolint:errcheck // Only the first count can fail.
-	err = b.call(ctx, b.legTimeout, ordinary, func(ctx context.Context, in *instance[routingbroker.Update]) error {
+	defer func() {
+		if refusal := b.endPassage(p, inquiry); refusal != nil {
+			result, err = market.LegResult{}, refusal
+		}
+	}()
+	// The leg is in the book's custody, so any broker may carry it.
+	err = b.call(ctx, b.legTimeout, ordinary, address{by: to.by}, func(ctx context.Context, in *instance[routingbroker.Update]) error {
 		reported, err := in.ask(ctx, leg, inquiry)
 		if err != nil {
 			return err
 		}
-		if result, err = b.booksAnswer(ctx, leg); err == nil && !slices.Equal(reported.Fills, result.Fills) {
+		if result, err = b.booksAnswer(ctx, p, to); err == nil && !slices.Equal(reported.Fills, result.Fills) {
 			err = in.fault(fmt.Errorf("it reported fills for leg %q that are not the Display Book's", leg.ID))
 		}
 		return err
@@ -124,8 +136,8 @@ func (b *broker) deliver(ctx context.Context, leg market.Leg, inquiry bool) (res
 	return result, nil
 }
 
-// count adds a call to a leg's passage, or takes one away.
-func (b *broker) count(leg market.Leg, inquiry bool, change int) error {
+// beginPassage adds a call to a leg's passage.
+func (b *broker) beginPassage(leg market.Leg, inquiry bool, to address) (*passage, error) {
 	b.passingMu.Lock()
 	defer b.passingMu.Unlock()
 	p := b.passing[leg.ID]
@@ -133,24 +145,40 @@ func (b *broker) count(leg market.Leg, inquiry bool, change int) error {
 		p = &passage{leg: leg}
 		b.passing[leg.ID] = p
 	} else if p.leg != leg {
-		return fmt.Errorf("leg %q is already in flight with other terms", leg.ID)
+		return nil, fmt.Errorf("leg %q is already in flight with other terms", leg.ID)
 	}
-	if p.calls += change; !inquiry {
-		p.routes += change
+	if p.process != to.process {
+		p.process, p.answer = to.process, nil
 	}
-	if p.calls == 0 {
-		delete(b.passing, leg.ID)
+	if p.calls++; !inquiry {
+		p.routes, p.route = p.routes+1, to
 	}
-	return nil
+	return p, nil
+}
+
+// endPassage takes a call away. If that leaves it certain that the leg will never reach the book, it returns why.
+func (b *broker) endPassage(p *passage, inquiry bool) (refusal error) {
+	b.passingMu.Lock()
+	defer b.passingMu.Unlock()
+	if p.calls--; p.calls == 0 {
+		delete(b.passing, p.leg.ID)
+	}
+	if inquiry {
+		return nil
+	}
+	if p.routes--; p.routes == 0 && p.copies == 0 {
+		refusal, p.refusal = p.refusal, nil
+	}
+	return refusal
 }
 
 // booksAnswer returns what the book told the broker, or asks the book if the broker did not.
-func (b *broker) booksAnswer(ctx context.Context, leg market.Leg) (market.LegResult, error) {
+func (b *broker) booksAnswer(ctx context.Context, p *passage, to address) (market.LegResult, error) {
 	b.passingMu.Lock()
-	answer := b.passing[leg.ID].answer
+	answer := p.answer
 	b.passingMu.Unlock()
 	if answer == nil {
-		return b.book.Inquire(ctx, leg)
+		return b.book.send(ctx, p.leg, true, ordinary, address{process: to.process})
 	}
 	return *answer, nil
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -16,6 +17,7 @@ import (
 	"nybx/dbk"
 	dbksim "nybx/dbk/sim"
 	"nybx/market"
+	"nybx/market/legbook"
 	"nybx/plugins"
 	"nybx/routingbroker"
 	brokersim "nybx/routingbroker/sim"
@@ -35,7 +37,7 @@ func ServeIfAsked() {
 	if os.Args[2] == "displaybook" {
 		err = plugins.ServeDisplayBook(func(env plugins.Env, away dbk.AwayMarkets) (dbk.Book, error) {
 			exchange, err := dbksim.New(dbksim.Options{StateDir: stateDir(env, flaw), Away: away})
-			return &book{exchange, away, flaw}, err
+			return &book{exchange, keeperOf(env, flaw), away, flaw}, err
 		})
 	} else {
 		err = plugins.ServeRoutingBroker(func(env plugins.Env, book dbk.Executor) (routingbroker.Broker, error) {
@@ -53,7 +55,23 @@ func stateDir(env plugins.Env, flaw string) string {
 	if flaw == "forgets" {
 		return ""
 	}
+	if flaw == "keeps its own record" {
+		return filepath.Join(env.StateDir, "own")
+	}
 	return env.StateDir
+}
+
+// keeper is the name of a venue's record. Only one whose flaw starts "names its record" gives any.
+type keeper string
+
+func (k keeper) RecordName() string { return string(k) }
+
+func keeperOf(env plugins.Env, flaw string) keeper {
+	if !strings.HasPrefix(flaw, "names its record") {
+		return ""
+	}
+	name, _ := legbook.Name(env.StateDir)
+	return keeper(name)
 }
 
 func openBroker(env plugins.Env, book dbk.Executor, flaw string) (routingbroker.Broker, error) {
@@ -76,11 +94,12 @@ func openBroker(env plugins.Env, book dbk.Executor, flaw string) (routingbroker.
 		}
 		_, err = sim.Play(context.Background(), steps)
 	}
-	return &broker{sim, flaw}, err
+	return &broker{sim, keeperOf(env, flaw), flaw}, err
 }
 
 type broker struct {
 	*brokersim.Broker
+	keeper
 	flaw string
 }
 
@@ -161,6 +180,7 @@ func (b *broker) Inquire(ctx context.Context, leg market.Leg) (market.LegResult,
 
 type book struct {
 	*dbksim.Exchange
+	keeper
 	away dbk.AwayMarkets
 	flaw string
 }
