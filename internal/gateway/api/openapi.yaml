@@ -507,7 +507,7 @@ components:
       properties:
         seq: {type: integer, format: int64, description: Its place in the day's event stream.}
         time: {$ref: '#/components/schemas/Time'}
-        operator: {type: string}
+        operator: {$ref: '#/components/schemas/UserID'}
         verb: {type: string, description: '`verb` is a word such as "halt" or "view_orders", and Target what it concerned.'}
         target: {type: string}
         detail: {type: string}
@@ -644,7 +644,7 @@ components:
         side: {$ref: '#/components/schemas/Side'}
         shares: {$ref: '#/components/schemas/Shares'}
         price: {$ref: '#/components/schemas/Price'}
-        user: {type: string}
+        user: {$ref: '#/components/schemas/UserID'}
         order_id: {type: string}
         client_order_id: {type: string}
       required: [id, time, symbol, venue, side, shares, price, user, order_id, client_order_id]
@@ -703,7 +703,7 @@ components:
       description: Order is an order as its owner sees it. In the report of a rejection it has no `order_id`, and only such terms as are known.
       properties:
         order_id: {type: string, description: It counts only its owner's orders.}
-        user: {type: string}
+        user: {$ref: '#/components/schemas/UserID'}
         client_order_id: {type: string, description: The id that it was entered or last replaced under.}
         symbol: {type: string}
         side: {$ref: '#/components/schemas/Side'}
@@ -918,7 +918,7 @@ components:
       type: object
       description: User is an account, as its owner and operators see it.
       properties:
-        user: {type: string}
+        user: {$ref: '#/components/schemas/UserID'}
         role: {$ref: '#/components/schemas/Role'}
         firm: {type: string}
         clearer: {type: string, description: The firm itself or its sponsor.}
@@ -926,6 +926,10 @@ components:
         blocked: {type: boolean}
         limits: {$ref: '#/components/schemas/Limits'}
       required: [user, role]
+    UserID:
+      type: string
+      description: UserID names a user.
+      enum: [(system)]
     Users:
       type: object
       description: Users lists the traders.

@@ -6,7 +6,7 @@ declare namespace API {
     /** Its place in the day's event stream. */
     seq: number;
     time: Time;
-    operator: string;
+    operator: UserID;
     /** `verb` is a word such as "halt" or "view_orders", and Target what it concerned. */
     verb: string;
     target?: string;
@@ -148,7 +148,7 @@ declare namespace API {
     side: Side;
     shares: Shares;
     price: Price;
-    user: string;
+    user: UserID;
     order_id: string;
     client_order_id: string;
   }
@@ -206,7 +206,7 @@ declare namespace API {
   interface Order {
     /** It counts only its owner's orders. */
     order_id?: string;
-    user: string;
+    user: UserID;
     /** The id that it was entered or last replaced under. */
     client_order_id: string;
     symbol?: string;
@@ -453,7 +453,7 @@ declare namespace API {
 
   /** User is an account, as its owner and operators see it. */
   interface User {
-    user: string;
+    user: UserID;
     role: Role;
     firm?: string;
     /** The firm itself or its sponsor. */
@@ -462,6 +462,9 @@ declare namespace API {
     blocked?: boolean;
     limits?: Limits;
   }
+
+  /** UserID names a user. */
+  type UserID = "(system)";
 
   /** Users lists the traders. */
   interface Users {
