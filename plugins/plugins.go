@@ -81,6 +81,7 @@ func serve(role string, open func(Env, peer) (*venue, error)) error {
 	if os.Getenv(wire.Handshake.MagicCookieKey) != wire.Handshake.MagicCookieValue {
 		return errors.New("this is a venue plugin, which nybx starts by itself; 'nybx plugin check' tests one")
 	}
+	outlastHangups()
 	go exitWithHost()
 	logger := hclog.New(&hclog.LoggerOptions{Level: hclog.Debug, Output: os.Stderr, DisableTime: true})
 	plugin.Serve(&plugin.ServeConfig{

@@ -18,7 +18,7 @@ func newAdminCommand() *cobra.Command {
 		Long:    "Admin is an operator's way to the HTTP API. Every action, and every look at orders, goes into the audit trail.",
 		Example: "  export NYBX_USER=operator\n  nybx admin status\n  nybx admin halt XYZ",
 	},
-		r.statusCommand(), r.swapCommand(),
+		r.statusCommand(), r.reloadCommand(), r.swapCommand(),
 		r.controlCommand("halt", "Stop trading in a symbol, and keep its orders"),
 		r.controlCommand("delist", "Cancel a symbol's orders, and refuse new ones"),
 		r.controlCommand("resume", "Lift a halt or a delisting"),
@@ -34,6 +34,11 @@ func adminCommand(use, short, example string, args cobra.PositionalArgs) *cobra.
 func (r *remote) statusCommand() *cobra.Command {
 	return asking(r, adminCommand("status", "Show the node, its store and its plugins", "status", cobra.NoArgs),
 		client.PrintStatus, func(ctx context.Context, c *client.Client, _ []string) (wire.Status, error) { return c.Status(ctx) })
+}
+
+func (r *remote) reloadCommand() *cobra.Command {
+	return asking(r, adminCommand("reload", "Put the users, limits and symbols of the leader's config file in force", "reload", cobra.NoArgs),
+		client.PrintReload, func(ctx context.Context, c *client.Client, _ []string) (wire.Reload, error) { return c.Reload(ctx) })
 }
 
 func (r *remote) swapCommand() *cobra.Command {

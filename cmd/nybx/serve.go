@@ -4,6 +4,9 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"os"
+	"os/signal"
+	"syscall"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/spf13/cobra"
@@ -21,23 +24,23 @@ func newServeCommand() *cobra.Command {
 		Use:   "serve",
 		Short: "Run one node of the exchange, with its state in Redis",
 		Long: `Run one node: the leader of its partition, or a standby if another node leads.
-The flags replace the config's values, so that several nodes can share one file.`,
+The flags replace the config's values, so that several nodes can share one file.
+SIGHUP reloads the file's users, limits and symbols.`,
 		Example: "  nybx serve --config nybx.yaml\n  nybx serve --config nybx.yaml --http 127.0.0.1:8081 --fix 127.0.0.1:9879",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			c, err := loadConfig(path)
+			reloads := make(chan os.Signal, 1)
+			signal.Notify(reloads, syscall.SIGHUP)
+			read := func() (*config.Config, error) { return loadNodeConfig(path, &given) }
+			c, err := read()
 			if err != nil {
 				return err
 			}
-			applyNodeFlags(c, &given)
-			if _, err = c.Partition(); err == nil {
-				err = c.Check()
-			}
-			if err != nil {
+			if _, err := c.Partition(); err != nil {
 				return badInput(err)
 			}
 			return service.Run(cmd.Context(), service.Options{
-				Config: c, Logger: newLogger(c.Log, cmd.ErrOrStderr()),
+				Config: c, Logger: newLogger(c.Log, cmd.ErrOrStderr()), Reread: read, Reloads: reloads,
 				Started: func(s service.Started) {
 					fmt.Fprintf(cmd.OutOrStdout(), "Node %s of partition %s is up.\n", s.Name, s.Partition)
 					printAddresses(cmd.OutOrStdout(), s)
@@ -56,6 +59,18 @@ The flags replace the config's values, so that several nodes can share one file.
 	flags.StringVar(&given.HTTP.Advertise, "advertise-http", "", "the `URL` to which other nodes send this one's users (http.advertise)")
 	flags.StringVar(&given.FIX.Advertise, "advertise-fix", "", "the `ADDR` to which other nodes send this one's FIX clients (fix.advertise)")
 	return cmd
+}
+
+func loadNodeConfig(path string, given *config.Config) (*config.Config, error) {
+	c, err := loadConfig(path)
+	if err != nil {
+		return nil, err
+	}
+	applyNodeFlags(c, given)
+	if _, err := c.Partition(); err != nil {
+		return c, nil //nolint:nilerr // A start and a reload each have their own advice for this.
+	}
+	return c, badInput(c.Check())
 }
 
 func applyNodeFlags(c, given *config.Config) {

@@ -24,8 +24,6 @@ var (
 type Roster struct {
 	// Added, Removed and Changed say how it differs from the Roster before it.
 	Added, Removed, Changed []engine.UserID
-	// SignedOut are the removed users, and those of the changed whose sign-ins end.
-	SignedOut []engine.UserID
 
 	all      []*Account
 	byID     map[engine.UserID]*Account
@@ -68,7 +66,7 @@ func (a *Accounts) Prepare(members []config.Member, users []config.User) (*Roste
 	}
 	for _, before := range last.all {
 		if next.byID[before.ID] == nil {
-			next.Removed, next.SignedOut = append(next.Removed, before.ID), append(next.SignedOut, before.ID)
+			next.Removed = append(next.Removed, before.ID)
 		}
 	}
 	return next, nil
@@ -82,7 +80,7 @@ func (r *Roster) add(account, before *Account) {
 		r.Added = append(r.Added, account.ID)
 	case account.Role != before.Role, account.Firm != before.Firm, account.Config.Floor != before.Config.Floor,
 		account.password.String() != before.password.String():
-		r.Changed, r.SignedOut = append(r.Changed, account.ID), append(r.SignedOut, account.ID)
+		r.Changed = append(r.Changed, account.ID)
 	default:
 		account.access = before.access
 		if account.User != before.User || !reflect.DeepEqual(account.Config, before.Config) {

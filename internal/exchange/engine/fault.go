@@ -16,7 +16,8 @@ import (
 // If the new Facility breaks too, although it is halted, the symbol is frozen: nothing touches its orders until a restart.
 
 // System stands for the operator in an Action that the engine takes by itself.
-const System UserID = "(system)"
+// It has no type, since the constants of a type are all its values in the API.
+const System = "(system)"
 
 // Fault returns the latest broken invariant, or nil. A scenario or a simulation must fail on it, and not go on with a halt.
 func (c *Core) Fault() error { return c.fault }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -38,6 +39,8 @@ type Options struct {
 	// Observe and Begin are as in engine.Options.
 	Observe func(*engine.Batch, time.Duration)
 	Begin   func(*engine.Core, market.Time)
+	// BeforeLead, if set, is called with each lease before its epoch begins. It may call Reload.
+	BeforeLead func(context.Context, *Node, *store.Epoch) error
 	// Intercept, if set, stands between the engine and the venues.
 	Intercept func(dbk.Book, routingbroker.Broker) (dbk.Book, routingbroker.Broker)
 }
@@ -47,6 +50,9 @@ type Epoch struct {
 	Engine *engine.Engine
 	Store  *store.Epoch
 	Since  market.Time
+
+	// claimSettled is set while the stored claim and the engine's symbols are just those of the listing. The configuring lock guards it.
+	claimSettled bool
 }
 
 // Node is a running node. Its methods may be called at the same time.
@@ -54,10 +60,12 @@ type Node struct {
 	options   Options
 	log       hclog.Logger
 	partition config.Partition
-	// homes gives the partition of each symbol that trades in another.
-	homes   map[market.Symbol]string
-	store   *store.Store
-	plugins *plugins
+	store     *store.Store
+	plugins   *plugins
+
+	// configuring keeps a reload apart from the start of an epoch, and from other changes to the claim.
+	configuring sync.Mutex
+	listing     atomic.Pointer[listing]
 
 	// resign ends the search for a lease, and leaves a running epoch to Stop.
 	resign   context.CancelFunc
@@ -71,6 +79,8 @@ type Node struct {
 	// changed is closed when an epoch begins or the node stops.
 	changed chan struct{}
 	survey  survey
+	// withheld and abandoned are a leader's warnings of symbols that it cannot have, and of partitions left with open orders.
+	withheld, abandoned []string
 }
 
 // Start connects to the store and starts the plugins. It does not wait for the lease, and ctx bounds only the start.
@@ -78,18 +88,16 @@ func Start(ctx context.Context, options Options) (_ *Node, err error) {
 	if options.Logger == nil {
 		options.Logger = hclog.NewNullLogger()
 	}
-	n := &Node{options: options, log: options.Logger, changed: make(chan struct{}), homes: map[market.Symbol]string{}}
+	n := &Node{options: options, log: options.Logger, changed: make(chan struct{})}
 	if n.partition, err = options.Config.Partition(); err != nil {
 		return nil, err
 	}
-	for _, p := range options.Config.Partitions {
-		for _, symbol := range p.Symbols {
-			if p.Name != n.partition.Name {
-				n.homes[symbol] = p.Name
-			}
-		}
-	}
+	n.listing.Store(listingOf(options.Config, n.partition.Name))
 	if n.store, err = n.openStore(ctx); err != nil {
+		return nil, err
+	}
+	if err := n.checkListing(ctx); err != nil {
+		_ = n.store.Close()
 		return nil, err
 	}
 	stateDir := filepath.Join(string(options.Config.Node.StateDir), n.partition.Name)
@@ -131,19 +139,35 @@ func (n *Node) lead(ctx context.Context, lease *store.Epoch) error {
 	if err != nil {
 		return err
 	}
+	if n.options.BeforeLead != nil {
+		if err := n.options.BeforeLead(ctx, n, lease); err != nil {
+			return err
+		}
+	}
+	n.configuring.Lock()
+	configured := sync.OnceFunc(n.configuring.Unlock)
+	defer configured()
+	symbols, err := n.claim(ctx, lease)
+	if err != nil {
+		return err
+	}
 	// Once the epoch has begun, only Stop may end it, so that its legs can drain.
 	life, abandon := context.WithCancel(context.WithoutCancel(ctx))
 	defer abandon()
 	begun := context.AfterFunc(ctx, abandon)
-	e, err := engine.Start(life, n.engineOptions(lease))
+	e, err := engine.Start(life, n.engineOptions(lease, symbols))
 	if err != nil {
 		begun()
 		return err
 	}
-	if begun() && n.begin(&Epoch{Engine: e, Store: lease, Since: market.TimeOf(time.Now())}) {
+	epoch := &Epoch{Engine: e, Store: lease, Since: market.TimeOf(time.Now())}
+	leads := begun() && n.begin(epoch)
+	configured()
+	if leads {
 		n.log.Info("leading", "partition", n.partition.Name, "epoch", lease.Token())
 		// If this is lost, the next epoch writes it.
 		_ = e.Submit(func(c *engine.Core, _ market.Time) error { c.Note(notes...); return nil }, func(error) {})
+		n.tendListing(epoch)
 	} else {
 		abandon()
 	}
@@ -157,9 +181,9 @@ func (n *Node) lead(ctx context.Context, lease *store.Epoch) error {
 	return nil
 }
 
-func (n *Node) engineOptions(lease *store.Epoch) engine.Options {
+func (n *Node) engineOptions(lease *store.Epoch, symbols []market.Symbol) engine.Options {
 	c := engine.Config{
-		Symbols: n.partition.Symbols, Calendar: n.options.Config.Hours.Calendar(), Users: n.options.Users,
+		Symbols: symbols, Calendar: n.options.Config.Hours.Calendar(), Users: n.options.Users,
 		LegPrefix: n.plugins.newLegPrefix(),
 	}
 	if n.partition.Name != config.MainPartition {

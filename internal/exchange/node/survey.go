@@ -42,10 +42,10 @@ func (n *Node) look(ctx context.Context) {
 			now.warnings, now.warned = n.store.Warnings(limited), time.Now()
 		}
 	}
-	for _, p := range n.options.Config.Partitions {
-		if p.Name != n.partition.Name {
+	for _, name := range n.listing.Load().partitions {
+		if name != n.partition.Name {
 			// On a Cluster another partition's shard may be down while this one trades.
-			now.leaders[p.Name], _ = n.store.Leader(limited, p.Name)
+			now.leaders[name], _ = n.store.Leader(limited, name)
 		}
 	}
 	if ctx.Err() != nil {
@@ -136,7 +136,7 @@ func (e *ElsewhereError) Error() string {
 
 // Locate returns an *ElsewhereError for a symbol of another partition. For any other, listed or not, it returns nil.
 func (n *Node) Locate(symbol market.Symbol) error {
-	home, elsewhere := n.homes[symbol]
+	home, elsewhere := n.listing.Load().homes[symbol]
 	if !elsewhere {
 		return nil
 	}
@@ -157,7 +157,7 @@ type Status struct {
 	Embedded bool
 	// StoreErr is why Redis did not answer when last asked, or nil.
 	StoreErr error
-	// Warnings name the settings of Redis that could lose data.
+	// Warnings name the settings of Redis that could lose data, and any trouble between partitions.
 	Warnings []string
 	Plugins  []PluginStatus
 }
@@ -170,7 +170,7 @@ func (n *Node) Status() Status {
 	s := Status{
 		Name: n.options.Self.Name, Partition: n.partition.Name, Leader: n.survey.leaders[n.partition.Name],
 		Epoch: n.liveEpoch(), Epochs: n.epochs,
-		Embedded: n.options.Embedded, StoreErr: n.survey.err, Warnings: n.survey.warnings, Plugins: plugins,
+		Embedded: n.options.Embedded, StoreErr: n.survey.err, Warnings: slices.Concat(n.survey.warnings, n.withheld, n.abandoned), Plugins: plugins,
 	}
 	if s.Epoch != nil {
 		s.Leader = new(n.options.Self)

@@ -14,7 +14,11 @@ import (
 // in password hashes, the Redis URL's options, the plugins' programs and the quote file.
 func Check(c *config.Config) error {
 	_, err := accounts.New(c.Members, c.Users)
-	faults := []error{err, node.CheckPlugins(c.Plugins)}
+	return errors.Join(err, checkResources(c))
+}
+
+func checkResources(c *config.Config) error {
+	faults := []error{node.CheckPlugins(c.Plugins)}
 	if err := node.StoreOptions(c.Redis, c.AllPartitions()[0].Name).Check(); err != nil {
 		faults = append(faults, fmt.Errorf("redis: %w", err))
 	}

@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"os"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -20,10 +21,12 @@ import (
 	"nybx/internal/exchange/node"
 	"nybx/internal/exchange/store"
 	"nybx/internal/gateway/api"
+	"nybx/internal/gateway/api/wire"
 	"nybx/internal/gateway/fix"
 	"nybx/internal/gateway/web"
 	"nybx/internal/replay/simmarket"
 	"nybx/internal/version"
+	"nybx/market"
 )
 
 // Options are what a service is made from.
@@ -32,6 +35,10 @@ type Options struct {
 	// Embedded keeps the state in this process, in place of the config's Redis.
 	Embedded bool
 	Logger   hclog.Logger
+	// Reread reads the config again, for a reload. It is nil if there is no file.
+	Reread func() (*config.Config, error)
+	// Reloads asks for a reload with each signal.
+	Reloads <-chan os.Signal
 	// Started is called once, when the listeners answer.
 	Started func(Started)
 }
@@ -50,6 +57,9 @@ type service struct {
 	market    *simmarket.Market
 	metrics   *metrics.Metrics
 	node      *node.Node
+
+	reloading sync.Mutex
+	reading   atomic.Pointer[reading]
 }
 
 // Run serves until ctx ends or a listener fails, and then stops gracefully.
@@ -61,6 +71,7 @@ func Run(ctx context.Context, options Options) (err error) {
 	}
 	build := version.Current()
 	s.Logger.Info("starting", "version", build.Version, "commit", build.Commit)
+	s.reading.Store(newReading(c))
 	if s.accounts, err = accounts.New(c.Members, c.Users); err != nil {
 		return err
 	}
@@ -81,12 +92,18 @@ func Run(ctx context.Context, options Options) (err error) {
 	}
 	s.node, err = node.Start(ctx, node.Options{
 		Config: c, Embedded: s.Embedded, Self: s.self(), Users: users, Logger: s.Logger, Observe: s.metrics.Observe,
-		Begin: fix.BeginEpoch(c.FIX),
+		BeforeLead: s.catchUp, Begin: s.beginEpoch,
 	})
 	if err != nil {
 		return err
 	}
 	return s.serve(ctx)
+}
+
+func (s *service) beginEpoch(core *engine.Core, now market.Time) {
+	inForce := s.reading.Load()
+	core.Note(inForce.note())
+	fix.BeginEpoch(inForce.config.FIX)(core, now)
 }
 
 func (s *service) self() store.Holder {
@@ -110,6 +127,8 @@ func (s *service) serve(parent context.Context) error {
 	if s.Config.Market.Traders {
 		players.Go(func() { simmarket.Trade(ctx, s.engine) })
 	}
+
+	players.Go(func() { s.watchSignals(ctx) })
 
 	s.settle(ctx)
 	gateways := append(s.openGateways(fail), s.openFIX(fail)...)
@@ -183,6 +202,9 @@ func (s *service) openGateways(fail context.CancelCauseFunc) []func(context.Cont
 	public.Handle("/", brief(web.Handler()))
 	routes := api.New(api.Options{
 		Node: s.node, Accounts: s.accounts, Sessions: s.Config.Sessions, Calendar: s.Config.Hours.Calendar(), Logger: s.Logger.Named("api"),
+		Reload: func(ctx context.Context, operator engine.UserID) (wire.Reload, error) {
+			return s.reload(ctx, s.node, operator)
+		},
 	})
 	gateways := []func(context.Context){s.listeners.http.serve(routes.Before(public), s.Logger, fail), func(context.Context) { routes.Close() }}
 	if l := s.listeners.metrics; l != nil {

@@ -10,6 +10,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -33,6 +34,8 @@ type Options struct {
 	// Calendar is the node's. Nil means market.NYSEHours.
 	Calendar market.Calendar
 	Logger   hclog.Logger
+	// Reload reads the config again in an operator's name, and puts that on record.
+	Reload func(context.Context, engine.UserID) (wire.Reload, error)
 }
 
 // Server handles every path under /api/. It sets its own deadlines on each connection.
@@ -44,12 +47,14 @@ type Server struct {
 	calendar market.Calendar
 	log      hclog.Logger
 	mux      *http.ServeMux
+	reload   func(context.Context, engine.UserID) (wire.Reload, error)
 
 	// streams and reads bound what each user has under way.
 	streams, reads         *quota
 	writeTimeout, scanTime time.Duration
 	closing                context.Context
 	close                  context.CancelFunc
+	sweeper                sync.WaitGroup
 }
 
 const (
@@ -67,7 +72,7 @@ func New(options Options) *Server {
 	s := &Server{
 		node: options.Node, accounts: options.Accounts, calendar: options.Calendar, log: options.Logger, mux: http.NewServeMux(),
 		sessions: newSessions(options.Accounts, options.Sessions.OrDefaults()), cookie: cookieName(options.Node.Status().Partition),
-		streams: newQuota(maxStreams), reads: newQuota(maxReads), writeTimeout: transferTimeout, scanTime: scanTime,
+		streams: newQuota(maxStreams), reads: newQuota(maxReads), writeTimeout: transferTimeout, scanTime: scanTime, reload: options.Reload,
 	}
 	if s.log == nil {
 		s.log = hclog.NewNullLogger()
@@ -87,11 +92,15 @@ func New(options Options) *Server {
 	s.mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
 		s.newCall(w, r).fail(refuse(engine.NotFound, "there is no route %.80q; see %s/openapi.yaml", r.URL.Path, wire.Prefix))
 	})
+	s.sweeper.Go(s.sweepSessions)
 	return s
 }
 
 // Close ends the event streams, which would otherwise hold up a graceful stop.
-func (s *Server) Close() { s.close() }
+func (s *Server) Close() {
+	s.close()
+	s.sweeper.Wait()
+}
 
 // Before returns a handler that passes to next every path but the API's. A mux in
 // front of the Server would redirect a path with a//b to one with a/b, which may be another order.

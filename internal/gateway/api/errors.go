@@ -38,6 +38,7 @@ var statuses = map[engine.Code]int{
 	engine.TooLate:        http.StatusConflict,
 	engine.AlreadyPending: http.StatusConflict,
 	wire.UnknownCursor:    http.StatusConflict,
+	wire.ReloadFailed:     http.StatusConflict,
 	wire.SwapFailed:       http.StatusConflict,
 	wire.TooLarge:         http.StatusRequestEntityTooLarge,
 	wire.OtherPartition:   http.StatusMisdirectedRequest,

@@ -92,7 +92,13 @@ func start(t *testing.T, s setup) *venue {
 	v := &venue{t: t, url: "http://" + listener.Listener.Addr().String()}
 	s.Users, s.Self.Name, s.Self.HTTP = all.Trader, cmp.Or(s.Self.Name, "test"), v.url
 	v.Node = nodetest.Start(t, s.Options)
-	v.server = New(Options{Node: v.Node.Node, Accounts: all, Calendar: market.AnyHour})
+	v.server = New(Options{Node: v.Node.Node, Accounts: all, Calendar: market.AnyHour, Reload: func(_ context.Context, operator engine.UserID) (wire.Reload, error) {
+		none, noSymbols := []engine.UserID{}, []market.Symbol{}
+		return wire.Reload{
+			UsersAdded: none, UsersRemoved: none, UsersChanged: []engine.UserID{operator},
+			SymbolsAdded: noSymbols, SymbolsRemoved: noSymbols, NeedsRestart: []string{},
+		}, nil
+	}})
 	v.server.sessions.now = func() market.Time { return market.TimeOf(time.Now()).Add(time.Duration(v.ahead.Load())) }
 	if s.edit != nil {
 		s.edit(v.server)

@@ -76,6 +76,17 @@ paths:
           description: Status describes a node.
           content: {application/json: {schema: {$ref: '#/components/schemas/Status'}}}
         default: {$ref: '#/components/responses/Error'}
+  /admin/reload:
+    post:
+      operationId: reloadConfig
+      tags: [admin]
+      summary: Read the leader's config file again, and put its users, limits and symbols in force
+      description: If the file has a fault, nothing changes.
+      responses:
+        "200":
+          description: Reload is what a reload of the config changed.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Reload'}}}
+        default: {$ref: '#/components/responses/Error'}
   /admin/status:
     get:
       security: [{token: []}, {cookie: []}, {password: []}]
@@ -547,7 +558,7 @@ components:
     Code:
       type: string
       description: Code is the kind of a Refusal, for programs.
-      enum: [too_large, unauthorized, method_not_allowed, throttled, unknown_cursor, other_partition, not_leader, store_away, stopping, busy, outcome_unknown, swap_failed, internal, invalid, unknown_symbol, unknown_order, duplicate_id, closed, too_late, already_pending, over_limit, forbidden, not_found]
+      enum: [too_large, unauthorized, method_not_allowed, throttled, unknown_cursor, other_partition, not_leader, store_away, stopping, busy, outcome_unknown, swap_failed, reload_failed, internal, invalid, unknown_symbol, unknown_order, duplicate_id, closed, too_late, already_pending, over_limit, forbidden, not_found]
     Credentials:
       type: object
       description: Credentials sign a user in.
@@ -791,6 +802,17 @@ components:
         field: {type: string, description: '`field` is the JSON name of the field at fault, if one is.'}
         reason: {type: string}
       required: [code, reason]
+    Reload:
+      type: object
+      description: Reload is what a reload of the config changed.
+      properties:
+        users_added: {type: array, items: {type: string}}
+        users_removed: {type: array, items: {type: string}}
+        users_changed: {type: array, items: {type: string}}
+        symbols_added: {type: array, items: {type: string}, description: In this node's partition.}
+        symbols_removed: {type: array, items: {type: string}, description: From this node's partition.}
+        needs_restart: {type: array, items: {type: string}, description: 'The keys that differ from those in force, and that only a restart changes.'}
+      required: [users_added, users_removed, users_changed, symbols_added, symbols_removed, needs_restart]
     Replacement:
       type: object
       description: Replacement changes the terms that it holds; those that are absent or null stay. To take one off, give `mtv` 0, `peg` "none", `offset` "0" or `expiry` "".

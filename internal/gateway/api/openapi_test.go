@@ -43,7 +43,7 @@ func TestEveryOperationAnswersAsSpecified(t *testing.T) {
 	trader.must("DELETE /orders", "")
 	operator.must("POST /admin/legs/"+string(v.legInDoubt(trader, operator).ID)+"/settle", `{"fills":[{"shares":1000,"price":"20.05"}]}`)
 	operator.must("POST /admin/plugins/displaybook/swap", `{"name":"hybrid-2004"}`)
-	for _, path := range []string{"symbols/XYZ/halt", "symbols/XYZ/delist", "symbols/XYZ/resume", "users/trader1/block", "users/trader1/unblock"} {
+	for _, path := range []string{"reload", "symbols/XYZ/halt", "symbols/XYZ/delist", "symbols/XYZ/resume", "users/trader1/block", "users/trader1/unblock"} {
 		operator.must("POST /admin/"+path, "")
 	}
 	trader.must("POST /session/touch", "")

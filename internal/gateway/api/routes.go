@@ -88,6 +88,8 @@ var routes = []route{
 
 	{method: get, path: "/admin/status", access: anyone, handle: (*call).getStatus, answer: wire.Status{},
 		doc: "The node, its store and its plugins. It answers on a standby and while Redis is unavailable. No token can be had then, so it also takes a user and password."},
+	{method: post, path: "/admin/reload", access: operators, handle: (*call).reloadConfig, answer: wire.Reload{},
+		doc: "Read the leader's config file again, and put its users, limits and symbols in force. If the file has a fault, nothing changes."},
 	{method: post, path: "/admin/plugins/{role}/swap", access: operators, handle: (*call).swapPlugin, body: wire.Swap{}, answer: wire.Status{},
 		doc: "Replace a plugin with one that the config names."},
 	{method: post, path: "/admin/symbols/{symbol}/halt", access: operators, handle: (*call).haltSymbol, answer: engine.Market{},

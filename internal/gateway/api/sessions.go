@@ -40,7 +40,12 @@ type session struct {
 	key string
 	// saved is Active as last stored.
 	saved market.Time
+	// account is the user's when the session was opened or loaded, or nil if there was none.
+	account *accounts.Account
 }
+
+// signedOut reports whether the config has ended the session.
+func (s *session) signedOut() bool { return s.account == nil || s.account.Access().Err() != nil }
 
 // sessions keeps the stored sessions in memory, so that checking one costs no trip to the store.
 type sessions struct {
@@ -90,7 +95,7 @@ func (s *sessions) load(ctx context.Context, epoch *node.Epoch) error {
 	for key, value := range notes {
 		found := &session{key: key}
 		_ = json.Unmarshal(value, &found.sessionRecord) // One that cannot be read has no user, and is swept away.
-		found.saved, s.byKey[key] = found.Active, found
+		found.saved, found.account, s.byKey[key] = found.Active, s.accounts.Account(found.User), found
 	}
 	if dead := s.dead(); len(dead) > 0 {
 		_, _ = s.change(epoch, nil, dead) // The next login tries again.
@@ -113,7 +118,7 @@ func (s *sessions) lapse(found *session) error {
 
 func (s *sessions) dead() (dead []*session) {
 	for _, found := range s.byKey {
-		if s.lapse(found) != nil || s.accounts.Account(found.User) == nil {
+		if s.lapse(found) != nil || found.signedOut() {
 			dead = append(dead, found)
 		}
 	}
@@ -172,7 +177,7 @@ func (s *sessions) open(ctx context.Context, epoch *node.Epoch, account *account
 	secret, now := "nybx_"+rand.Text(), s.now()
 	opened := &session{
 		sessionRecord: sessionRecord{User: account.ID, Seal: account.Seal(secret), Web: web, Started: now, Active: now},
-		key:           digest(secret),
+		key:           digest(secret), account: account,
 	}
 	return opened, secret, s.commit(ctx, epoch, func() (*session, []*session) { return opened, append(s.dead(), s.surplus(account.ID)...) })
 }
@@ -205,7 +210,7 @@ func (s *sessions) find(secret string, web bool) (*session, *accounts.Account, e
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	found := s.byKey[digest(secret)]
-	if found == nil || found.Web != web {
+	if found == nil || found.Web != web || found.signedOut() {
 		return nil, nil, errNoSession
 	}
 	account := s.accounts.Account(found.User)

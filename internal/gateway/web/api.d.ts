@@ -44,7 +44,7 @@ declare namespace API {
   type Capacity = "agency" | "principal" | "riskless_principal";
 
   /** Code is the kind of a Refusal, for programs. */
-  type Code = "too_large" | "unauthorized" | "method_not_allowed" | "throttled" | "unknown_cursor" | "other_partition" | "not_leader" | "store_away" | "stopping" | "busy" | "outcome_unknown" | "swap_failed" | "internal" | "invalid" | "unknown_symbol" | "unknown_order" | "duplicate_id" | "closed" | "too_late" | "already_pending" | "over_limit" | "forbidden" | "not_found";
+  type Code = "too_large" | "unauthorized" | "method_not_allowed" | "throttled" | "unknown_cursor" | "other_partition" | "not_leader" | "store_away" | "stopping" | "busy" | "outcome_unknown" | "swap_failed" | "reload_failed" | "internal" | "invalid" | "unknown_symbol" | "unknown_order" | "duplicate_id" | "closed" | "too_late" | "already_pending" | "over_limit" | "forbidden" | "not_found";
 
   /** Credentials sign a user in. */
   interface Credentials {
@@ -307,6 +307,19 @@ declare namespace API {
     /** `field` is the JSON name of the field at fault, if one is. */
     field?: string;
     reason: string;
+  }
+
+  /** Reload is what a reload of the config changed. */
+  interface Reload {
+    users_added: string[];
+    users_removed: string[];
+    users_changed: string[];
+    /** In this node's partition. */
+    symbols_added: string[];
+    /** From this node's partition. */
+    symbols_removed: string[];
+    /** The keys that differ from those in force, and that only a restart changes. */
+    needs_restart: string[];
   }
 
   /** Replacement changes the terms that it holds; those that are absent or null stay. To take one off, give `mtv` 0, `peg` "none", `offset` "0" or `expiry` "". */

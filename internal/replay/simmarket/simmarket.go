@@ -44,10 +44,8 @@ type Market struct {
 func Open(ctx context.Context, c config.Market, symbols []market.Symbol, logger hclog.Logger) (_ *Market, err error) {
 	m := &Market{log: logger}
 	switch c.Play {
-	case config.PlayQuiet:
-		m.script = quiet(symbols)
-	case config.PlayMoving:
-		m.script = newMoving(symbols, uint64(time.Now().UnixNano()))
+	case config.PlayQuiet, config.PlayMoving:
+		m.script = newListing(c.Play, symbols)
 	case config.PlayQuotes:
 		if m.script, err = openReplay(ctx, c, symbols, logger); err != nil {
 			return nil, err

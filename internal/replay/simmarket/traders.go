@@ -39,8 +39,9 @@ func Trade(ctx context.Context, leader func() *engine.Engine) {
 		if e := leader(); e != nil {
 			// A refusal, as in a halt or after the close, only means that they try again later.
 			_ = e.Do(ctx, func(c *engine.Core, now market.Time) error {
-				symbols := c.Symbols()
-				takeTurn(c, now, symbols[turn%len(symbols)], random)
+				if symbols := c.Symbols(); len(symbols) > 0 {
+					takeTurn(c, now, symbols[turn%len(symbols)], random)
+				}
 				return nil
 			})
 		}

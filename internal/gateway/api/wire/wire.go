@@ -27,6 +27,7 @@ const (
 	Busy             engine.Code = "busy"
 	OutcomeUnknown   engine.Code = "outcome_unknown"
 	SwapFailed       engine.Code = "swap_failed"
+	ReloadFailed     engine.Code = "reload_failed"
 	Internal         engine.Code = "internal"
 )
 
