@@ -42,6 +42,14 @@ type change struct {
 	writes []write
 }
 
+// key returns one of the change's keys, which all lie in one Cluster slot.
+func (c change) key() string {
+	if len(c.guards) > 0 {
+		return c.guards[0].key
+	}
+	return c.writes[0].key
+}
+
 // guard holds if a string has this value. A missing string is empty.
 type guard struct{ key, value string }
 

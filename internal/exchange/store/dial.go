@@ -101,7 +101,7 @@ func (a address) check(o Options) error {
 	return nil
 }
 
-func dial(o Options) (*server, error) {
+func dial(ctx context.Context, o Options) (*server, error) {
 	a, err := parseURL(o)
 	if err != nil {
 		return nil, err
@@ -109,7 +109,6 @@ func dial(o Options) (*server, error) {
 	routeLogs(o.Logger)
 	options := &redis.UniversalOptions{
 		Addrs: a.hosts, DB: a.db, Username: a.user, Password: a.password,
-		MasterName: a.masterName, SentinelUsername: a.sentinelUser, SentinelPassword: a.sentinelPassword,
 		// The callers retry, and must learn at once that Redis is unavailable. Contexts bound every wait.
 		// A Cluster client repeats a command all the same, which every swap is built to bear.
 		MaxRetries: -1, DialerRetries: 1, DialTimeout: dialTimeout, ContextTimeoutEnabled: true, ReadTimeout: time.Minute,
@@ -126,13 +125,15 @@ func dial(o Options) (*server, error) {
 	s := &server{name: strings.Join(a.hosts, ", "), wait: o.Wait, bulk: make(chan struct{}, poolSize/4)}
 	switch {
 	case o.Cluster:
-		s.client = redis.NewClusterClient(options.Cluster())
+		s.topology = newCluster(options.Cluster())
 	case a.masterName != "":
-		s.client = redis.NewFailoverClient(options.Failover())
+		if s.topology, err = watchSentinels(ctx, a, *options.Simple(), o); err != nil {
+			return nil, s.explain(err)
+		}
 	default:
-		single := options.Simple()
-		single.Network = a.network
-		s.client = redis.NewClient(single)
+		node := options.Simple()
+		node.Network = a.network
+		s.topology = single{redis.NewClient(node), o.Wait}
 	}
 	return s, nil
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/redis/go-redis/v9"
@@ -33,12 +34,14 @@ var (
 
 // server is the backend that is a Redis: single, behind Sentinels, or a Cluster.
 type server struct {
-	client redis.UniversalClient
+	topology
 	// name says which Redis this is, without its password.
 	name string
 	wait int
 	// bulk has a place for each long read, so that readers cannot take every connection from commits and renewals.
 	bulk chan struct{}
+	// refused is the last write that Redis answered and did not confirm.
+	refused atomic.Pointer[datedRefusal]
 }
 
 // readBulk runs one exchange that may have a long reply.
@@ -56,20 +59,10 @@ func (s *server) readBulk(ctx context.Context, read func(context.Context) error)
 	return read(ctx)
 }
 
-func (s *server) close() error { return s.client.Close() }
-
-// master returns a client whose every command goes to the node that holds a key.
-func (s *server) master(ctx context.Context, key string) (redis.UniversalClient, error) {
-	if cluster, ok := s.client.(*redis.ClusterClient); ok {
-		return cluster.MasterForKey(ctx, key)
-	}
-	return s.client, nil
-}
-
-// checked passes on an error. A Cluster client would otherwise keep to a dead master until its map of slots grew old.
+// checked passes on an error, after which the master may be another.
 func (s *server) checked(ctx context.Context, err error) error {
-	if cluster, ok := s.client.(*redis.ClusterClient); ok && err != nil {
-		cluster.ReloadState(ctx)
+	if err != nil {
+		s.doubt(ctx)
 	}
 	return err
 }
@@ -78,11 +71,15 @@ func (s *server) swap(ctx context.Context, c change) ([]string, error) {
 	args := scriptArgs(c)
 	ctx, cancel := context.WithTimeout(ctx, callTimeout+time.Duration(len(args))*argTimeout)
 	defer cancel()
-	found, err := s.run(ctx, c.guards[0].key, args)
+	found, err := s.run(ctx, c.key(), args)
 	if redis.HasErrorPrefix(err, "NOSCRIPT") {
 		// A restart or a failover has emptied the script cache. EVAL fills it again.
 		args[0], args[1] = "eval", swapSource
-		found, err = s.run(ctx, c.guards[0].key, args)
+		found, err = s.run(ctx, c.key(), args)
+	}
+	if refusal := refusalOf(err); refusal != nil {
+		s.refused.Store(&datedRefusal{refusal, time.Now()})
+		err = refusal
 	}
 	if err != nil || len(found) == 0 {
 		return nil, s.checked(ctx, err)
@@ -121,21 +118,22 @@ func (s *server) run(ctx context.Context, key string, args []any) ([]string, err
 	script := redis.NewStringSliceCmd(ctx, args...)
 	script.SetFirstKeyPos(3)
 	if s.wait == 0 {
-		_ = s.client.Process(ctx, script)
+		_ = s.client().Process(ctx, script)
 		return script.Result()
 	}
 	// WAIT is about its own connection's writes. A pipeline to one node has one connection.
-	master, err := s.master(ctx, key)
+	master, replicas, err := s.promotable(ctx, key)
 	if err != nil {
 		return nil, err
 	}
-	pipe, wait := master.Pipeline(), redis.NewIntCmd(ctx, "wait", s.wait, replicaTimeout.Milliseconds())
+	replicas = max(replicas, s.wait)
+	pipe, wait := master.Pipeline(), redis.NewIntCmd(ctx, "wait", replicas, replicaTimeout.Milliseconds())
 	_, _ = pipe.Process(ctx, script), pipe.Process(ctx, wait)
 	if _, err := pipe.Exec(ctx); err != nil {
 		return nil, err
 	}
-	if len(script.Val()) == 0 && wait.Val() < int64(s.wait) {
-		return nil, fmt.Errorf("only %d of %d Redis replicas confirmed a write within %s", wait.Val(), s.wait, replicaTimeout)
+	if len(script.Val()) == 0 && wait.Val() < int64(replicas) {
+		return nil, &Refusal{TooFewReplicas, fmt.Sprintf("only %d of %d Redis replicas confirmed a write within %s", wait.Val(), replicas, replicaTimeout)}
 	}
 	return script.Val(), nil
 }
@@ -143,7 +141,7 @@ func (s *server) run(ctx context.Context, key string, args []any) ([]string, err
 func (s *server) get(ctx context.Context, keys ...string) ([]string, error) {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	found, err := s.client.MGet(ctx, keys...).Result()
+	found, err := s.client().MGet(ctx, keys...).Result()
 	values := make([]string, len(keys))
 	for i := range min(len(found), len(keys)) {
 		values[i], _ = found[i].(string)
@@ -155,7 +153,7 @@ func (s *server) fields(ctx context.Context, key string, names ...string) (map[s
 	values := map[string]string{}
 	for some := range slices.Chunk(names, fieldsPerRead) {
 		ctx, cancel := context.WithTimeout(ctx, callTimeout)
-		found, err := s.client.HMGet(ctx, key, some...).Result()
+		found, err := s.client().HMGet(ctx, key, some...).Result()
 		if cancel(); err != nil {
 			return nil, err
 		}
@@ -171,24 +169,36 @@ func (s *server) fields(ctx context.Context, key string, names ...string) (map[s
 func (s *server) size(ctx context.Context, key string) (int, error) {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	size, err := s.client.HLen(ctx, key).Result()
+	size, err := s.client().HLen(ctx, key).Result()
 	return int(size), err
 }
 
 func (s *server) scan(ctx context.Context, key string, page func([]string) error) error {
-	for cursor := uint64(0); ; {
-		var pairs []string
-		err := s.readBulk(ctx, func(ctx context.Context) (err error) {
-			pairs, cursor, err = s.client.HScan(ctx, key, cursor, "", fieldsPerRead).Result()
-			return err
+	read := func(from redis.Cmdable, cursor uint64) (pairs []string, next uint64, err error) {
+		err = s.readBulk(ctx, func(ctx context.Context) (err error) {
+			pairs, next, err = from.HScan(ctx, key, cursor, "", fieldsPerRead).Result()
+			return s.checked(ctx, err)
 		})
-		if err == nil {
+		return pairs, next, err
+	}
+	switch pairs, cursor, err := read(s.client(), 0); {
+	case err != nil:
+		return err
+	case cursor == 0:
+		return page(pairs)
+	}
+	// A cursor means nothing to another node, so a longer scan starts again and keeps to one. A failover then fails it.
+	master, err := s.master(ctx, key)
+	for cursor := uint64(0); err == nil; {
+		var pairs []string
+		if pairs, cursor, err = read(master, cursor); err == nil {
 			err = page(pairs)
 		}
-		if err != nil || cursor == 0 {
-			return err
+		if cursor == 0 {
+			break
 		}
 	}
+	return err
 }
 
 func (s *server) members(ctx context.Context, key, low, high string, highFirst bool, limit int) ([]string, error) {
@@ -198,7 +208,7 @@ func (s *server) members(ctx context.Context, key, low, high string, highFirst b
 	if highFirst {
 		from, to = to, from
 	}
-	return s.client.ZRangeArgs(ctx, redis.ZRangeArgs{Key: key, Start: from, Stop: to, ByLex: true, Rev: highFirst, Count: int64(limit)}).Result()
+	return s.client().ZRangeArgs(ctx, redis.ZRangeArgs{Key: key, Start: from, Stop: to, ByLex: true, Rev: highFirst, Count: int64(limit)}).Result()
 }
 
 func entryID(id uint64) string { return strconv.FormatUint(id, 10) + "-0" }
@@ -206,7 +216,7 @@ func entryID(id uint64) string { return strconv.FormatUint(id, 10) + "-0" }
 func (s *server) entries(ctx context.Context, key string, ids []uint64) ([]entry, error) {
 	var messages []redis.XMessage
 	err := s.readBulk(ctx, func(ctx context.Context) error {
-		pipe, reads := s.client.Pipeline(), make([]*redis.XMessageSliceCmd, len(ids))
+		pipe, reads := s.client().Pipeline(), make([]*redis.XMessageSliceCmd, len(ids))
 		for i, id := range ids {
 			reads[i] = pipe.XRange(ctx, key, entryID(id), entryID(id))
 		}
@@ -225,7 +235,7 @@ func (s *server) entries(ctx context.Context, key string, ids []uint64) ([]entry
 func (s *server) entriesAfter(ctx context.Context, key string, after uint64, limit int) ([]entry, error) {
 	var messages []redis.XMessage
 	err := s.readBulk(ctx, func(ctx context.Context) (err error) {
-		messages, err = s.client.XRangeN(ctx, key, entryID(after+1), "+", int64(limit)).Result()
+		messages, err = s.client().XRangeN(ctx, key, entryID(after+1), "+", int64(limit)).Result()
 		return err
 	})
 	if err != nil {

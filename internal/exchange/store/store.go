@@ -104,7 +104,7 @@ func Open(ctx context.Context, options Options) (*Store, error) {
 	if err := options.Check(); err != nil {
 		return nil, err
 	}
-	db, err := dial(options.withDefaults())
+	db, err := dial(ctx, options.withDefaults())
 	if err != nil {
 		return nil, err
 	}

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"fmt"
-	"strings"
 )
 
 // warnings reads INFO, which hosted services allow, and needs CONFIG only for how the log is synced.
@@ -17,20 +16,15 @@ func (s *server) warnings(ctx context.Context, key string) []string {
 	if err != nil {
 		return unchecked(err)
 	}
-	text, err := master.Info(ctx).Result()
+	about, err := readInfo(ctx, master)
 	if err != nil {
 		return unchecked(err)
-	}
-	info := map[string]string{}
-	for line := range strings.Lines(text) {
-		name, value, _ := strings.Cut(strings.TrimSpace(line), ":")
-		info[name] = value
 	}
 
 	var warnings []string
 	warn := func(format string, args ...any) { warnings = append(warnings, fmt.Sprintf(format, args...)) }
 	switch config, err := master.ConfigGet(ctx, "*appendfsync*").Result(); {
-	case info["aof_enabled"] != "1":
+	case about["aof_enabled"] != "1":
 		warn("Redis has appendonly off: if it stops, acknowledged orders and trades are lost; set appendonly yes and appendfsync always")
 	case err != nil || config["appendfsync"] == "":
 		warn("cannot check Redis's appendfsync, since CONFIG GET is not allowed; unless it is always, a power cut can lose acknowledged orders and trades")
@@ -39,11 +33,11 @@ func (s *server) warnings(ctx context.Context, key string) []string {
 	case config["no-appendfsync-on-rewrite"] == "yes":
 		warn("Redis has no-appendfsync-on-rewrite yes: a power cut during a rewrite can lose acknowledged orders and trades; set it to no")
 	}
-	if policy := info["maxmemory_policy"]; policy != "" && policy != "noeviction" {
+	if policy := about["maxmemory_policy"]; policy != "" && policy != "noeviction" {
 		warn("Redis has maxmemory-policy %s: when memory is short it may evict orders or the lease; set it to noeviction", policy)
 	}
-	if replicas := info["connected_slaves"]; s.wait == 0 && replicas != "" && replicas != "0" {
-		warn("Redis has replicas, but commits wait for none: a failover of Redis can lose acknowledged orders and trades")
+	if replicas := about["connected_slaves"]; s.wait == 0 && replicas != "" && replicas != "0" {
+		warn("Redis has replicas, but commits wait for none: a failover of Redis can lose acknowledged orders and trades; set wait_replicas to 1")
 	}
-	return warnings
+	return append(warnings, s.topology.warnings(ctx, master, about)...)
 }

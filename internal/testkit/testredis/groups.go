@@ -2,6 +2,7 @@ package testredis
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -18,32 +19,62 @@ func (s *Server) StartReplica() *Server {
 func (s *Server) awaitReplica(replica *Server) {
 	s.t.Helper()
 	await(s.t, "the replica to catch up", func() bool {
-		return replica.says("master_link_status:up", "info", "replication") && s.says("state=online", "info", "replication")
+		return replica.says("master_link_status:up", "info", "replication") && s.says(fmt.Sprintf("port=%d,state=online", replica.port), "info", "replication")
 	})
 }
 
-// Sentinels is a master and its replica, watched by one Sentinel that fails over quickly.
+// MasterName is the name by which Sentinels know their master.
+const MasterName = "nybx"
+
+// Sentinels is a master and its replicas, watched by Sentinels that fail over quickly.
 type Sentinels struct {
-	// URL names the Sentinel and the master.
-	URL                       string
-	Master, Replica, Sentinel *Server
+	// URL names the Sentinels and the master.
+	URL                 string
+	Master              *Server
+	Replicas, Sentinels []*Server
 }
 
-// StartSentinels returns once a failover can succeed.
-func StartSentinels(t testing.TB) *Sentinels {
+// StartSentinels returns once any of the Sentinels can run a failover.
+func StartSentinels(t testing.TB, replicas, sentinels int) *Sentinels {
 	t.Helper()
-	const name = "nybx"
 	g := &Sentinels{Master: Start(t)}
-	g.Replica = g.Master.StartReplica()
-	g.Sentinel = start(t, func() []string {
-		return []string{
-			fmt.Sprintf("sentinel monitor %s 127.0.0.1 %d 1", name, g.Master.port),
-			"sentinel down-after-milliseconds " + name + " 2000", "sentinel failover-timeout " + name + " 5000",
+	for range replicas {
+		g.Replicas = append(g.Replicas, g.Master.StartReplica())
+	}
+	for range sentinels {
+		sentinel := start(t, func() []string {
+			return []string{
+				fmt.Sprintf("sentinel monitor %s 127.0.0.1 %d %d", MasterName, g.Master.port, sentinels/2+1),
+				"sentinel down-after-milliseconds " + MasterName + " 2000", "sentinel failover-timeout " + MasterName + " 5000",
+			}
+		})
+		if g.Sentinels = append(g.Sentinels, sentinel); g.URL == "" {
+			g.URL = sentinel.URL + "?master_name=" + MasterName
+		} else {
+			g.URL += "&addr=" + sentinel.Addr
 		}
-	})
-	g.URL = g.Sentinel.URL + "?master_name=" + name
-	await(t, "the Sentinel to find the replica", func() bool { return g.Sentinel.says("master-link-status ok", "sentinel", "replicas", name) })
+	}
+	for _, sentinel := range g.Sentinels {
+		await(t, "a Sentinel to find the others and the replicas", func() bool {
+			return strings.Count(sentinel.Do("sentinel", "replicas", MasterName).String(), "master-link-status ok") == replicas &&
+				sentinel.says(fmt.Sprint("num-other-sentinels ", sentinels-1), "sentinel", "master", MasterName)
+		})
+	}
 	return g
+}
+
+// FailOver has the last Sentinel promote a replica while the master runs, and waits until every Sentinel names that one.
+func (g *Sentinels) FailOver() {
+	t, last := g.Master.t, g.Sentinels[len(g.Sentinels)-1]
+	t.Helper()
+	await(t, "a failover to start", func() bool { return last.Do("sentinel", "failover", MasterName).Err() == nil })
+	for _, sentinel := range g.Sentinels {
+		await(t, "the failover to end", func() bool {
+			master, _ := sentinel.Do("sentinel", "master", MasterName).StringSlice()
+			port := slices.Index(master, "port")
+			return port >= 0 && master[port+1] != strconv.Itoa(g.Master.port)
+		})
+	}
 }
 
 // Cluster is a Redis Cluster of three masters.
@@ -90,7 +121,7 @@ func (c *Cluster) join(t testing.TB, prepare func(*Server)) *Server {
 		bus = FreePort(t)
 		return []string{
 			"appendonly yes", "appendfsync always", `save ""`, "repl-diskless-sync-delay 0",
-			"cluster-enabled yes", "cluster-node-timeout 3000", "cluster-port " + strconv.Itoa(bus),
+			"cluster-enabled yes", "cluster-require-full-coverage no", "cluster-node-timeout 3000", "cluster-port " + strconv.Itoa(bus),
 			"cluster-allow-replica-migration no", // Or a master's second replica may leave it for one that has none.
 		}
 	})

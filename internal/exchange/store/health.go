@@ -1,0 +1,106 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/redis/go-redis/v9"
+)
+
+// Cause is why a Redis that answers takes no commits.
+type Cause string
+
+// The causes.
+const (
+	// Full is a Redis that has reached its maxmemory.
+	Full Cause = "full"
+	// TooFewReplicas is a write that the replicas do not confirm.
+	TooFewReplicas Cause = "replicas"
+	// Denied is any other refusal, as from an ACL or a replica that was taken for the master.
+	Denied Cause = "denied"
+)
+
+// Causes lists every Cause.
+var Causes = []Cause{Full, TooFewReplicas, Denied}
+
+// Refusal is a write that Redis answered and did not confirm.
+type Refusal struct {
+	Cause Cause
+	// Reason is a sentence for an operator.
+	Reason string
+}
+
+func (r *Refusal) Error() string { return r.Reason }
+
+var errFull = &Refusal{Full, "Redis is full (OOM); raise its maxmemory, or free an old day with 'nybx days drop'"}
+
+func isFull(err error) bool { return errors.Is(err, errFull) }
+
+// refusalOf returns nil unless the error is an answer from Redis that a retry will not soon cure.
+func refusalOf(err error) *Refusal {
+	refusal, known := errors.AsType[*Refusal](err)
+	_, answered := errors.AsType[redis.Error](err)
+	_, moved := redis.IsMovedError(err)
+	switch {
+	case known:
+		return refusal
+	case redis.IsOOMError(err):
+		return errFull
+	case redis.HasErrorPrefix(err, "NOREPLICAS"):
+		return &Refusal{TooFewReplicas, fmt.Sprintf("Redis has fewer replicas than its min-replicas-to-write: %v", err)}
+	case answered && !moved:
+		return &Refusal{Denied, fmt.Sprintf("Redis refuses writes: %v", err)}
+	}
+	return nil
+}
+
+// refusalLife outlasts the wait between two tries of a commit. A write that succeeds
+// does not end it, since a renewal of the lease may pass where a batch does not.
+const refusalLife = replicaTimeout + 500*time.Millisecond
+
+type datedRefusal struct {
+	*Refusal
+	at time.Time
+}
+
+// Bytes is an amount of memory.
+type Bytes int64
+
+// Health says whether a Redis that answers can also take commits.
+type Health struct {
+	// Refusal is nil if it can.
+	Refusal *Refusal
+	// Memory is what counts toward MemoryLimit, which is zero if there is none.
+	Memory, MemoryLimit Bytes
+}
+
+// Health goes by this process's last writes and by the master's own figures, so that a standby can tell too.
+func (s *Store) Health(ctx context.Context) (h Health) {
+	if db, ok := s.db.(*server); ok {
+		h = db.health(ctx, s.keys.head)
+	}
+	return h
+}
+
+func (s *server) health(ctx context.Context, key string) (h Health) {
+	ctx, cancel := context.WithTimeout(ctx, callTimeout)
+	defer cancel()
+	// The figures are left out if they cannot be read, which the warnings report.
+	var about info
+	if master, err := s.master(ctx, key); err == nil {
+		about, _ = readInfo(ctx, master, "memory", "replication")
+	}
+	h.Memory, h.MemoryLimit = Bytes(about.number("used_memory")-about.number("mem_not_counted_for_evict")), Bytes(about.number("maxmemory"))
+	switch last := s.refused.Load(); {
+	case h.MemoryLimit > 0 && h.Memory > h.MemoryLimit:
+		h.Refusal = errFull
+	case about["role"] == "master" && about.following() < s.wait:
+		h.Refusal = &Refusal{TooFewReplicas, fmt.Sprintf("wait_replicas is %d, and the Redis master has %d that follow it; "+
+			"bring a replica back, or lower wait_replicas", s.wait, about.following())}
+	case last != nil && time.Since(last.at) < refusalLife:
+		h.Refusal = last.Refusal
+	}
+	return h
+}
