@@ -18,7 +18,7 @@ type picture [][]engine.Queued
 func (w *world) picture(c *engine.Core) picture {
 	p := make(picture, len(w.plan.symbols))
 	for i, symbol := range w.plan.symbols {
-		p[i] = c.Resting(symbol)
+		p[i] = append([]engine.Queued{}, c.Resting(symbol)...) // It is nil for a symbol that is not listed.
 		for j := range p[i] {
 			p[i][j].WorkingPrice = 0 // Quotes move a peg without any commit.
 		}

@@ -19,7 +19,7 @@ func (v *view) checkSettled() {
 	}
 	for _, symbol := range n.w.plan.symbols {
 		s := v.symbols[symbol]
-		if !v.trading(s, n.core.Now()) || len(s.suspect) > 0 {
+		if !v.trading(s, n.core.Now()) || len(s.suspect) > 0 || symbol == n.omitted.symbol {
 			continue
 		}
 		// Whether an operator has halted the symbol is the one thing that this takes from the core.

@@ -23,9 +23,10 @@ type node struct {
 	name  string
 	store *store.Store
 	// epoch and core are nil while the node stands by.
-	epoch *store.Epoch
-	core  *engine.Core
-	view  *view
+	epoch   *store.Epoch
+	core    *engine.Core
+	view    *view
+	omitted omission
 
 	ended bool
 	// robbed is set if Redis has ended the node's lease early, which the node cannot know until it next asks.
@@ -87,7 +88,9 @@ func (n *node) standBy() {
 	w.tracef("%s leads, from batch %d with %d open orders", n.name, stored.Number, len(stored.Orders))
 	w.checkRestart(n, stored)
 	w.leader, n.view = n, newView(n)
-	n.core = must(engine.NewCore(n.config(), n.now(), stored))
+	n.omitted = w.file.omission
+	n.core = must(engine.NewCore(n.omit(n.config()), n.now(), stored))
+	n.checkBarred()
 	w.venues.watch(n)
 	n.after(w.nodeDice.between(0, time.Second), func() { n.learnIDs(stored.Day) })
 	n.after(0, n.tick)
@@ -120,6 +123,7 @@ func (n *node) tick() {
 	}
 	n.storeSilent = err != nil
 	n.setPause()
+	n.reloadIfAsked()
 	for _, leg := range n.core.Inquiries(n.now()) {
 		if !n.inquiring[leg.ID] {
 			n.inquiring[leg.ID] = true
@@ -138,7 +142,7 @@ func (n *node) tick() {
 		n.view.checkSettled()
 	}
 	if n.stopBy != 0 && (n.idle() && !n.view.awaitsLegs() || w.elapsed >= n.stopBy) {
-		if n.idle() && !w.Steady {
+		if n.idle() && !w.Steady && n.omitted == (omission{}) {
 			w.checkPriority(n)
 		}
 		n.epoch.Release()

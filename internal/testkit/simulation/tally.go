@@ -27,6 +27,8 @@ const (
 	replyLost         Happening = "lost reply to a commit or renewal"
 	leaseLost         Happening = "lease lost early"
 	clockBack         Happening = "clock steps back"
+	userRemoved       Happening = "user removed from the config"
+	symbolRemoved     Happening = "symbol removed from the config"
 	legLate           Happening = "late leg"
 	legRepeated       Happening = "repeated leg"
 	legLost           Happening = "lost leg"
@@ -54,6 +56,7 @@ var steadyFaults = []Happening{
 var faults = append([]Happening{
 	crashBeforeCommit, crashInCommit, crashBeforeLeg, crashBeforeReport, crashBeforeAnswer, crashAnyTime,
 	freeze, cutOff, storeAway, commitSlow, writeLost, writeLate, replyLost, leaseLost, clockBack,
+	userRemoved, symbolRemoved,
 }, steadyFaults...)
 
 // What the requests and the faults lead to.

@@ -60,6 +60,7 @@ const (
 	Sending  Checker = "legs are sent once, by the leader, after their commit"
 	Snapshot Checker = "rounds are planned on the latest market"
 	Settled  Checker = "no valid round is left"
+	Barred   Checker = "what the config leaves out does not trade"
 	Recovery Checker = "the service recovers"
 	Audit    Checker = "audit"
 	NoPanic  Checker = "no panic"
@@ -74,6 +75,7 @@ type world struct {
 	Options
 	Result
 	plan plan
+	file configFile
 
 	// elapsed is the time since the run began, and night how far the wall clock has jumped.
 	elapsed, night time.Duration
@@ -126,6 +128,7 @@ func (w *world) run() {
 	w.startNode()
 	w.startNode()
 	w.scheduleFaults()
+	w.scheduleEdits()
 	w.after(stormLength, func() {
 		w.tracef("the faults end")
 		w.calm = true
