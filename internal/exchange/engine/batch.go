@@ -159,7 +159,7 @@ func (c *Core) emit(symbol market.Symbol, e Event) {
 // report numbers a report for its owner and emits it.
 func (c *Core) report(r *Report) {
 	u := c.user(r.Order.User)
-	u.Reports++
+	u.Reports = numberAfter(c, u.Reports)
 	c.touchUser(u)
 	r.Seq, r.Time = u.Reports, c.counters.Time
 	c.emit(r.Order.Symbol, Event{Report: r})

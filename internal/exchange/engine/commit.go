@@ -79,11 +79,13 @@ func (e *Engine) publish(b *Batch) {
 	for i := range b.Events {
 		switch event := &b.Events[i]; {
 		case event.Report != nil:
-			e.reports.of(event.Report.Order.User).add(event.Report)
+			e.reports.of(event.Report.Order.User).add(event.Report.Seq, event.Report)
 		case event.Trade != nil:
-			e.tape.add(new(event.Trade.TapeEntry))
+			e.tape.add(event.Trade.Seq, new(event.Trade.TapeEntry))
+		case event.Action != nil && event.Action.Verb == LossVerb:
+			e.log.Error("data has been lost, so trading is held until an operator acknowledges it; 'nybx admin loss' lists what to reconcile", "cause", event.Action.Detail)
 		// Which rule broke would hint at the orders in the symbol, so only the operator's trail says.
-		case event.Action != nil && event.Action.Operator == System:
+		case event.Action != nil && event.Action.Operator == System && event.Action.Detail != putBack:
 			e.log.Error("a broken invariant has halted a symbol; the operators' audit trail says which", "symbol", event.Action.Target)
 		// A leg's terms would reveal the order behind it, so only its id is logged.
 		case event.Leg != nil && event.Leg.Stage == LegInDoubt:

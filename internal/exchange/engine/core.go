@@ -60,6 +60,10 @@ type Core struct {
 	requests    map[facility.RequestID]*request
 	lastRequest facility.RequestID
 
+	// paused is what Pause was last told. A loss that is held pauses trading too.
+	paused bool
+	loss   Loss
+
 	// fault is the latest broken invariant.
 	fault error
 
@@ -76,6 +80,9 @@ type Stored struct {
 	Orders  []Record
 	Users   []UserState
 	Symbols []SymbolState
+	// Loss is the last loss of data. Evidence is of one that has been found since, if any has.
+	Loss     Loss
+	Evidence *Evidence
 }
 
 // NewCore returns a Core that takes up where the stored one stopped; the zero Stored starts afresh.
@@ -101,7 +108,10 @@ func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
 	if err := c.restoreSymbols(stored); err != nil {
 		return nil, err
 	}
-	c.Advance(now)
+	if c.loss = stored.Loss; stored.Evidence != nil {
+		c.takeLoss(now, stored.Evidence)
+	}
+	c.Pause(now, false)
 	for _, s := range c.listed {
 		c.announce(s)
 	}
@@ -186,7 +196,8 @@ func (c *Core) nextLegID() market.LegID {
 // Pause stops all trading, as while batches cannot be stored, or resumes it.
 func (c *Core) Pause(now market.Time, on bool) {
 	c.Advance(now)
-	c.holdAll(facility.Pause, on)
+	c.paused = on
+	c.holdAll(facility.Pause, on || c.loss.Held)
 }
 
 func (c *Core) holdAll(hold facility.Hold, on bool) {

@@ -5,7 +5,7 @@ import (
 	"nybx/mtv"
 )
 
-// Cursor is a place in one user's reports or in the tape. Each counts from 1, with no gaps, across days.
+// Cursor is a place in one user's reports or in the tape. Each counts from 1, across days, with a gap only after a loss of data.
 type Cursor uint64
 
 // Event is one entry in a day's stream: the whole story, for the store, the regulator and the audit.
@@ -153,6 +153,8 @@ const (
 	Delisted State = "delisted"
 	// Halted is by an operator or on the Exchange.
 	Halted State = "halted"
+	// Held means that data has been lost, and no operator has acknowledged it yet.
+	Held State = "held"
 	// Stale means that market data is missing or late.
 	Stale State = "stale"
 	// Paused means that the store is unavailable, or the service is stopping.

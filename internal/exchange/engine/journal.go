@@ -25,10 +25,13 @@ type journal[T any] struct {
 
 func newJournal[T any](last Cursor) *journal[T] { return &journal[T]{last: last, start: last} }
 
-func (j *journal[T]) add(entry *T) {
+func (j *journal[T]) add(at Cursor, entry *T) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
-	j.last++
+	if at != j.last+1 {
+		j.start = at - 1 // The numbers have jumped after a loss of data.
+	}
+	j.last = at
 	j.kept[j.last%keptEntries] = entry
 	if j.last-j.start > keptEntries {
 		j.start++

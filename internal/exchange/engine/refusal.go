@@ -21,6 +21,7 @@ const (
 	OverLimit      Code = "over_limit"
 	Forbidden      Code = "forbidden"
 	NotFound       Code = "not_found"
+	TradingHeld    Code = "trading_held"
 )
 
 // Refusal is a request turned down under the rules. Its text is fit to show to whoever asked.

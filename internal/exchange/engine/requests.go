@@ -166,6 +166,8 @@ func (c *Core) vet(id UserID, s *symbol, terms *facility.Terms) (User, error) {
 		return who, refuse(Forbidden, "this user may not trade")
 	case c.user(id).Blocked:
 		return who, refuse(Forbidden, "an operator has blocked your orders")
+	case c.loss.Held:
+		return who, ErrTradingHeld
 	}
 	if err := terms.Check(c.Now()); err != nil || who.Limits == (Limits{}) {
 		return who, err
@@ -197,7 +199,7 @@ func (c *Core) ask(s *symbol, action facility.Action, r *request) error {
 
 func (c *Core) accept(r *Record) {
 	u := c.user(r.User)
-	u.Orders++
+	u.Orders = numberAfter(c, u.Orders)
 	r.ID = OrderID(c.config.OrderPrefix + string(r.User) + "-" + strconv.FormatUint(u.Orders, 10))
 	c.orders[r.Ref], u.open[r.Ref] = r, r
 	c.useID(r, r.ClientID)

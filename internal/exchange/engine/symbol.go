@@ -168,6 +168,8 @@ func (c *Core) stateOf(s *symbol) State {
 		return Delisted
 	case s.Halted || s.frozen || s.book.Status == dbk.Halted:
 		return Halted
+	case c.loss.Held:
+		return Held
 	case c.holds&(facility.NoBook|facility.NoQuotes) != 0:
 		return Stale
 	case c.holds != 0:

@@ -101,7 +101,7 @@ var (
 	limited  = prometheus.NewDesc("nybx_limited_searches_total", "Plans that ran past the search budget in this epoch, on the leader.", nil, nil)
 )
 
-var states = []engine.State{engine.Trading, engine.Unopened, engine.Shut, engine.Halted, engine.Stale, engine.Paused, engine.Delisted}
+var states = []engine.State{engine.Trading, engine.Unopened, engine.Shut, engine.Halted, engine.Held, engine.Stale, engine.Paused, engine.Delisted}
 
 func flag(desc *prometheus.Desc, on bool, labels ...string) prometheus.Metric {
 	if on {

@@ -35,6 +35,7 @@ var statuses = map[engine.Code]int{
 	wire.MethodNotAllowed: http.StatusMethodNotAllowed,
 	engine.Duplicate:      http.StatusConflict,
 	engine.Closed:         http.StatusConflict,
+	engine.TradingHeld:    http.StatusConflict,
 	engine.TooLate:        http.StatusConflict,
 	engine.AlreadyPending: http.StatusConflict,
 	wire.UnknownCursor:    http.StatusConflict,

@@ -518,7 +518,7 @@ components:
       properties:
         seq: {type: integer, format: int64, description: Its place in the day's event stream.}
         time: {$ref: '#/components/schemas/Time'}
-        operator: {$ref: '#/components/schemas/UserID'}
+        operator: {type: string}
         verb: {type: string, description: '`verb` is a word such as "halt" or "view_orders", and Target what it concerned.'}
         target: {type: string}
         detail: {type: string}
@@ -558,7 +558,7 @@ components:
     Code:
       type: string
       description: Code is the kind of a Refusal, for programs.
-      enum: [too_large, unauthorized, method_not_allowed, throttled, unknown_cursor, other_partition, not_leader, store_away, stopping, busy, outcome_unknown, swap_failed, reload_failed, internal, invalid, unknown_symbol, unknown_order, duplicate_id, closed, too_late, already_pending, over_limit, forbidden, not_found]
+      enum: [too_large, unauthorized, method_not_allowed, throttled, unknown_cursor, other_partition, not_leader, store_away, stopping, busy, outcome_unknown, swap_failed, reload_failed, internal, invalid, unknown_symbol, unknown_order, duplicate_id, closed, too_late, already_pending, over_limit, forbidden, not_found, trading_held]
     Credentials:
       type: object
       description: Credentials sign a user in.
@@ -566,7 +566,7 @@ components:
         user: {type: string}
         password: {type: string, format: password}
       required: [user, password]
-    Cursor: {type: integer, format: int64, description: 'Cursor is a place in one user''s reports or in the tape. Each counts from 1, with no gaps, across days.'}
+    Cursor: {type: integer, format: int64, description: 'Cursor is a place in one user''s reports or in the tape. Each counts from 1, across days, with a gap only after a loss of data.'}
     Date: {type: string, format: date, description: A day in New York.}
     Dollars: {type: string, pattern: '^[+-]?[0-9]*\.?[0-9]*$', description: An amount or an average price.}
     Entry:
@@ -655,7 +655,7 @@ components:
         side: {$ref: '#/components/schemas/Side'}
         shares: {$ref: '#/components/schemas/Shares'}
         price: {$ref: '#/components/schemas/Price'}
-        user: {$ref: '#/components/schemas/UserID'}
+        user: {type: string}
         order_id: {type: string}
         client_order_id: {type: string}
       required: [id, time, symbol, venue, side, shares, price, user, order_id, client_order_id]
@@ -714,7 +714,7 @@ components:
       description: Order is an order as its owner sees it. In the report of a rejection it has no `order_id`, and only such terms as are known.
       properties:
         order_id: {type: string, description: It counts only its owner's orders.}
-        user: {$ref: '#/components/schemas/UserID'}
+        user: {type: string}
         client_order_id: {type: string, description: The id that it was entered or last replaced under.}
         symbol: {type: string}
         side: {$ref: '#/components/schemas/Side'}
@@ -881,7 +881,7 @@ components:
     State:
       type: string
       description: State is whether a symbol trades, the hours aside. It is public.
-      enum: [delisted, halted, stale, paused, unopened, closed, open]
+      enum: [delisted, halted, held, stale, paused, unopened, closed, open]
     Status:
       type: object
       description: Status describes a node.
@@ -940,7 +940,7 @@ components:
       type: object
       description: User is an account, as its owner and operators see it.
       properties:
-        user: {$ref: '#/components/schemas/UserID'}
+        user: {type: string}
         role: {$ref: '#/components/schemas/Role'}
         firm: {type: string}
         clearer: {type: string, description: The firm itself or its sponsor.}
@@ -948,10 +948,6 @@ components:
         blocked: {type: boolean}
         limits: {$ref: '#/components/schemas/Limits'}
       required: [user, role]
-    UserID:
-      type: string
-      description: UserID names a user.
-      enum: [(system)]
     Users:
       type: object
       description: Users lists the traders.

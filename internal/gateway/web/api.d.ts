@@ -6,7 +6,7 @@ declare namespace API {
     /** Its place in the day's event stream. */
     seq: number;
     time: Time;
-    operator: UserID;
+    operator: string;
     /** `verb` is a word such as "halt" or "view_orders", and Target what it concerned. */
     verb: string;
     target?: string;
@@ -44,7 +44,7 @@ declare namespace API {
   type Capacity = "agency" | "principal" | "riskless_principal";
 
   /** Code is the kind of a Refusal, for programs. */
-  type Code = "too_large" | "unauthorized" | "method_not_allowed" | "throttled" | "unknown_cursor" | "other_partition" | "not_leader" | "store_away" | "stopping" | "busy" | "outcome_unknown" | "swap_failed" | "reload_failed" | "internal" | "invalid" | "unknown_symbol" | "unknown_order" | "duplicate_id" | "closed" | "too_late" | "already_pending" | "over_limit" | "forbidden" | "not_found";
+  type Code = "too_large" | "unauthorized" | "method_not_allowed" | "throttled" | "unknown_cursor" | "other_partition" | "not_leader" | "store_away" | "stopping" | "busy" | "outcome_unknown" | "swap_failed" | "reload_failed" | "internal" | "invalid" | "unknown_symbol" | "unknown_order" | "duplicate_id" | "closed" | "too_late" | "already_pending" | "over_limit" | "forbidden" | "not_found" | "trading_held";
 
   /** Credentials sign a user in. */
   interface Credentials {
@@ -52,7 +52,7 @@ declare namespace API {
     password: string;
   }
 
-  /** Cursor is a place in one user's reports or in the tape. Each counts from 1, with no gaps, across days. */
+  /** Cursor is a place in one user's reports or in the tape. Each counts from 1, across days, with a gap only after a loss of data. */
   type Cursor = number;
 
   /** A day in New York. */
@@ -148,7 +148,7 @@ declare namespace API {
     side: Side;
     shares: Shares;
     price: Price;
-    user: UserID;
+    user: string;
     order_id: string;
     client_order_id: string;
   }
@@ -206,7 +206,7 @@ declare namespace API {
   interface Order {
     /** It counts only its owner's orders. */
     order_id?: string;
-    user: UserID;
+    user: string;
     /** The id that it was entered or last replaced under. */
     client_order_id: string;
     symbol?: string;
@@ -403,7 +403,7 @@ declare namespace API {
   type Side = "buy" | "sell" | "short";
 
   /** State is whether a symbol trades, the hours aside. It is public. */
-  type State = "delisted" | "halted" | "stale" | "paused" | "unopened" | "closed" | "open";
+  type State = "delisted" | "halted" | "held" | "stale" | "paused" | "unopened" | "closed" | "open";
 
   /** Status describes a node. */
   interface Status {
@@ -466,7 +466,7 @@ declare namespace API {
 
   /** User is an account, as its owner and operators see it. */
   interface User {
-    user: UserID;
+    user: string;
     role: Role;
     firm?: string;
     /** The firm itself or its sponsor. */
@@ -475,9 +475,6 @@ declare namespace API {
     blocked?: boolean;
     limits?: Limits;
   }
-
-  /** UserID names a user. */
-  type UserID = "(system)";
 
   /** Users lists the traders. */
   interface Users {

@@ -8,6 +8,12 @@ export const STATES = {
     tone: "bad",
     meaning: "Nothing trades until it resumes. Orders stay, and can be entered, replaced or cancelled.",
   },
+  held: {
+    word: "Trading held",
+    tone: "bad",
+    meaning:
+      "The exchange has lost data, so your orders and fills may be out of date. It takes only cancels until an operator has reconciled it.",
+  },
   stale: {
     word: "Stale data",
     tone: "warn",
