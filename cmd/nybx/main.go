@@ -24,6 +24,7 @@ func subcommands() []*cobra.Command {
 		newHealthCommand(),
 		newConfigCommand(),
 		newReportCommand(),
+		newDropDayCommand(),
 		newOrderCommand(),
 		newAdminCommand(),
 		newPasswordCommand(),

@@ -115,6 +115,7 @@ func collectStatus(n *node.Node, out chan<- prometheus.Metric) {
 	out <- flag(leader, status.Epoch != nil, status.Partition)
 	out <- prometheus.MustNewConstMetric(epochs, prometheus.CounterValue, float64(status.Epochs))
 	out <- flag(storeUp, status.StoreErr == nil)
+	collectRefusal(status.StoreHealth, out)
 	for _, p := range status.Plugins {
 		out <- flag(pluginUp, p.State == host.Running || p.State == host.Draining, string(p.Role))
 		out <- prometheus.MustNewConstMetric(restarts, prometheus.CounterValue, float64(p.Restarts), string(p.Role))
@@ -125,6 +126,7 @@ func collectStatus(n *node.Node, out chan<- prometheus.Metric) {
 func collectCore(n *node.Node, out chan<- prometheus.Metric) {
 	status := n.Status()
 	out <- prometheus.MustNewConstMetric(warnings, prometheus.GaugeValue, float64(len(status.Warnings)))
+	collectMemory(status.StoreHealth, out)
 	if status.Epoch == nil {
 		return
 	}

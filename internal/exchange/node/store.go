@@ -38,3 +38,14 @@ func (n *Node) openStore(ctx context.Context) (*store.Store, error) {
 		}
 	}
 }
+
+// lookAtHealth also frees what it may of a Redis that is full.
+func (n *Node) lookAtHealth(ctx context.Context) store.Health {
+	health := n.store.Health(ctx)
+	if health.Refusal != nil && health.Refusal.Cause == store.Full {
+		if err := n.store.DropExpired(ctx); err != nil {
+			n.log.Debug("cannot drop the days that are past keep_days", "error", err)
+		}
+	}
+	return health
+}

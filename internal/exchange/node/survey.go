@@ -14,13 +14,14 @@ import (
 const (
 	surveyInterval  = 250 * time.Millisecond
 	surveyTimeout   = 2 * time.Second
-	warningInterval = time.Minute
+	warningInterval = 5 * time.Second
 )
 
 // survey is what the store last said, so that no request waits on it to learn where to go.
 type survey struct {
 	leaders  map[string]*store.Holder
 	err      error
+	health   store.Health
 	warnings []string
 	// warned is when the warnings were read. It is zero after Redis has been away, since another may have come back.
 	warned time.Time
@@ -38,6 +39,7 @@ func (n *Node) look(ctx context.Context) {
 	now := survey{leaders: map[string]*store.Holder{}, warnings: before.warnings, epochs: epochs}
 	now.leaders[n.partition.Name], now.err = n.store.Leader(limited, n.partition.Name)
 	if now.err == nil && !n.options.Embedded {
+		now.health = n.lookAtHealth(limited)
 		if now.warned = before.warned; epochs != before.epochs || time.Since(now.warned) > warningInterval {
 			now.warnings, now.warned = n.store.Warnings(limited), time.Now()
 		}
@@ -58,6 +60,12 @@ func (n *Node) look(ctx context.Context) {
 }
 
 func (n *Node) logChanges(before, now survey) {
+	switch was, is := before.health.Refusal, now.health.Refusal; {
+	case is != nil && (was == nil || *was != *is):
+		n.log.Error("Redis takes no commits", "cause", is.Cause, "reason", is.Reason)
+	case is == nil && was != nil && now.err == nil:
+		n.log.Info("Redis takes commits again")
+	}
 	switch {
 	case now.err != nil && before.err == nil:
 		n.log.Warn("Redis is not answering", "error", now.err)
@@ -112,7 +120,7 @@ func (n *Node) notLeader() error {
 		e.Leader = leader
 	case n.stopping:
 		e.Cause = engine.ErrStopped
-	case n.survey.err != nil:
+	case n.survey.err != nil || n.survey.health.Refusal != nil:
 		e.Cause = engine.ErrStoreUnavailable
 	}
 	return e
@@ -157,6 +165,8 @@ type Status struct {
 	Embedded bool
 	// StoreErr is why Redis did not answer when last asked, or nil.
 	StoreErr error
+	// StoreHealth says whether a Redis that answers can take commits.
+	StoreHealth store.Health
 	// Warnings name the settings of Redis that could lose data, and any trouble between partitions.
 	Warnings []string
 	Plugins  []PluginStatus
@@ -170,7 +180,7 @@ func (n *Node) Status() Status {
 	s := Status{
 		Name: n.options.Self.Name, Partition: n.partition.Name, Leader: n.survey.leaders[n.partition.Name],
 		Epoch: n.liveEpoch(), Epochs: n.epochs,
-		Embedded: n.options.Embedded, StoreErr: n.survey.err, Warnings: slices.Concat(n.survey.warnings, n.withheld, n.abandoned), Plugins: plugins,
+		Embedded: n.options.Embedded, StoreErr: n.survey.err, StoreHealth: n.survey.health, Warnings: slices.Concat(n.survey.warnings, n.withheld, n.abandoned), Plugins: plugins,
 	}
 	if s.Epoch != nil {
 		s.Leader = new(n.options.Self)

@@ -56,19 +56,9 @@ func (t *Epoch) startDay(ctx context.Context, c *change, b *engine.Batch) error 
 	if t.head.Number > 0 {
 		c.add(hset, t.keys.days, []string{t.head.Day.String(), strconv.FormatUint(t.head.LastEvent, 10)})
 	}
-	if t.options.Retention == 0 {
-		return nil
-	}
-	days, err := t.Days(ctx)
-	for _, day := range days {
-		if b.Time.Sub(day.AddDays(1).At(0)) < t.options.Retention {
-			break
-		}
-		k := t.keys.day(day)
-		for _, key := range []string{k.events, k.index, k.ids, k.closed} {
-			c.writes = append(c.writes, write{command: unlink, key: key})
-		}
-		c.add(hdel, t.keys.days, []string{day.String()})
+	expired, err := t.expiredDays(ctx, b.Time)
+	for _, day := range expired {
+		c.dropDay(t.keys, day)
 	}
 	return err
 }

@@ -9,34 +9,32 @@ import (
 	"github.com/redis/go-redis/v9"
 )
 
-// Cause is why a Redis that answers takes no commits.
-type Cause string
+// RefusalCause is why a Redis that answers takes no commits.
+type RefusalCause string
 
 // The causes.
 const (
 	// Full is a Redis that has reached its maxmemory.
-	Full Cause = "full"
+	Full RefusalCause = "full"
 	// TooFewReplicas is a write that the replicas do not confirm.
-	TooFewReplicas Cause = "replicas"
+	TooFewReplicas RefusalCause = "replicas"
 	// Denied is any other refusal, as from an ACL or a replica that was taken for the master.
-	Denied Cause = "denied"
+	Denied RefusalCause = "denied"
 )
 
-// Causes lists every Cause.
-var Causes = []Cause{Full, TooFewReplicas, Denied}
+// Causes lists every RefusalCause.
+var Causes = []RefusalCause{Full, TooFewReplicas, Denied}
 
 // Refusal is a write that Redis answered and did not confirm.
 type Refusal struct {
-	Cause Cause
+	Cause RefusalCause
 	// Reason is a sentence for an operator.
 	Reason string
 }
 
 func (r *Refusal) Error() string { return r.Reason }
 
-var errFull = &Refusal{Full, "Redis is full (OOM); raise its maxmemory, or free an old day with 'nybx days drop'"}
-
-func isFull(err error) bool { return errors.Is(err, errFull) }
+var errFull = &Refusal{Full, "Redis is full (OOM); raise its maxmemory, or free an old day with 'nybx drop-day'"}
 
 // refusalOf returns nil unless the error is an answer from Redis that a retry will not soon cure.
 func refusalOf(err error) *Refusal {

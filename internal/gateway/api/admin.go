@@ -77,6 +77,9 @@ func (c *call) status() wire.Status {
 	if problem != nil {
 		status.Problem = problem.Error()
 	}
+	if refusal := n.StoreHealth.Refusal; refusal != nil {
+		status.Store.Refusing, status.Problem = refusal.Cause, refusal.Reason
+	}
 	return status
 }
 

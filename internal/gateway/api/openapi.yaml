@@ -802,6 +802,10 @@ components:
         field: {type: string, description: '`field` is the JSON name of the field at fault, if one is.'}
         reason: {type: string}
       required: [code, reason]
+    RefusalCause:
+      type: string
+      description: RefusalCause is why a Redis that answers takes no commits.
+      enum: [full, replicas, denied]
     Reload:
       type: object
       description: Reload is what a reload of the config changed.
@@ -905,6 +909,7 @@ components:
         answering: {type: boolean}
         embedded: {type: boolean, description: 'The store is inside the process, and keeps nothing.'}
         warnings: {type: array, items: {type: string}, description: Settings that could lose data.}
+        refusing: {allOf: [{$ref: '#/components/schemas/RefusalCause'}], description: '`refusing` is why a Redis that answers takes no commits. The status''s problem says more.'}
       required: [answering, warnings]
     Swap:
       type: object

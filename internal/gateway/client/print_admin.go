@@ -25,6 +25,9 @@ func PrintStatus(w io.Writer, s wire.Status) {
 	if s.Store.Answering {
 		store = "answering"
 	}
+	if s.Store.Refusing != "" {
+		store = fmt.Sprintf("TAKING NO COMMITS (%s)", s.Store.Refusing)
+	}
 	line("Node", s.Node+", "+role)
 	line("Version", when(s.Version != "", s.Version+", commit "+s.Commit))
 	line("Partition", s.Partition)

@@ -309,6 +309,9 @@ declare namespace API {
     reason: string;
   }
 
+  /** RefusalCause is why a Redis that answers takes no commits. */
+  type RefusalCause = "full" | "replicas" | "denied";
+
   /** Reload is what a reload of the config changed. */
   interface Reload {
     users_added: string[];
@@ -431,6 +434,8 @@ declare namespace API {
     embedded?: boolean;
     /** Settings that could lose data. */
     warnings: string[];
+    /** `refusing` is why a Redis that answers takes no commits. The status's problem says more. */
+    refusing?: RefusalCause;
   }
 
   /** Swap names the plugin that is to fill a role. */

@@ -88,6 +88,12 @@ func (w *world) scheduleFaults() {
 			w.venues.restartBroker()
 		case w.strikes(d, storeAway, 15):
 			w.storage.awayUntil = w.elapsed + d.between(0, 2*time.Second)
+		case w.strikes(d, storeFull, 25):
+			w.storage.fullUntil = w.elapsed + d.between(0, 2*leaseLength)
+		case !w.storage.unconfirmed && w.strikes(d, replicasShort, 25):
+			w.storage.withholdConfirmation(d.between(0, 2*leaseLength), false)
+		case !w.storage.unconfirmed && w.strikes(d, storeFailover, 15):
+			w.storage.withholdConfirmation(d.between(0, 2*leaseLength), true)
 		case n == nil || n.ended || n.frozen():
 		case w.strikes(d, handover, 8):
 			n.stop()

@@ -17,6 +17,9 @@ type storage struct {
 	// reader is the checkers' way in, which no fault touches.
 	reader    *store.Store
 	awayUntil time.Duration
+	// Until fullUntil writes are refused. While unconfirmed, they are carried out and can be read, but fail.
+	fullUntil   time.Duration
+	unconfirmed bool
 	// ahead is how far Redis's clock has jumped, which ends a lease before its holder expects it.
 	ahead time.Duration
 }
@@ -43,6 +46,10 @@ func (s *storage) fault(n *node, write bool) store.Fault {
 	case w.elapsed < max(s.awayUntil, n.cutOffUntil):
 		return store.RequestLost
 	case !write:
+	case w.elapsed < s.fullUntil:
+		return store.RequestLost
+	case s.unconfirmed:
+		return store.ReplyLost
 	case w.strikes(d, writeLost, 50):
 		return store.RequestLost
 	case w.strikes(d, replyLost, 40):
@@ -52,6 +59,17 @@ func (s *storage) fault(n *node, write bool) store.Fault {
 		return store.RequestLate
 	}
 	return store.NoFault
+}
+
+// withholdConfirmation has the replicas miss every write for a while. Then they catch up, or one is promoted without those writes.
+func (s *storage) withholdConfirmation(length time.Duration, promote bool) {
+	replicated := s.memory.Save()
+	s.unconfirmed = true
+	s.w.after(length, func() {
+		if s.unconfirmed = false; promote {
+			s.memory.Restore(replicated)
+		}
+	})
 }
 
 // leads reports whether Redis holds the lease for this node.

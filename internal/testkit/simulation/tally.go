@@ -21,6 +21,9 @@ const (
 	freeze            Happening = "leader frozen"
 	cutOff            Happening = "leader cut off from the store"
 	storeAway         Happening = "store away"
+	storeFull         Happening = "store full"
+	replicasShort     Happening = "replicas confirm nothing"
+	storeFailover     Happening = "failover drops the unconfirmed writes"
 	commitSlow        Happening = "slow commit"
 	writeLost         Happening = "lost commit or renewal"
 	writeLate         Happening = "commit or renewal lands after it has failed"
@@ -55,7 +58,7 @@ var steadyFaults = []Happening{
 
 var faults = append([]Happening{
 	crashBeforeCommit, crashInCommit, crashBeforeLeg, crashBeforeReport, crashBeforeAnswer, crashAnyTime,
-	freeze, cutOff, storeAway, commitSlow, writeLost, writeLate, replyLost, leaseLost, clockBack,
+	freeze, cutOff, storeAway, storeFull, replicasShort, storeFailover, commitSlow, writeLost, writeLate, replyLost, leaseLost, clockBack,
 	userRemoved, symbolRemoved,
 }, steadyFaults...)
 

@@ -2,6 +2,7 @@ package wire
 
 import (
 	"nybx/internal/exchange/engine"
+	"nybx/internal/exchange/store"
 	"nybx/market"
 	"nybx/plugins/host"
 )
@@ -26,6 +27,8 @@ type Store struct {
 	Answering bool     `json:"answering"`
 	Embedded  bool     `json:"embedded,omitzero"` // The store is inside the process, and keeps nothing.
 	Warnings  []string `json:"warnings"`          // Settings that could lose data.
+	// Refusing is why a Redis that answers takes no commits. The status's problem says more.
+	Refusing store.RefusalCause `json:"refusing,omitempty"`
 }
 
 // Plugin describes what fills one role.

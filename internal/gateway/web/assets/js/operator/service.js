@@ -12,6 +12,7 @@ import { poll } from "./poll.js";
 
 /** @typedef {{part: string, name: string, state: string, tone: Tone, plugin?: PluginStatus}} Part */
 
+const REFUSALS = { full: "Full", replicas: "Too few replicas", denied: "Refusing writes" };
 const ROLES = { displaybook: "Display Book", broker: "Routing Broker" };
 /** A swap waits for the legs that are out, and for the new plugin to start. */
 const SWAP_PATIENCE = 120_000;
@@ -90,7 +91,12 @@ function parts({ node, commit, partition, leading, leader, store, plugins }) {
       state: leader ? "Has lease" : "None",
       tone: leader ? "good" : "bad",
     },
-    { part: "Redis", name: "", state: store.answering ? "Answering" : "Unavailable", tone: store.answering ? "good" : "bad" },
+    {
+      part: "Redis",
+      name: "",
+      state: store.refusing ? REFUSALS[store.refusing] : store.answering ? "Answering" : "Unavailable",
+      tone: store.answering && !store.refusing ? "good" : "bad",
+    },
     ...plugins.map((plugin) => ({
       part: ROLES[plugin.role],
       name: plugin.name,
