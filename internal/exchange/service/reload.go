@@ -35,7 +35,7 @@ type reading struct {
 	config *config.Config
 	// Digest covers the users and symbols but no password, since it is stored.
 	Digest string `json:"digest"`
-	// Reloaded is when the file was last reloaded, and read when it was last read.
+	// Reloaded is when an operator last asked for a reload, and read when this node last read the file.
 	Reloaded market.Time `json:"reloaded,omitzero"`
 	read     market.Time
 }
@@ -64,7 +64,7 @@ func (s *service) catchUp(ctx context.Context, n *node.Node, lease *store.Epoch)
 		return nil
 	}
 	s.Logger.Info("the last leader's config may differ from this node's, so the file is read again")
-	_, _ = s.reload(ctx, n, "") // It logs its own failure, and to lead with the last good config is better than not to lead.
+	_, _ = s.reloadAs(ctx, n, "", last.Reloaded) // It logs its own failure, and to lead with the last good config is better than not to lead.
 	if last.Digest != s.reading.Load().Digest {
 		s.Logger.Warn("this node's users or symbols differ from the last leader's; this node's apply")
 	}
@@ -85,12 +85,17 @@ func (s *service) watchSignals(ctx context.Context) {
 
 // reload puts the file's users, limits and symbols in force, all or none. A leader records it in the operator's name.
 func (s *service) reload(ctx context.Context, n *node.Node, operator engine.UserID) (wire.Reload, error) {
+	return s.reloadAs(ctx, n, operator, market.TimeOf(time.Now()))
+}
+
+// reloadAs takes the time at which an operator asked, which a node that only catches up passes on unchanged.
+func (s *service) reloadAs(ctx context.Context, n *node.Node, operator engine.UserID, asked market.Time) (wire.Reload, error) {
 	s.reloading.Lock()
 	defer s.reloading.Unlock()
 	ctx, cancel := context.WithTimeout(ctx, reloadTimeout)
 	defer cancel()
 	before := s.reading.Load()
-	changes, err := s.replaceConfig(ctx, n, operator)
+	changes, err := s.replaceConfig(ctx, n, operator, asked)
 	if s.reading.Load() == before {
 		s.Logger.Error("the config was not reloaded, and nothing has changed", "error", err)
 		if epoch, notLeader := n.Epoch(); notLeader == nil {
@@ -107,11 +112,12 @@ func (s *service) reload(ctx context.Context, n *node.Node, operator engine.User
 	return changes, err
 }
 
-func (s *service) replaceConfig(ctx context.Context, n *node.Node, operator engine.UserID) (wire.Reload, error) {
+func (s *service) replaceConfig(ctx context.Context, n *node.Node, operator engine.UserID, asked market.Time) (wire.Reload, error) {
 	next, roster, err := s.prepare(n.Status().Partition)
 	if err != nil {
 		return wire.Reload{}, &wire.Error{Code: wire.ReloadFailed, Reason: "nothing has changed: " + err.Error()}
 	}
+	next.Reloaded = asked
 	partition, _ := next.config.Partition() // prepare has found it.
 	before, _ := s.reading.Load().config.Partition()
 	changes := wire.Reload{
@@ -151,9 +157,7 @@ func (s *service) prepare(partition string) (*reading, *accounts.Roster, error) 
 	if err = errors.Join(err, checkResources(c)); err != nil {
 		return nil, nil, err
 	}
-	next := newReading(c)
-	next.Reloaded = next.read
-	return next, roster, nil
+	return newReading(c), roster, nil
 }
 
 // listOf never returns nil, so that JSON has a list.

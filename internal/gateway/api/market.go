@@ -12,13 +12,22 @@ const latestPrints = 100
 // markets returns the public view of these symbols, or with none of all that are listed.
 func (c *call) markets(symbols ...market.Symbol) []engine.Market {
 	if len(symbols) == 0 {
-		c.epoch.Engine.Peek(func(core *engine.Core) { symbols = core.Symbols() })
+		symbols = c.listed()
 	}
 	// One symbol at a time, so that matching never waits for thousands.
 	return convert(symbols, func(symbol market.Symbol) (view engine.Market) {
-		c.epoch.Engine.Peek(func(core *engine.Core) { view, _ = core.Market(symbol) })
+		listed := false
+		c.epoch.Engine.Peek(func(core *engine.Core) { view, listed = core.Market(symbol) })
+		if !listed { // A reload has dropped it.
+			return engine.Market{Symbol: symbol, State: engine.Delisted, Bids: []market.Level{}, Offers: []market.Level{}, Away: []market.VenueQuote{}}
+		}
 		return view
 	})
+}
+
+func (c *call) listed() (symbols []market.Symbol) {
+	c.epoch.Engine.Peek(func(core *engine.Core) { symbols = core.Symbols() })
+	return symbols
 }
 
 func (c *call) listQuotes() error { return c.reply(wire.Quotes{Quotes: c.markets()}, nil) }

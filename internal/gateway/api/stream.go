@@ -17,6 +17,7 @@ import (
 	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/gateway/api/wire"
+	"nybx/internal/sets"
 	"nybx/market"
 )
 
@@ -97,8 +98,6 @@ func (s *stream) readChoices() (err error) {
 		return invalid("pegs", "pegs must be true or false")
 	}
 	if s.narrowed = s.query.Has("symbols"); !s.narrowed {
-		s.epoch.Engine.Peek(func(core *engine.Core) { s.symbols = core.Symbols() })
-		s.symbols = s.symbols[:min(len(s.symbols), maxStreamSymbols)]
 		return nil
 	}
 	for name := range strings.SplitSeq(s.query.Get("symbols"), ",") {
@@ -195,6 +194,7 @@ func (s *stream) sendPrints(page []engine.TapeEntry) {
 func (s *stream) poll(count int) {
 	if count%pollsPerHeartbeat == 0 {
 		s.event("heartbeat", s.clock())
+		s.followListed()
 		if !s.session.Web {
 			s.sessions.touch(s.epoch, s.session) // A token that is in use is not the one to make room for new ones.
 		}
@@ -205,6 +205,15 @@ func (s *stream) poll(count int) {
 	if s.pegs && count%pollsPerPegs == 0 {
 		s.pollPegs()
 	}
+}
+
+// followListed gives a reader who chose no symbols the first that are listed, and those that a reload adds while there is room.
+func (s *stream) followListed() {
+	if s.narrowed || len(s.symbols) == maxStreamSymbols {
+		return
+	}
+	added := sets.Without(s.listed(), s.symbols)
+	s.symbols = append(s.symbols, added[:min(len(added), maxStreamSymbols-len(s.symbols))]...)
 }
 
 // pollPegs skips its turn if the store is slow or away.
