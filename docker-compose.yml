@@ -1,42 +1,70 @@
-# Redis, a leader and a standby, reachable from this machine only. docs/operating.md has the details.
+# Redis, a leader and a standby, reachable from this machine only. docs/docker.md has the details.
 #
-#   NYBX_PASSWORD=... docker compose up --build --wait
-name: nybx
+#   echo "NYBX_PASSWORD=..." > .env
+#   docker compose up --build --detach
+
+x-redis-image: &redis-image ${NYBX_REDIS_IMAGE:-redis:7-alpine}
 
 x-node: &node
-  build: .
+  build:
+    context: .
+    args:
+      GO_IMAGE: ${NYBX_GO_IMAGE:-golang:1.26-alpine}
+      COMMIT: ${NYBX_COMMIT:-}
   restart: unless-stopped
   init: true
   read_only: true
-  tmpfs: [/tmp]
+  tmpfs: ["/tmp:mode=1777"]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   # Longer than node.stop_timeout.
   stop_grace_period: 15s
   environment:
     NYBX_REDIS_URL: redis://redis:6379
-    NYBX_PASSWORD: ${NYBX_PASSWORD:-change-me}
+    NYBX_PASSWORD: &password ${NYBX_PASSWORD:?set NYBX_PASSWORD to a password of your own, in .env or the environment}
+  networks: [default, store]
   volumes:
-    - ./config/compose.yaml:/etc/nybx/nybx.yaml:ro
+    - config:/etc/nybx:ro
     # Both nodes need the same record of legs, so that one can answer for the other's.
     - venues:/var/lib/nybx
-  # Not /readyz, which a healthy standby fails.
-  healthcheck:
-    test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:8080/healthz"]
-    interval: 5s
-    timeout: 3s
-    retries: 3
-    start_period: 15s
 
 services:
+  # It runs to its end before the nodes start. Under umask 077 only its owner can read the config, and the nodes
+  # run as another user, so they get a copy. It borrows Redis's image for the shell.
+  setup:
+    image: *redis-image
+    entrypoint:
+      - sh
+      - -ec
+      - |
+        if [ "$$NYBX_PASSWORD" = change-me ]; then
+          echo "NYBX_PASSWORD is change-me, which is public. Choose a password of your own." >&2
+          exit 2
+        fi
+        umask 022
+        cat /mounted.yaml > /config/draft
+        mv /config/draft /config/nybx.yaml
+    environment:
+      NYBX_PASSWORD: *password
+    network_mode: none
+    read_only: true
+    cap_drop: [ALL]
+    cap_add: [DAC_OVERRIDE]
+    security_opt: ["no-new-privileges:true"]
+    volumes:
+      - ${NYBX_CONFIG:-./config/compose.yaml}:/mounted.yaml:ro
+      - config:/config
+
   redis:
-    image: redis:7-alpine
-    command: [redis-server, --appendonly, "yes", --appendfsync, always, --maxmemory-policy, noeviction, --save, ""]
+    image: *redis-image
+    # Protected mode would turn the nodes away. Only they are on Redis's network.
+    command: [redis-server, --appendonly, "yes", --appendfsync, always, --maxmemory-policy, noeviction, --save, "", --protected-mode, "no"]
     restart: unless-stopped
+    networks: [store]
     volumes:
       - redis:/data
     healthcheck:
-      test: [CMD-SHELL, "redis-cli ping | grep -q PONG"]
+      test: [CMD-SHELL, '[ "$$(redis-cli ping)" = PONG ]']
       interval: 2s
       timeout: 3s
       retries: 30
@@ -50,10 +78,11 @@ services:
       - --name=node-a
       - --http=0.0.0.0:8080
       - --fix=0.0.0.0:9878
-      - --advertise-http=http://127.0.0.1:8080
-      - --advertise-fix=127.0.0.1:9878
-    ports: ["127.0.0.1:8080:8080", "127.0.0.1:9878:9878"]
+      - --advertise-http=http://127.0.0.1:${NYBX_A_HTTP_PORT:-8080}
+      - --advertise-fix=127.0.0.1:${NYBX_A_FIX_PORT:-9878}
+    ports: ["127.0.0.1:${NYBX_A_HTTP_PORT:-8080}:8080", "127.0.0.1:${NYBX_A_FIX_PORT:-9878}:9878"]
     depends_on:
+      setup: {condition: service_completed_successfully}
       redis: {condition: service_healthy}
 
   # It starts second, so it is the standby.
@@ -66,13 +95,18 @@ services:
       - --name=node-b
       - --http=0.0.0.0:8080
       - --fix=0.0.0.0:9878
-      - --advertise-http=http://127.0.0.1:8081
-      - --advertise-fix=127.0.0.1:9879
-    ports: ["127.0.0.1:8081:8080", "127.0.0.1:9879:9878"]
+      - --advertise-http=http://127.0.0.1:${NYBX_B_HTTP_PORT:-8081}
+      - --advertise-fix=127.0.0.1:${NYBX_B_FIX_PORT:-9879}
+    ports: ["127.0.0.1:${NYBX_B_HTTP_PORT:-8081}:8080", "127.0.0.1:${NYBX_B_FIX_PORT:-9879}:9878"]
     depends_on:
+      setup: {condition: service_completed_successfully}
       redis: {condition: service_healthy}
       node-a: {condition: service_healthy}
 
+networks:
+  store: {internal: true}
+
 volumes:
+  config:
   redis:
   venues:

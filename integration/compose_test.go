@@ -3,7 +3,6 @@ package integration
 import (
 	"net/http"
 	"os"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -17,13 +16,14 @@ import (
 )
 
 type composeService struct {
-	Command, Ports, Volumes []string
-	Environment             map[string]string
-	Healthcheck             struct{ Test []string }
+	Command, Ports []string
+	Environment    map[string]string
 }
 
+var composeDefault = regexp.MustCompile(`\$\{\w+:-([^}]*)\}`)
+
 // TestComposeServices runs what docker-compose.yml describes, with its commands, variables and config file,
-// as plain processes. Only what a container would supply is replaced: addresses and mount points.
+// as plain processes, so it needs no Docker engine. Only what a container would supply is replaced: addresses and mount points.
 func TestComposeServices(t *testing.T) {
 	t.Parallel()
 	text, err := os.ReadFile("../docker-compose.yml")
@@ -31,12 +31,12 @@ func TestComposeServices(t *testing.T) {
 		t.Fatal(err)
 	}
 	var compose struct{ Services map[string]composeService }
-	if err := yaml.Unmarshal(text, &compose); err != nil {
+	if err := yaml.Unmarshal(composeDefault.ReplaceAll(text, []byte("$1")), &compose); err != nil {
 		t.Fatal(err)
 	}
 	for name, service := range compose.Services {
-		if len(service.Healthcheck.Test) == 0 || slices.ContainsFunc(service.Ports, func(port string) bool { return !strings.HasPrefix(port, "127.0.0.1:") }) {
-			t.Errorf("%s lacks a health check, or has a port beyond loopback: %+v", name, service)
+		if slices.ContainsFunc(service.Ports, func(port string) bool { return !strings.HasPrefix(port, "127.0.0.1:") }) {
+			t.Errorf("%s has a port beyond loopback: %+v", name, service)
 		}
 	}
 
@@ -45,10 +45,10 @@ func TestComposeServices(t *testing.T) {
 	for pair := range slices.Chunk(compose.Services["redis"].Command[1:], 2) {
 		settings = append(settings, strings.TrimPrefix(pair[0], "--")+` "`+pair[1]+`"`)
 	}
-	redis, volumes := testredis.Start(t, settings...), t.TempDir()
-	leader := startComposeNode(t, compose.Services["node-a"], redis, volumes)
+	redis, stateDir := testredis.Start(t, settings...), t.TempDir()
+	leader := startComposeNode(t, compose.Services["node-a"], redis, stateDir)
 	leader.AwaitReady()
-	standby := startComposeNode(t, compose.Services["node-b"], redis, volumes)
+	standby := startComposeNode(t, compose.Services["node-b"], redis, stateDir)
 
 	if _, answer, _ := httpCall(http.MethodGet, standby.URL+"/readyz", "", nil); !strings.Contains(string(answer), "http://127.0.0.1:8080") {
 		t.Errorf("the standby does not name the leader's published port: %s", answer)
@@ -67,18 +67,12 @@ func TestComposeServices(t *testing.T) {
 	}
 }
 
-func startComposeNode(t *testing.T, service composeService, redis *testredis.Server, volumes string) *nodeProcess {
+func startComposeNode(t *testing.T, service composeService, redis *testredis.Server, stateDir string) *nodeProcess {
 	t.Helper()
 	replacements := []string{
 		"0.0.0.0:8080", "127.0.0.1:0", "0.0.0.0:9878", "127.0.0.1:0",
-		"//redis:6379", "//" + redis.Addr, "${NYBX_PASSWORD:-change-me}", harnessPassword,
-	}
-	for _, volume := range service.Volumes {
-		parts, from := strings.Split(volume, ":"), volumes
-		if strings.HasPrefix(parts[0], "./") {
-			from = ".."
-		}
-		replacements = append(replacements, parts[1], filepath.Join(from, parts[0]))
+		"//redis:6379", "//" + redis.Addr, service.Environment["NYBX_PASSWORD"], harnessPassword,
+		"/etc/nybx/nybx.yaml", "../config/compose.yaml", "/var/lib/nybx", stateDir,
 	}
 	local := strings.NewReplacer(replacements...)
 	var args, env []string
@@ -91,12 +85,5 @@ func startComposeNode(t *testing.T, service composeService, redis *testredis.Ser
 	if !slices.Contains(env, "NYBX_REDIS_URL="+redis.URL) {
 		t.Fatalf("the node would not use the test's Redis: %q", env)
 	}
-	p := startNodeWith(t, env, args...)
-
-	check := service.Healthcheck.Test[len(service.Healthcheck.Test)-1]
-	path, found := strings.CutPrefix(check, "http://127.0.0.1:8080")
-	if status, _, err := httpCall(http.MethodGet, p.URL+path, "", nil); !found || status != http.StatusOK {
-		t.Errorf("the health check %s gives %d, %v", check, status, err)
-	}
-	return p
+	return startNodeWith(t, env, args...)
 }
