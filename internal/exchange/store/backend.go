@@ -1,11 +1,16 @@
 package store
 
-import "context"
+import (
+	"context"
+
+	"nybx/market"
+)
 
 // backend is the little that the store asks of Redis. Each call bounds its own wait.
 type backend interface {
 	// swap makes all of a change's writes if every guard holds, and otherwise none.
 	// It returns nil, or what the guarded keys held instead. After an error either may have happened.
+	// It records the size of each hash, set and stream that it writes, and fails with errResized if one is not as it was left.
 	swap(ctx context.Context, c change) (found []string, err error)
 
 	// get reads strings at one instant. A missing one is empty.
@@ -14,6 +19,8 @@ type backend interface {
 	fields(ctx context.Context, key string, names ...string) (map[string]string, error)
 	// size counts a hash's fields.
 	size(ctx context.Context, key string) (int, error)
+	// measure returns each hash's count of fields, and for any other key 1 if it exists.
+	measure(ctx context.Context, keys []string) ([]int, error)
 	// scan gives a hash's names and values, alternating, a page at a time. A field may come twice.
 	scan(ctx context.Context, key string, page func(pairs []string) error) error
 	// members reads up to limit members of a sorted set, from low and short of high, starting at either end.
@@ -25,6 +32,8 @@ type backend interface {
 
 	// warnings examines the server that holds a key.
 	warnings(ctx context.Context, key string) []string
+	// time reads the clock of the server that holds a key.
+	time(ctx context.Context, key string) (market.Time, error)
 	close() error
 }
 
@@ -69,6 +78,8 @@ const (
 	zadd   command = "ZADD"
 	xadd   command = "XADD"
 	unlink command = "UNLINK"
+	// watch only checks a key's size. A string's must be on record.
+	watch command = "SIZE"
 )
 
 // maxArgs keeps a command well inside the 8,000 values that Lua can unpack. It is even, so that pairs stay whole.

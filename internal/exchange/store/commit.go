@@ -23,7 +23,15 @@ func (t *Epoch) Commit(ctx context.Context, b *engine.Batch) error {
 		return t.end(fmt.Sprintf("batch %d does not follow batch %d", b.Number, t.head.Number))
 	}
 
+	if err := t.checkTime(ctx, b.Time); err != nil {
+		return t.endIfUnfit(err)
+	}
+
 	c := t.encoder.change(t.keys, b)
+	if t.unread != "" {
+		// This batch holds the record of the loss. The list of days may be among what was lost.
+		c.writes = append(c.writes, write{command: unlink, key: t.keys.report}, write{hset, t.keys.days, []string{b.Day.String(), ""}})
+	}
 	if b.Day != t.head.Day {
 		if err := t.startDay(ctx, &c, b); err != nil {
 			return err
@@ -31,7 +39,7 @@ func (t *Epoch) Commit(ctx context.Context, b *engine.Batch) error {
 	}
 	nextText := next.String()
 	advance := write{set, t.keys.head, []string{nextText}}
-	c.guards, c.writes = []guard{{t.keys.head, t.headText}}, append(c.writes, advance)
+	c.guards, c.writes = []guard{{t.keys.head, t.headText}, {t.keys.report, t.unread}}, append(c.writes, advance)
 
 	found, err := t.db.swap(ctx, c)
 	if found != nil && found[0] == nextText {
@@ -40,13 +48,16 @@ func (t *Epoch) Commit(ctx context.Context, b *engine.Batch) error {
 	}
 	switch {
 	case err != nil:
-		return err
+		return t.endIfUnfit(err)
+	case found != nil && found[0] == t.headText:
+		return t.end(reportedLoss)
 	case found != nil:
 		return t.overtaken(found[0])
 	}
-	t.head, t.headText = next, nextText
+	t.head, t.headText, t.unread = next, nextText, ""
 	t.stored.Store(b.Number)
-	t.observe(next, 0)
+	t.day.Store(new(b.Day))
+	t.witness(b)
 	return nil
 }
 

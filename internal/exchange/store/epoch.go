@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"nybx/internal/exchange/engine"
+	"nybx/market"
 )
 
 // Epoch is one unbroken hold of a partition's lease. It is an engine.Store, and has all of its Store's reads.
@@ -22,12 +23,18 @@ type Epoch struct {
 	stopRenewing func()
 	// stored is the number of the last batch that Redis has confirmed.
 	stored atomic.Uint64
+	day    atomic.Pointer[market.Date]
+	// report is the report of loss that the epoch began with, if any.
+	report string
 
 	// writing guards what Commit keeps from one batch to the next.
 	writing  sync.Mutex
 	head     head
 	headText string
 	encoder  encoder
+	// Until the first batch is stored, unread is report, and unwitnessed what the epoch began from.
+	unread      string
+	unwitnessed *evidence
 
 	health sync.Mutex
 	// renewed is when the last renewal that succeeded was sent, and silent is the error of one since.
@@ -77,13 +84,17 @@ func (t *Epoch) Renew(ctx context.Context) error {
 		return err
 	}
 	start, stored := t.now(), t.stored.Load()
-	found, err := t.db.swap(ctx, change{[]guard{{t.keys.lease, t.lease}}, []write{t.extension()}})
+	found, err := t.db.swap(ctx, change{[]guard{{t.keys.lease, t.lease}}, append(t.watches(*t.day.Load()), t.extension())})
 	if found != nil {
 		return t.end("its lease has run out or passed to another node")
 	}
 	if err == nil {
 		err = t.confirm(ctx, stored)
 	}
+	if err == nil {
+		_, err = t.CheckClock(ctx)
+	}
+	err = t.endIfUnfit(err)
 	t.health.Lock()
 	if t.silent = err; err == nil {
 		t.renewed = start
@@ -92,16 +103,27 @@ func (t *Epoch) Renew(ctx context.Context) error {
 	return t.Check()
 }
 
-// confirm ends the epoch unless Redis has its token and its batches up to a number.
+// confirm ends the epoch unless Redis has its token and its batches up to a number, and no new report of loss.
 func (t *Epoch) confirm(ctx context.Context, stored uint64) error {
-	values, err := t.db.get(ctx, t.keys.head)
+	values, err := t.db.get(ctx, t.keys.head, t.keys.report)
 	if err != nil {
 		return err
 	}
 	if h, err := parseHead(values[0]); err != nil || h.token != t.token || h.Number < stored {
 		return t.overtaken(values[0])
 	}
+	if values[1] != "" && values[1] != t.report {
+		return t.end(reportedLoss)
+	}
 	return nil
+}
+
+// endIfUnfit passes on an error, and ends the epoch if it says that the data or the clock cannot be trusted.
+func (t *Epoch) endIfUnfit(err error) error {
+	if errors.Is(err, errResized) || errors.Is(err, ErrClock) {
+		return t.end(err.Error())
+	}
+	return err
 }
 
 // overtaken ends the epoch, given a head that is not the one that it wrote.

@@ -83,10 +83,7 @@ func TestAFailoverToAReplicaThatIsBehindIsNoticed(t *testing.T) {
 	})
 	wantDeposed(t, d.epoch.Check(), "older data")
 	d.restart(s)
-	if got := strings.Join(s.Warnings(ctx), "\n"); !strings.Contains(got, "batches 2 to 2 were stored and are gone") {
-		t.Errorf("warnings: %s", got)
-	}
-	d.verify()
+	wantHold(t, d, "batches 2 to 2 were stored and are gone")
 }
 
 func TestTwoPartitionsOnACluster(t *testing.T) {

@@ -3,6 +3,7 @@ package store
 import (
 	"encoding/binary"
 	"net/url"
+	"strings"
 
 	"nybx/internal/exchange/engine"
 	"nybx/market"
@@ -12,12 +13,19 @@ import (
 type keys struct {
 	base                                    string
 	head, lease, open, users, symbols, days string
+	epochs, sizes, report                   string
 }
 
 func keysOf(prefix, partition string) keys {
 	base := prefix + ":{" + partition + "}:"
-	return keys{base, base + "head", base + "lease", base + "open", base + "users", base + "symbols", base + "days"}
+	return keys{
+		base, base + "head", base + "lease", base + "open", base + "users", base + "symbols", base + "days",
+		base + "epochs", sizesOf(base), base + "loss-report",
+	}
 }
+
+// sizesOf names the hash that has the size of any key of the same partition.
+func sizesOf(key string) string { return key[:strings.Index(key, "}:")+2] + "sizes" }
 
 // notes is the only key with a caller's text in it. Escaping keeps each bucket apart and printable.
 func (k keys) notes(bucket string) string { return k.base + "notes:" + url.QueryEscape(bucket) }

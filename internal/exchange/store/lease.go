@@ -47,7 +47,7 @@ func (s *Store) Leader(ctx context.Context, partition string) (*Holder, error) {
 	return &l.Holder, nil
 }
 
-// Acquire waits for the lease, however long another node holds it or Redis is unavailable, and
+// Acquire waits for the lease, however long another node holds it, Redis is unavailable or the clock is wrong, and
 // then renews it until Release. It fails only if ctx ends or the stored data cannot be read.
 func (s *Store) Acquire(ctx context.Context, self Holder) (*Epoch, error) {
 	poll := time.NewTicker(pollInterval)
@@ -60,7 +60,7 @@ func (s *Store) Acquire(ctx context.Context, self Holder) (*Epoch, error) {
 			return t, nil
 		case errors.Is(err, ErrNewerFormat), errors.Is(err, ErrDamaged):
 			return nil, err
-		case errors.Is(err, ErrHeld):
+		case errors.Is(err, ErrHeld), errors.Is(err, ErrClock): // Its node tells of a wrong clock.
 			failing = false
 		case !failing && ctx.Err() == nil:
 			failing = true
@@ -76,31 +76,30 @@ func (s *Store) Acquire(ctx context.Context, self Holder) (*Epoch, error) {
 
 // TryAcquire asks for the lease once. It starts no goroutine: the caller must Renew the epoch.
 func (s *Store) TryAcquire(ctx context.Context, self Holder) (*Epoch, error) {
-	known := s.recall()
-	values, err := s.db.get(ctx, s.keys.lease, s.keys.head)
+	sum, err := s.vacancy(ctx)
 	if err != nil {
 		return nil, err
 	}
-	held, stored := values[0], values[1]
-	h, err := parseHead(stored)
-	if err != nil {
+	if _, err := s.CheckClock(ctx); err != nil {
 		return nil, err
-	}
-	if s.observe(h, known.batch); held != "" && held != known.abandoned {
-		return nil, ErrHeld
 	}
 
+	s.mu.Lock()
+	last, h := s.lastToken, sum.head
+	s.mu.Unlock()
 	start, format := s.now(), h.format
-	h.format, h.token = Format, nextToken(max(known.token, h.token), start)
+	h.format, h.token = Format, nextToken(max(last, sum.epochs[len(sum.epochs)-1].token), start)
 	claim, err := json.Marshal(lease{h.token, self})
 	if err != nil {
 		return nil, err
 	}
 	t := &Epoch{Store: s, token: h.token, lease: string(claim), head: h, headText: h.String(), renewed: start}
+	t.report, t.unread, t.unwitnessed = sum.report, sum.report, &evidence{epochs: sum.epochs}
+	t.day.Store(new(h.Day))
 	t.stored.Store(h.Number)
 	found, err := s.db.swap(ctx, change{
-		guards: []guard{{s.keys.lease, held}, {s.keys.head, stored}},
-		writes: []write{t.extension(), {set, s.keys.head, []string{t.headText}}},
+		guards: []guard{{s.keys.lease, sum.lease}, {s.keys.head, sum.headText}, {s.keys.epochs, sum.epochsText}, {s.keys.report, sum.report}},
+		writes: append([]write{t.extension(), {set, s.keys.head, []string{t.headText}}}, s.setEpochs(sum.epochs)...),
 	})
 	switch {
 	case err != nil:
@@ -112,7 +111,6 @@ func (s *Store) TryAcquire(ctx context.Context, self Holder) (*Epoch, error) {
 	if format < Format {
 		s.options.Logger.Info("raised the partition's stored format; older releases cannot open it", "from", format, "to", Format)
 	}
-	s.observe(h, 0)
 	return t, nil
 }
 
@@ -126,38 +124,35 @@ func nextToken(last Token, now time.Time) Token {
 	return last + 1 + clock%1_000_000
 }
 
-// witness is what this process knows that Redis has held, and may since have lost.
-type witness struct {
-	token Token
-	batch uint64
-	// abandoned is a lease that this process may hold in Redis but makes no use of.
-	abandoned string
-	// loss describes the last time that Redis came back with older data.
-	loss string
-}
-
-func (s *Store) recall() witness {
+// vacancy returns the summary, or ErrHeld unless the lease is free. Either way, it first reports any loss of data that it finds.
+func (s *Store) vacancy(ctx context.Context) (summary, error) {
 	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.known
-}
-
-// observe notes a head that Redis holds, and raises the alarm if it is short of a batch that was known before it was read.
-func (s *Store) observe(h head, known uint64) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.known.token, s.known.batch = max(s.known.token, h.token), max(s.known.batch, h.Number)
-	if h.Number < known {
-		s.known.batch = h.Number
-		s.known.loss = fmt.Sprintf("Redis came back with older data: batches %d to %d were stored and are gone; reconcile with the members and the venues",
-			h.Number+1, known)
-		s.options.Logger.Error(s.known.loss)
+	abandoned := s.abandoned
+	s.mu.Unlock()
+	known := s.options.Witness.epochs()
+	sum, err := s.summary(ctx)
+	free := func() bool { return sum.lease == "" || sum.lease == abandoned }
+	if err == nil && free() {
+		// The last leader may have shared the witness's directory. What it knew must be read before the head is.
+		if err := s.options.Witness.reload(); err != nil {
+			s.options.Logger.Warn("cannot read all that other nodes knew of Redis", "error", err)
+		}
+		known = s.options.Witness.epochs()
+		sum, err = s.summary(ctx)
 	}
+	if err == nil {
+		sum, err = s.reportLoss(ctx, sum, known, free())
+	}
+	if err == nil && !free() {
+		s.observe(sum)
+		err = ErrHeld
+	}
+	return sum, err
 }
 
 // abandon lets the next try take over an epoch's lease without waiting for it to run out.
 func (s *Store) abandon(t *Epoch) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.known.abandoned, s.known.token = t.lease, max(s.known.token, t.token)
+	s.abandoned, s.lastToken = t.lease, max(s.lastToken, t.token)
 }

@@ -2,7 +2,6 @@ package store
 
 import (
 	"errors"
-	"strings"
 	"testing"
 	"time"
 
@@ -183,16 +182,14 @@ func TestOlderDataIsNoticed(t *testing.T) {
 			d.store(d.rest("two"))
 			d.store(d.rest("three"))
 			_, _ = standby.TryAcquire(ctx, Holder{})
-			equal(t, "warnings before", standby.Warnings(ctx), nil)
 
 			w.Restore(older)
 			wantDeposed(t, notice(d), "older data, at batch 1 and not 3")
 			d.epoch.Release()
 			for _, s := range []*Store{leader, standby} {
-				_, _ = s.TryAcquire(ctx, Holder{})
-				if got := s.Warnings(ctx); len(got) != 1 || !strings.Contains(got[0], "batches 2 to 3 were stored and are gone") {
-					t.Errorf("warnings: %q", got)
-				}
+				w.Restore(older)
+				w.pass(DefaultLease)
+				wantHold(t, w.desk(t, s), "batches 2 to 3 were stored and are gone")
 			}
 		})
 	}

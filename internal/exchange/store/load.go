@@ -25,6 +25,9 @@ func (t *Epoch) Load(ctx context.Context) (engine.Stored, error) {
 	if err == nil {
 		stored.Symbols, err = loadAll(ctx, t.db, t.keys.symbols, (*codec).symbol, func(s *engine.SymbolState) market.Symbol { return s.Symbol })
 	}
+	if err == nil {
+		err = t.loadLoss(ctx, &stored)
+	}
 	if err != nil {
 		return engine.Stored{}, err
 	}

@@ -10,12 +10,16 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"nybx/market"
 )
 
 // Memory stands in for Redis, in the demo and in simulations. It has no socket, goroutine or clock of its own, and
 // gives the same answers in the same order on every run. A simulation uses TryAcquire and Renew, and not Acquire.
 type Memory struct {
-	now func() time.Time
+	// Clock, if it is set, tells the time of day in place of now, by which leases go.
+	Clock func() market.Time
+	now   func() time.Time
 
 	mu   sync.Mutex
 	data MemoryData
@@ -72,7 +76,7 @@ func (m *Memory) DeliverLate() {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	for _, c := range m.late {
-		m.swap(c)
+		_, _ = m.swap(c) // Nobody waits for the answer.
 	}
 	m.late = nil
 }
@@ -89,6 +93,17 @@ func (m *Memory) Restore(data MemoryData) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.data = data.clone()
+}
+
+// Delete removes a key of the default partition, such as "open", or only some of its fields, as a careless operator might.
+func (m *Memory) Delete(name string, fields ...string) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	w := write{unlink, keysOf(DefaultPrefix, DefaultPartition).base + name, fields}
+	if len(fields) > 0 {
+		w.command = hdel
+	}
+	m.write(w)
 }
 
 func (d MemoryData) clone() MemoryData {
@@ -114,19 +129,41 @@ func (m *Memory) get(key string) string {
 	return ""
 }
 
-func (m *Memory) swap(c change) []string {
+func (m *Memory) swap(c change) ([]string, error) {
 	found, hold := make([]string, len(c.guards)), true
 	for i, g := range c.guards {
 		found[i] = m.get(g.key)
 		hold = hold && found[i] == g.value
 	}
 	if !hold {
-		return found
+		return found, nil
+	}
+	sizes := sizesOf(c.key())
+	sized := slices.DeleteFunc(slices.Clone(c.writes), func(w write) bool { return w.command == set || w.key == sizes })
+	for _, w := range sized {
+		size, recorded := m.data.hashes[sizes][w.key]
+		if recorded && w.command != unlink && size != strconv.Itoa(m.measure(w.key)) || !recorded && w.command == watch && m.get(w.key) != "" {
+			return nil, errResized
+		}
 	}
 	for _, w := range c.writes {
 		m.write(w)
 	}
-	return nil
+	for _, w := range sized {
+		if size := m.measure(w.key); size > 0 {
+			m.write(write{hset, sizes, []string{w.key, strconv.Itoa(size)}})
+		} else {
+			delete(m.data.hashes[sizes], w.key)
+		}
+	}
+	return nil, nil
+}
+
+func (m *Memory) measure(key string) int {
+	if m.get(key) != "" || len(m.data.sets[key]) > 0 || len(m.data.streams[key]) > 0 {
+		return 1
+	}
+	return len(m.data.hashes[key])
 }
 
 // write trusts its arguments, which this package has made.
@@ -160,6 +197,7 @@ func (m *Memory) write(w write) {
 	case xadd:
 		id, _ := strconv.ParseUint(strings.TrimSuffix(w.args[0], "-0"), 10, 64)
 		d.streams[w.key] = append(d.streams[w.key], entry{id, w.args[2]})
+	case watch:
 	case unlink:
 		delete(d.strings, w.key)
 		delete(d.hashes, w.key)
@@ -180,9 +218,9 @@ func (c memoryClient) swap(_ context.Context, change change) ([]string, error) {
 	defer m.mu.Unlock()
 	switch fault {
 	case NoFault:
-		return m.swap(change), nil
+		return m.swap(change)
 	case ReplyLost:
-		m.swap(change)
+		_, _ = m.swap(change)
 	case RequestLate:
 		m.late = append(m.late, change)
 	case RequestLost:
@@ -223,6 +261,24 @@ func (c memoryClient) fields(_ context.Context, key string, names ...string) (ma
 func (c memoryClient) size(_ context.Context, key string) (size int, err error) {
 	err = c.read(func(d *MemoryData) { size = len(d.hashes[key]) })
 	return size, err
+}
+
+func (c memoryClient) measure(_ context.Context, keys []string) (sizes []int, err error) {
+	err = c.read(func(*MemoryData) {
+		for _, key := range keys {
+			sizes = append(sizes, c.memory.measure(key))
+		}
+	})
+	return sizes, err
+}
+
+func (c memoryClient) time(context.Context, string) (now market.Time, err error) {
+	err = c.read(func(*MemoryData) {
+		if now = market.TimeOf(c.memory.now()); c.memory.Clock != nil {
+			now = c.memory.Clock()
+		}
+	})
+	return now, err
 }
 
 func (c memoryClient) scan(_ context.Context, key string, page func([]string) error) error {

@@ -77,6 +77,9 @@ func (s *server) swap(ctx context.Context, c change) ([]string, error) {
 		args[0], args[1] = "eval", swapSource
 		found, err = s.run(ctx, c.key(), args)
 	}
+	if redis.HasErrorPrefix(err, "RESIZED") {
+		return nil, errResized
+	}
 	if refusal := refusalOf(err); refusal != nil {
 		s.refused.Store(&datedRefusal{refusal, time.Now()})
 		err = refusal
@@ -89,18 +92,18 @@ func (s *server) swap(ctx context.Context, c change) ([]string, error) {
 
 // scriptArgs passes strings by their addresses, which go-redis takes, to save an allocation for each.
 func scriptArgs(c change) []any {
-	size := 4 + 2*len(c.guards)
+	size := 5 + 2*len(c.guards)
 	for i := range c.writes {
 		size += 3 + len(c.writes[i].args)
 	}
-	args := append(make([]any, 0, size), "evalsha", &swapHash, len(c.guards)+len(c.writes))
+	args := append(make([]any, 0, size), "evalsha", &swapHash, len(c.guards)+len(c.writes)+1)
 	for _, g := range c.guards {
 		args = append(args, g.key)
 	}
 	for i := range c.writes {
 		args = append(args, &c.writes[i].key)
 	}
-	args = append(args, len(c.guards))
+	args = append(args, sizesOf(c.key()), len(c.guards))
 	for i := range c.guards {
 		args = append(args, &c.guards[i].value)
 	}

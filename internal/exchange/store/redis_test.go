@@ -137,7 +137,7 @@ func TestMemoryThatRunsOutInMidCommitDoesNotTearIt(t *testing.T) {
 			break
 		}
 		if strings.Contains(err.Error(), "OOM") {
-			equal(t, "keys after a refusal", len(dumpOf(server)), 1)
+			equal(t, "keys after a refusal", len(dumpOf(server)), 3) // The head, the epochs and the sizes.
 		}
 	}
 	d.stored(b)

@@ -12,9 +12,12 @@ import (
 	"fmt"
 	"regexp"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
+
+	"nybx/market"
 )
 
 // Defaults of Options.
@@ -22,6 +25,7 @@ const (
 	DefaultPrefix    = "nybx"
 	DefaultPartition = "main"
 	DefaultLease     = 3 * time.Second
+	DefaultMaxSkew   = 5 * time.Second
 )
 
 // Options say where a partition's state is kept, and how.
@@ -43,8 +47,13 @@ type Options struct {
 	// Wait is how many replicas must have a write before it counts.
 	Wait int
 	// Lease is how long a silent leader keeps its place.
-	Lease  time.Duration
-	Logger hclog.Logger
+	Lease time.Duration
+	// Witness remembers what Redis has confirmed. Nil means one in this Store's memory.
+	Witness *Witness
+	// Clock is the one that stamps the batches. If it is set, it must be within MaxSkew of Redis's.
+	Clock   func() market.Time
+	MaxSkew time.Duration
+	Logger  hclog.Logger
 }
 
 var (
@@ -75,7 +84,8 @@ func (o Options) Check() error {
 
 func (o Options) withDefaults() Options {
 	o.Prefix, o.Partition = cmp.Or(o.Prefix, DefaultPrefix), cmp.Or(o.Partition, DefaultPartition)
-	o.Lease = cmp.Or(o.Lease, DefaultLease)
+	o.Lease, o.MaxSkew = cmp.Or(o.Lease, DefaultLease), cmp.Or(o.MaxSkew, DefaultMaxSkew)
+	o.Witness = cmp.Or(o.Witness, new(Witness))
 	if o.Logger == nil {
 		o.Logger = hclog.NewNullLogger()
 	}
@@ -89,8 +99,15 @@ type Store struct {
 	keys    keys
 	now     func() time.Time
 
-	mu    sync.Mutex
-	known witness
+	// redisTime is what Redis's clock last said, unless clockHidden is set.
+	redisTime   atomic.Int64
+	clockHidden atomic.Bool
+
+	mu sync.Mutex
+	// abandoned is a lease that this process may hold in Redis but makes no use of, and lastToken the highest that it has claimed.
+	abandoned string
+	lastToken Token
+	sighted   sighting
 }
 
 func newStore(db backend, now func() time.Time, options Options) *Store {
@@ -117,18 +134,17 @@ func Open(ctx context.Context, options Options) (*Store, error) {
 }
 
 // Close ends the connections. It does not release a lease.
-func (s *Store) Close() error { return s.db.close() }
+func (s *Store) Close() error {
+	s.options.Witness.Close()
+	return s.db.close()
+}
 
 // Partition returns the partition's name.
 func (s *Store) Partition() string { return s.options.Partition }
 
-// Warnings returns, as sentences for an operator, the ways in which this Redis could lose data or has lost some.
+// Warnings returns, as sentences for an operator, the ways in which this Redis could lose data, or this node miss a loss.
 func (s *Store) Warnings(ctx context.Context) []string {
-	warnings := s.db.warnings(ctx, s.keys.head)
-	if loss := s.recall().loss; loss != "" {
-		warnings = append(warnings, loss)
-	}
-	return warnings
+	return append(s.db.warnings(ctx, s.keys.head), s.ownWarnings(ctx)...)
 }
 
 func (s *Store) head(ctx context.Context) (head, error) {
