@@ -27,6 +27,7 @@ func TestWeb(t *testing.T) {
 		"OperatorHaltsBustsAndBlocks": webOperator,
 		"StaleDataAndALegInDoubt":     webVenueTrouble,
 		"IdleSignOut":                 webIdle,
+		"FullRedisIsNamed":            webFullRedis,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
