@@ -1,4 +1,4 @@
-# The config that docker-compose.yml mounts in both nodes. Their addresses and state directory are flags there.
+# The config that docker-compose.yml gives both nodes. Their addresses and state directory are flags there.
 version: 1
 
 redis:
