@@ -37,7 +37,7 @@ func (s *storage) steadyClock() time.Time {
 }
 
 func (s *storage) open(n *node) *store.Store {
-	return s.memory.Open(store.Options{Lease: leaseLength}, s.steadyClock, func(write bool) store.Fault { return s.fault(n, write) })
+	return s.memory.Open(store.Options{Lease: leaseLength, Wait: 1}, s.steadyClock, func(write bool) store.Fault { return s.fault(n, write) })
 }
 
 // fault throws no dice for a read, since which ids the engine looks up differs from one process to the next.
