@@ -62,10 +62,10 @@ func (u loggedIn) wantCancelled(id engine.ClientID, reason string) {
 	}
 }
 
-func (u loggedIn) wantStatus(want int, method, path string, body any) {
+func (u loggedIn) wantSignedOut() {
 	u.t.Helper()
-	if status, answer := u.Call(method, path, body); status != want {
-		u.t.Errorf("%s %s gave %d %s, want %d", method, path, status, answer, want)
+	if status, answer := u.Call(http.MethodGet, "/orders", nil); status != http.StatusUnauthorized {
+		u.t.Errorf("a token that should have ended got %d %s", status, answer)
 	}
 }
 
@@ -82,8 +82,11 @@ func TestReloadChangesUsersLimitsAndSymbols(t *testing.T) {
 
 	editConfig(t, x.config, "NEW, NEW]", "NEW]\nlog: {json: true}", "firm: FIRM-A, password", "firm: FIRM-A, limits: {shares: 50000}, password")
 	operator.says(0, "admin reload", "users removed: trader2", "users added: trader3", "users changed: trader1", "symbols added: NEW", "needs a restart: log.json")
-	leaves.wantStatus(http.StatusUnauthorized, http.MethodGet, "/orders", nil)
-	stays.wantStatus(http.StatusUnprocessableEntity, http.MethodPost, "/orders", wire.Entry{ClientID: "large", Symbol: "XYZ", Side: market.Buy, Shares: 50_100, Price: quietBid})
+	leaves.wantSignedOut()
+	large := wire.Entry{ClientID: "large", Symbol: "XYZ", Side: market.Buy, Shares: 50_100, Price: quietBid}
+	if _, answer := stays.Call(http.MethodPost, "/orders", large); !strings.Contains(answer, "your limit of 50,000") {
+		t.Errorf("an order over the new limit got %s", answer)
+	}
 	stays.Must(http.MethodPost, "/orders", restingBlock("unmet", "XYZ", market.Buy), nil)
 	stays.Must(http.MethodPost, "/orders", restingBlock("new", "NEW", market.Buy), nil)
 	node.Login("trader3").Must(http.MethodPost, "/orders", restingBlock("new-seller", "NEW", market.Sell), nil)
@@ -96,7 +99,7 @@ func TestReloadChangesUsersLimitsAndSymbols(t *testing.T) {
 	editConfig(t, x.config, "name: trader3", "name: trader2", "[XYZ, NEW]", "[NEW]")
 	node.hangUp("the config is reloaded")
 	stays.wantCancelled("unmet", "XYZ no longer trades here")
-	leaves.wantStatus(http.StatusUnauthorized, http.MethodGet, "/orders", nil)
+	leaves.wantSignedOut()
 	node.Login("trader2").wantCancelled("left", "this user may no longer trade")
 	stays.Must(http.MethodPost, "/orders", wire.Entry{ClientID: "sweep", Symbol: "NEW", Side: market.Buy, Shares: 1500, Price: quietOffer}, nil)
 	x.awaitFilled("trader1", "sweep")
@@ -144,7 +147,7 @@ func TestARemovedUserStopsTradingAtATakeoverOrRestart(t *testing.T) {
 	first.Stop()
 	first.Restart()
 	first.AwaitReady()
-	added.wantStatus(http.StatusUnauthorized, http.MethodGet, "/orders", nil)
+	added.wantSignedOut()
 	first.Login("trader3").wantCancelled("seller", "this user may no longer trade")
 }
 
@@ -181,6 +184,7 @@ func TestSplittingAPartitionStrandsNoOrder(t *testing.T) {
 	old.AwaitReady()
 	old.Login("trader1").wantCancelled("resting", "XYZ no longer trades here")
 	joinExchange(t, whole.config, "b", "XYZ").queueTwoBlocks()()
+	mustRunNybx(t, "", "audit", "--config", whole.config, "--partition", "main")
 }
 
 func TestTwoConfigsCannotServeOneSymbolOnACluster(t *testing.T) {
@@ -192,11 +196,26 @@ func TestTwoConfigsCannotServeOneSymbolOnACluster(t *testing.T) {
 
 	b := joinExchange(t, writeServeConfig(t, keys, cluster.URL, "3s", "b", "BOLT"), "b", "XYZ")
 	a.must(a.enter("trader1", restingBlock("resting", "XYZ", market.Buy)))
+	leader, standby := b.nodes[0], b.addNode()
 	editConfig(t, b.config, "BOLT", "BOLT, XYZ")
-	b.nodes[0].hangUp("nothing has changed: partition a already serves XYZ")
+	leader.hangUp("nothing has changed: partition a already serves XYZ")
+
+	// A standby that has the symbol in its config leads without it, until it is free.
+	standby.hangUp("the config is reloaded")
+	leader.Stop()
+	standby.AwaitReady()
+	shellOf(t, standby, "operator").says(0, "admin status", "some symbols do not trade here yet: partition a already serves XYZ")
+	trader := standby.Login("trader1")
+	listed := func() bool {
+		status, _ := trader.Call(http.MethodGet, "/quotes/XYZ", nil)
+		return status == http.StatusOK
+	}
+	if listed() {
+		t.Fatal("both partitions serve XYZ")
+	}
 	editConfig(t, a.config, "ACME, XYZ", "ACME")
 	a.nodes[0].hangUp("the config is reloaded")
-	b.nodes[0].hangUp("the config is reloaded")
+	waitUntil(t, "XYZ to move", listed)
 	a.nodes[0].Login("trader1").wantCancelled("resting", "XYZ no longer trades here")
 	b.queueTwoBlocks()()
 }

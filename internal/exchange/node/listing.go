@@ -174,7 +174,7 @@ func (n *Node) Reload(ctx context.Context, c *config.Config, apply func(*engine.
 	if err != nil {
 		n.listing.Store(next)
 		apply(nil, 0)
-		return nil //nolint:nilerr // A standby's next epoch starts from the new config.
+		return nil // A standby's next epoch starts from the new config.
 	}
 	if err := epoch.Engine.Err(); err != nil {
 		return err

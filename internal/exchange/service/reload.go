@@ -59,8 +59,8 @@ func (s *service) catchUp(ctx context.Context, n *node.Node, lease *store.Epoch)
 		return fmt.Errorf("read which config the last leader had: %w", err)
 	}
 	var last reading
-	if own := s.reading.Load(); s.Reread == nil || json.Unmarshal(notes[readingField], &last) != nil ||
-		last.Digest == own.Digest && last.Reloaded <= own.read {
+	_ = json.Unmarshal(notes[readingField], &last) // With no note there is no digest.
+	if own := s.reading.Load(); s.Reread == nil || last.Digest == "" || last.Digest == own.Digest && last.Reloaded <= own.read {
 		return nil
 	}
 	s.Logger.Info("the last leader's config may differ from this node's, so the file is read again")

@@ -70,6 +70,20 @@ func TestATakeoverNeedsNoOtherPartition(t *testing.T) {
 	wantError(t, err, "did not answer")
 }
 
+// interleave lets one racer run at a time. Each says on paused whether it has more to do.
+func (w *world) interleave(random *rand.Rand, turns []chan struct{}, paused <-chan bool) {
+	for len(turns) > 0 {
+		i := random.IntN(len(turns))
+		turns[i] <- struct{}{}
+		if more := <-paused; !more {
+			turns = slices.Delete(turns, i, i+1)
+		}
+		if random.IntN(10) == 0 {
+			w.DeliverLate()
+		}
+	}
+}
+
 // Three leaders claim and give up symbols, with their calls to Redis interleaved and some of them lost or late.
 func TestRacingClaimsNeverShareASymbol(t *testing.T) {
 	symbols, names := []market.Symbol{"A", "B", "C"}, []string{"a", "b", "c"}
@@ -109,15 +123,7 @@ func TestRacingClaimsNeverShareASymbol(t *testing.T) {
 				paused <- false
 			}()
 		}
-		for len(turns) > 0 {
-			i := random.IntN(len(turns))
-			if turns[i] <- struct{}{}; !<-paused {
-				turns = slices.Delete(turns, i, i+1)
-			}
-			if random.IntN(10) == 0 {
-				w.DeliverLate()
-			}
-		}
+		w.interleave(random, turns, paused)
 	}
 	if granted < 200 {
 		t.Errorf("only %d claims were granted", granted)
