@@ -17,6 +17,8 @@ type FIX struct {
 	MaxConnections int `yaml:"max_connections"`
 	// CancelOnDisconnect names the traders whose orders are cancelled when the session that entered them ends.
 	CancelOnDisconnect []string `yaml:"cancel_on_disconnect"`
+	// Strict makes every session follow FIX's session-level test cases to the letter.
+	Strict bool `yaml:"strict"`
 }
 
 // OrDefaults fills in what is not set.

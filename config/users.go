@@ -50,6 +50,10 @@ type User struct {
 	PasswordHash Secret `yaml:"password_hash,omitempty"`
 	Password     Secret `yaml:"password,omitempty"`
 	Limits       Limits `yaml:"limits,omitempty"`
+	// StrictFIX is FIX.Strict for this user alone.
+	StrictFIX bool `yaml:"strict_fix,omitempty"`
+	// StandardFIXTags keeps the tags that a stock dictionary lacks out of this user's FIX reports.
+	StandardFIXTags bool `yaml:"standard_fix_tags,omitempty"`
 }
 
 // Limits bound one user's orders. Zero stands for the default.

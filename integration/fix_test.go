@@ -72,7 +72,7 @@ func TestFIXReplaceAndCancelRacingASweep(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		gateway, err := fix.Open(listener, fix.Options{Node: n.Node, Accounts: known, Users: users})
+		gateway, err := fix.Open(listener, fix.Options{Node: n.Node, Accounts: known})
 		if err != nil {
 			t.Fatal(err)
 		}

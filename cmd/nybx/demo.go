@@ -19,6 +19,7 @@ import (
 
 type demoFlags struct {
 	http, fix, password, redis, quotes string
+	strictFIX                          bool
 	quiet                              bool
 	speed                              float64
 	symbols                            []string
@@ -47,6 +48,7 @@ traders to meet. The users are trader1, trader2 and operator.`,
 	flags := cmd.Flags()
 	flags.StringVar(&f.http, "http", config.Default().HTTP.Listen, "the `ADDR` of the web application and the API; port 0 takes a free one")
 	flags.StringVar(&f.fix, "fix", "", "accept FIX 4.2 and 4.4 at this `ADDR`, such as 127.0.0.1:9878")
+	flags.BoolVar(&f.strictFIX, "strict-fix", false, strictFIXHelp)
 	flags.StringVar(&f.password, "password", "", "the `PASSWORD` of all three users (default random)")
 	flags.StringVar(&f.redis, "redis", "", "keep the state in the Redis at this `URL`, across restarts")
 	flags.BoolVar(&f.quiet, "quiet-market", false, "no other traders, and XYZ stands still at 20.00 x 20.05")
@@ -79,7 +81,7 @@ func runDemo(cmd *cobra.Command, f demoFlags) error {
 
 func (f *demoFlags) config() (_ *config.Config, err error) {
 	c := service.DemoConfig(f.password)
-	c.HTTP.Listen, c.FIX.Listen = f.http, f.fix
+	c.HTTP.Listen, c.FIX.Listen, c.FIX.Strict = f.http, f.fix, f.strictFIX
 	// The embedded store ignores the URL.
 	c.Redis.URL = config.NewSecret(cmp.Or(f.redis, "redis://embedded"))
 	switch {

@@ -55,6 +55,7 @@ SIGHUP reloads the file's users, limits and symbols.`,
 	flags.StringVar((*string)(&given.Node.StateDir), "state-dir", "", "the `DIR` of the venues' records of legs (node.state_dir)")
 	flags.StringVar(&given.HTTP.Listen, "http", "", "the `ADDR` of the API and the web application (http.listen)")
 	flags.StringVar(&given.FIX.Listen, "fix", "", "the `ADDR` for FIX (fix.listen)")
+	flags.BoolVar(&given.FIX.Strict, "strict-fix", false, strictFIXHelp+" (fix.strict)")
 	flags.StringVar(&given.Metrics.Listen, "metrics", "", "the `ADDR` of the operators' metrics (metrics.listen)")
 	flags.StringVar(&given.HTTP.Advertise, "advertise-http", "", "the `URL` to which other nodes send this one's users (http.advertise)")
 	flags.StringVar(&given.FIX.Advertise, "advertise-fix", "", "the `ADDR` to which other nodes send this one's FIX clients (fix.advertise)")
@@ -77,6 +78,7 @@ func applyNodeFlags(c, given *config.Config) {
 	c.Node.Name, c.Node.Partition = cmp.Or(given.Node.Name, c.Node.Name), cmp.Or(given.Node.Partition, c.Node.Partition)
 	c.HTTP.Listen, c.HTTP.Advertise = cmp.Or(given.HTTP.Listen, c.HTTP.Listen), cmp.Or(given.HTTP.Advertise, c.HTTP.Advertise)
 	c.FIX.Listen, c.FIX.Advertise = cmp.Or(given.FIX.Listen, c.FIX.Listen), cmp.Or(given.FIX.Advertise, c.FIX.Advertise)
+	c.FIX.Strict = c.FIX.Strict || given.FIX.Strict
 	c.Metrics.Listen, c.Node.StateDir = cmp.Or(given.Metrics.Listen, c.Metrics.Listen), cmp.Or(given.Node.StateDir, c.Node.StateDir)
 }
 
@@ -94,3 +96,5 @@ func printAddresses(out io.Writer, s service.Started) {
 	}
 	fmt.Fprintf(out, "  HTTP     %s\n", s.HTTP)
 }
+
+const strictFIXHelp = "follow FIX's session-level test cases to the letter, to certify a client's engine"

@@ -11,6 +11,14 @@
     <field name="SendingTime" required="Y"/>
     <field name="SenderSubID" required="N"/>
     <field name="TargetSubID" required="N"/>
+    <field name="SenderLocationID" required="N"/>
+    <field name="TargetLocationID" required="N"/>
+    <field name="OnBehalfOfCompID" required="N"/>
+    <field name="OnBehalfOfSubID" required="N"/>
+    <field name="OnBehalfOfLocationID" required="N"/>
+    <field name="DeliverToCompID" required="N"/>
+    <field name="DeliverToSubID" required="N"/>
+    <field name="DeliverToLocationID" required="N"/>
     <field name="PossDupFlag" required="N"/>
     <field name="PossResend" required="N"/>
     <field name="OrigSendingTime" required="N"/>
@@ -25,6 +33,9 @@
       <field name="ResetSeqNumFlag" required="N"/>
       <field name="Username" required="N"/>
       <field name="Password" required="N"/>
+      <field name="RawDataLength" required="N"/>
+      <field name="RawData" required="N"/>
+      <field name="NextExpectedMsgSeqNum" required="N"/>
     </message>
     <message name="Logout" msgtype="5" msgcat="admin">
       <field name="Text" required="N"/>
@@ -70,15 +81,15 @@
       <field name="OrderCapacity" required="N"/>
       <field name="TransactTime" required="N"/>
       <field name="Text" required="N"/>
-      <group name="NoPartyIDs" required="N">
-        <field name="PartyID" required="N"/>
-        <field name="PartyIDSource" required="N"/>
-        <field name="PartyRole" required="N"/>
-      </group>
+      <field name="SettlType" required="N"/>
+      <field name="SettlDate" required="N"/>
+      <field name="ClientID" required="N"/>
+      <field name="SecondaryClOrdID" required="N"/>
+      <component name="Parties" required="N"/>
     </message>
     <message name="OrderCancelReplaceRequest" msgtype="G" msgcat="app">
       <field name="ClOrdID" required="Y"/>
-      <field name="OrigClOrdID" required="Y"/>
+      <field name="OrigClOrdID" required="N"/>
       <field name="OrderID" required="N"/>
       <field name="Account" required="N"/>
       <field name="HandlInst" required="N"/>
@@ -98,15 +109,15 @@
       <field name="OrderCapacity" required="N"/>
       <field name="TransactTime" required="N"/>
       <field name="Text" required="N"/>
-      <group name="NoPartyIDs" required="N">
-        <field name="PartyID" required="N"/>
-        <field name="PartyIDSource" required="N"/>
-        <field name="PartyRole" required="N"/>
-      </group>
+      <field name="SettlType" required="N"/>
+      <field name="SettlDate" required="N"/>
+      <field name="ClientID" required="N"/>
+      <field name="SecondaryClOrdID" required="N"/>
+      <component name="Parties" required="N"/>
     </message>
     <message name="OrderCancelRequest" msgtype="F" msgcat="app">
       <field name="ClOrdID" required="Y"/>
-      <field name="OrigClOrdID" required="Y"/>
+      <field name="OrigClOrdID" required="N"/>
       <field name="OrderID" required="N"/>
       <field name="Symbol" required="N"/>
       <field name="SymbolSfx" required="N"/>
@@ -114,14 +125,38 @@
       <field name="OrderQty" required="N"/>
       <field name="TransactTime" required="N"/>
       <field name="Text" required="N"/>
+      <field name="ClientID" required="N"/>
+      <field name="SecondaryClOrdID" required="N"/>
+      <component name="Parties" required="N"/>
     </message>
     <message name="OrderStatusRequest" msgtype="H" msgcat="app">
-      <field name="ClOrdID" required="Y"/>
+      <field name="ClOrdID" required="N"/>
       <field name="OrderID" required="N"/>
       <field name="OrdStatusReqID" required="N"/>
       <field name="Symbol" required="N"/>
       <field name="SymbolSfx" required="N"/>
       <field name="Side" required="N"/>
+      <field name="ClientID" required="N"/>
+      <field name="SecondaryClOrdID" required="N"/>
+      <component name="Parties" required="N"/>
+    </message>
+    <message name="OrderMassCancelRequest" msgtype="q" msgcat="app">
+      <field name="ClOrdID" required="Y"/>
+      <field name="MassCancelRequestType" required="Y"/>
+      <field name="Symbol" required="N"/>
+      <field name="SymbolSfx" required="N"/>
+      <field name="Side" required="N"/>
+      <field name="TransactTime" required="N"/>
+      <field name="Text" required="N"/>
+      <field name="SecondaryClOrdID" required="N"/>
+    </message>
+    <message name="OrderMassStatusRequest" msgtype="AF" msgcat="app">
+      <field name="MassStatusReqID" required="Y"/>
+      <field name="MassStatusReqType" required="Y"/>
+      <field name="Symbol" required="N"/>
+      <field name="SymbolSfx" required="N"/>
+      <field name="Side" required="N"/>
+      <field name="Account" required="N"/>
     </message>
     <message name="ExecutionReport" msgtype="8" msgcat="app">
       <field name="OrderID" required="Y"/>
@@ -155,11 +190,13 @@
       <field name="Text" required="N"/>
       <field name="OrdStatusReqID" required="N"/>
       <field name="CopyMsgIndicator" required="N"/>
-      <group name="NoPartyIDs" required="N">
-        <field name="PartyID" required="N"/>
-        <field name="PartyIDSource" required="N"/>
-        <field name="PartyRole" required="N"/>
-      </group>
+      <field name="SymbolSfx" required="N"/>
+      <field name="MassStatusReqID" required="N"/>
+      <field name="TotNumReports" required="N"/>
+      <field name="LastRptRequested" required="N"/>
+      <field name="ClientID" required="N"/>
+      <field name="SecondaryClOrdID" required="N"/>
+      <component name="Parties" required="N"/>
     </message>
     <message name="OrderCancelReject" msgtype="9" msgcat="app">
       <field name="OrderID" required="Y"/>
@@ -170,6 +207,22 @@
       <field name="CxlRejReason" required="Y"/>
       <field name="TransactTime" required="Y"/>
       <field name="Text" required="Y"/>
+      <field name="ClientID" required="N"/>
+      <field name="SecondaryClOrdID" required="N"/>
+    </message>
+    <message name="OrderMassCancelReport" msgtype="r" msgcat="app">
+      <field name="ClOrdID" required="Y"/>
+      <field name="OrderID" required="Y"/>
+      <field name="MassCancelRequestType" required="Y"/>
+      <field name="MassCancelResponse" required="Y"/>
+      <field name="MassCancelRejectReason" required="N"/>
+      <field name="TotalAffectedOrders" required="N"/>
+      <field name="Symbol" required="N"/>
+      <field name="SymbolSfx" required="N"/>
+      <field name="Side" required="N"/>
+      <field name="Text" required="N"/>
+      <field name="ClientID" required="N"/>
+      <field name="SecondaryClOrdID" required="N"/>
     </message>
     <message name="BusinessMessageReject" msgtype="j" msgcat="app">
       <field name="RefSeqNum" required="N"/>
@@ -179,7 +232,19 @@
       <field name="Text" required="N"/>
     </message>
   </messages>
-  <components/>
+  <components>
+    <component name="Parties">
+      <group name="NoPartyIDs" required="N">
+        <field name="PartyID" required="N"/>
+        <field name="PartyIDSource" required="N"/>
+        <field name="PartyRole" required="N"/>
+        <group name="NoPartySubIDs" required="N">
+          <field name="PartySubID" required="N"/>
+          <field name="PartySubIDType" required="N"/>
+        </group>
+      </group>
+    </component>
+  </components>
   <fields>
     <field number="1" name="Account" type="STRING"/>
     <field number="6" name="AvgPx" type="PRICE"/>
@@ -228,6 +293,9 @@
       <value enum="G" description="ORDER_CANCEL_REPLACE_REQUEST"/>
       <value enum="H" description="ORDER_STATUS_REQUEST"/>
       <value enum="j" description="BUSINESS_MESSAGE_REJECT"/>
+      <value enum="q" description="ORDER_MASS_CANCEL_REQUEST"/>
+      <value enum="r" description="ORDER_MASS_CANCEL_REPORT"/>
+      <value enum="AF" description="ORDER_MASS_STATUS_REQUEST"/>
     </field>
     <field number="36" name="NewSeqNo" type="SEQNUM"/>
     <field number="37" name="OrderID" type="STRING"/>
@@ -268,7 +336,14 @@
       <value enum="6" description="GOOD_TILL_DATE"/>
     </field>
     <field number="60" name="TransactTime" type="UTCTIMESTAMP"/>
+    <field number="63" name="SettlType" type="CHAR">
+      <value enum="0" description="REGULAR"/>
+      <value enum="2" description="NEXT_DAY"/>
+    </field>
+    <field number="64" name="SettlDate" type="LOCALMKTDATE"/>
     <field number="65" name="SymbolSfx" type="STRING"/>
+    <field number="95" name="RawDataLength" type="LENGTH"/>
+    <field number="96" name="RawData" type="DATA"/>
     <field number="97" name="PossResend" type="BOOLEAN"/>
     <field number="98" name="EncryptMethod" type="INT">
       <value enum="0" description="NONE"/>
@@ -289,13 +364,22 @@
       <value enum="99" description="OTHER"/>
     </field>
     <field number="108" name="HeartBtInt" type="INT"/>
+    <field number="109" name="ClientID" type="STRING"/>
     <field number="110" name="MinQty" type="QTY"/>
     <field number="112" name="TestReqID" type="STRING"/>
     <field number="114" name="LocateReqd" type="BOOLEAN"/>
+    <field number="115" name="OnBehalfOfCompID" type="STRING"/>
+    <field number="116" name="OnBehalfOfSubID" type="STRING"/>
     <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP"/>
     <field number="123" name="GapFillFlag" type="BOOLEAN"/>
     <field number="126" name="ExpireTime" type="UTCTIMESTAMP"/>
+    <field number="128" name="DeliverToCompID" type="STRING"/>
+    <field number="129" name="DeliverToSubID" type="STRING"/>
     <field number="141" name="ResetSeqNumFlag" type="BOOLEAN"/>
+    <field number="142" name="SenderLocationID" type="STRING"/>
+    <field number="143" name="TargetLocationID" type="STRING"/>
+    <field number="144" name="OnBehalfOfLocationID" type="STRING"/>
+    <field number="145" name="DeliverToLocationID" type="STRING"/>
     <field number="150" name="ExecType" type="CHAR">
       <value enum="0" description="NEW"/>
       <value enum="4" description="CANCELED"/>
@@ -315,12 +399,17 @@
     <field number="373" name="SessionRejectReason" type="INT">
       <value enum="0" description="INVALID_TAG_NUMBER"/>
       <value enum="1" description="REQUIRED_TAG_MISSING"/>
+      <value enum="2" description="TAG_NOT_IN_MESSAGE"/>
       <value enum="4" description="TAG_WITHOUT_VALUE"/>
       <value enum="5" description="VALUE_OUT_OF_RANGE"/>
       <value enum="6" description="WRONG_FORMAT"/>
       <value enum="9" description="COMPID_PROBLEM"/>
       <value enum="10" description="SENDING_TIME_PROBLEM"/>
+      <value enum="11" description="INVALID_MSGTYPE"/>
       <value enum="13" description="TAG_REPEATED"/>
+      <value enum="14" description="TAG_OUT_OF_ORDER"/>
+      <value enum="15" description="GROUP_TAG_OUT_OF_ORDER"/>
+      <value enum="16" description="WRONG_GROUP_COUNT"/>
     </field>
     <field number="379" name="BusinessRejectRefID" type="STRING"/>
     <field number="380" name="BusinessRejectReason" type="INT">
@@ -336,6 +425,8 @@
     <field number="448" name="PartyID" type="STRING"/>
     <field number="452" name="PartyRole" type="INT"/>
     <field number="453" name="NoPartyIDs" type="NUMINGROUP"/>
+    <field number="523" name="PartySubID" type="STRING"/>
+    <field number="526" name="SecondaryClOrdID" type="STRING"/>
     <field number="528" name="OrderCapacity" type="CHAR">
       <value enum="A" description="AGENCY"/>
       <value enum="P" description="PRINCIPAL"/>
@@ -344,10 +435,31 @@
       <value enum="W" description="AGENT_FOR_MEMBER"/>
       <value enum="G" description="PROPRIETARY"/>
     </field>
+    <field number="530" name="MassCancelRequestType" type="CHAR"/>
+    <field number="531" name="MassCancelResponse" type="CHAR">
+      <value enum="0" description="REJECTED"/>
+      <value enum="1" description="ONE_SYMBOL"/>
+      <value enum="7" description="ALL_ORDERS"/>
+    </field>
+    <field number="532" name="MassCancelRejectReason" type="CHAR">
+      <value enum="0" description="NOT_SUPPORTED"/>
+      <value enum="1" description="UNKNOWN_SECURITY"/>
+    </field>
+    <field number="533" name="TotalAffectedOrders" type="INT"/>
     <field number="553" name="Username" type="STRING"/>
     <field number="554" name="Password" type="STRING"/>
+    <field number="584" name="MassStatusReqID" type="STRING"/>
+    <field number="585" name="MassStatusReqType" type="INT">
+      <value enum="1" description="ONE_SYMBOL"/>
+      <value enum="7" description="ALL_ORDERS"/>
+    </field>
+    <field number="789" name="NextExpectedMsgSeqNum" type="SEQNUM"/>
     <field number="790" name="OrdStatusReqID" type="STRING"/>
     <field number="797" name="CopyMsgIndicator" type="BOOLEAN"/>
+    <field number="802" name="NoPartySubIDs" type="NUMINGROUP"/>
+    <field number="803" name="PartySubIDType" type="INT"/>
+    <field number="911" name="TotNumReports" type="INT"/>
+    <field number="912" name="LastRptRequested" type="BOOLEAN"/>
     <field number="9600" name="RestrictedMTV" type="BOOLEAN"/>
   </fields>
 </fix>

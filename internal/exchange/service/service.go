@@ -218,7 +218,8 @@ func (s *service) openFIX(fail context.CancelCauseFunc) []func(context.Context) 
 		return nil
 	}
 	gateway, err := fix.Open(s.listeners.fix, fix.Options{
-		Node: s.node, Accounts: s.accounts, Users: s.Config.Users, Config: s.Config.FIX, Logger: s.Logger.Named("fix"),
+		Node: s.node, Accounts: s.accounts, Config: s.Config.FIX, Logger: s.Logger.Named("fix"),
+		CancelOnDisconnect: func() []string { return s.reading.Load().config.FIX.CancelOnDisconnect },
 	})
 	if err != nil {
 		fail(err)

@@ -95,7 +95,6 @@ func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
 
 // bare acknowledges each order, and stores nothing.
 type bare struct {
-	*acceptor
 	quickfix.Log
 	// yield makes up for quickfixgo's spinning on its writer.
 	yield bool
@@ -104,7 +103,7 @@ type bare struct {
 func startBare(b *testing.B, yield bool) (address string) {
 	all, one := quickfix.NewSettings(), quickfix.NewSessionSettings()
 	port := strconv.Itoa(testredis.FreePort(b))
-	all.GlobalSettings().Set(settings.SocketAcceptHost, loopback)
+	all.GlobalSettings().Set(settings.SocketAcceptHost, "127.0.0.1")
 	for name, value := range map[string]string{
 		settings.BeginString: v44, settings.SenderCompID: CompID, settings.TargetCompID: "trader1",
 		settings.SocketAcceptPort: port, settings.PersistMessages: no,
@@ -122,10 +121,15 @@ func startBare(b *testing.B, yield bool) (address string) {
 		b.Fatal(err)
 	}
 	b.Cleanup(server.Stop)
-	return net.JoinHostPort(loopback, port)
+	return net.JoinHostPort("127.0.0.1", port)
 }
 
 func (bare) FromAdmin(*quickfix.Message, quickfix.SessionID) quickfix.MessageRejectError { return nil }
+func (bare) OnCreate(quickfix.SessionID)                                                 {}
+func (bare) OnLogon(quickfix.SessionID)                                                  {}
+func (bare) OnLogout(quickfix.SessionID)                                                 {}
+func (bare) ToAdmin(*quickfix.Message, quickfix.SessionID)                               {}
+func (bare) ToApp(*quickfix.Message, quickfix.SessionID) error                           { return nil }
 func (a bare) Create() (quickfix.Log, error)                                             { return a, nil }
 func (a bare) CreateSessionLog(quickfix.SessionID) (quickfix.Log, error)                 { return a, nil }
 
@@ -137,15 +141,16 @@ func (a bare) OnOutgoing([]byte) {
 
 func (bare) FromApp(order *quickfix.Message, id quickfix.SessionID) quickfix.MessageRejectError {
 	ack := quickfix.NewMessage()
-	ack.Header.SetString(wire.MsgType, wire.ExecutionReport)
+	ack.Header.SetString(quickfix.Tag(wire.MsgType), wire.ExecutionReport)
 	for to, from := range map[wire.Tag]wire.Tag{
 		wire.ClOrdID: wire.ClOrdID, wire.OrderID: wire.ClOrdID, wire.ExecID: wire.ClOrdID,
 		wire.Symbol: wire.Symbol, wire.Side: wire.Side, wire.LeavesQty: wire.OrderQty,
 	} {
-		ack.Body.SetString(to, valueOf(&order.Body.FieldMap, from))
+		value, _ := order.Body.GetString(quickfix.Tag(from))
+		ack.Body.SetString(quickfix.Tag(to), value)
 	}
 	for _, tag := range []wire.Tag{wire.ExecType, wire.OrdStatus, wire.CumQty, wire.AvgPx} {
-		ack.Body.SetString(tag, "0")
+		ack.Body.SetString(quickfix.Tag(tag), "0")
 	}
 	_ = quickfix.SendToTarget(ack, id) // It fails only once the session is gone.
 	return nil

@@ -45,14 +45,15 @@ func (c *client) hangUp() {
 
 // refuse answers a Logon that has failed, outside any session. Some engines count such a Logout, and would then skip
 // a real message of the session. So it goes only to a client whose numbers are just starting, or are lost already.
+// FIX's test cases want silence for all but the latter.
 func (c *client) refuse(l logon, why error) {
-	if l.seq > 1 && !l.reset && !errors.As(why, new(tooLowError)) {
+	if (l.strict || l.seq > 1 && !l.reset) && !errors.As(why, new(sequenceError)) {
 		return
 	}
 	if errors.Is(why, engine.ErrStoreUnavailable) {
 		why = engine.ErrStoreUnavailable // The details are for operators.
 	}
 	_ = c.SetDeadline(time.Now().Add(logoutWait))
-	fields := header(nil, wire.Logout, fmt.Sprintf("%.64s", l.user), 1, time.Now()).Text(wire.Text, why.Error())
+	fields := header(nil, wire.Logout, fmt.Sprintf("%.64s", l.user), 1, false, time.Now()).Text(wire.Text, why.Error())
 	_, _ = c.Write(wire.Frame(nil, string(l.version), fields, nil))
 }

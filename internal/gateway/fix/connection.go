@@ -3,7 +3,6 @@ package fix
 import (
 	"cmp"
 	"context"
-	"crypto/tls"
 	"errors"
 	"io"
 	"maps"
@@ -14,6 +13,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"nybx/config"
 	"nybx/internal/exchange/accounts"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/gateway/fix/wire"
@@ -26,55 +26,50 @@ const (
 	// sessionMessagesPerSecond paces the answers to what is no order, since each costs a write or a read of the store.
 	sessionMessagesPerSecond = 1000
 
-	retryDelay         = 20 * time.Millisecond
-	checkpointInterval = time.Second
-	// logoutWait is how long a client has to answer a Logout, or to read one.
+	retryDelay = 20 * time.Millisecond
+	// logoutWait is how long a client has to answer a Logout, to read one, or to fill the gap before its own.
 	logoutWait = 2 * time.Second
-	// resetWait is how long the client's machine has to say that it threw away what it was last sent.
-	resetWait = 200 * time.Millisecond
 )
 
-// connection is one spell of a session, from a Logon that the gate has passed to the disconnect. It lives within one epoch.
+// connection is a session from an accepted Logon to the disconnect. It lives within one epoch.
 type connection struct {
 	gateway *Gateway
 	epoch   *epoch
-	session *session
 	client  *client
-	// inner leads to quickfixgo.
-	inner   *tls.Conn
 	account *accounts.Account
+	user    *userState
+	logon   logon
 	view    view
-	// follows are the users whose reports are sent: the session's own, or those that it is a drop copy of.
-	follows []engine.UserID
 	out     *outbox
+	workers sync.WaitGroup
 
+	// started is closed once the Logon is answered, and done once the session is stored as ended.
+	started, done chan struct{}
 	// speaking ends when nothing more is to be sent.
-	speaking context.Context
-	hush     context.CancelFunc
-	// answered is closed when quickfixgo has answered the Logon.
-	answered chan struct{}
-	inFlight chan struct{}
-	pace     *rate.Limiter
-	// nextIn is the incoming number to store: the one after the last message that has had its effect.
+	speaking     context.Context
+	stopSpeaking context.CancelFunc
+	inFlight     chan struct{}
+	pace         *rate.Limiter
+	// nextIn is the number expected from the client. It moves only once a message has had its effect, so it may be stored at any time.
 	nextIn atomic.Int64
-	// unread counts the messages on their way to quickfixgo.
-	unread atomic.Int64
+	// tested is set while a TestRequest awaits its answer.
+	tested atomic.Bool
 	// why is the first cause of the connection's end.
 	why atomic.Pointer[error]
 
-	// These belong to quickfixgo's goroutine.
-	loggedOn bool
-	expected int
-	stashed  int
-	// caused is the user's last report as of the last request.
-	caused engine.Cursor
+	// These belong to the goroutine that reads. caused is the user's last report as of the last request.
+	caused  engine.Cursor
+	rejects rejects
 
-	mu     sync.Mutex
-	ledger *ledger
+	mu       sync.Mutex
+	sequence *sequence
+	// follows are the users whose reports are sent: the session's own, or those that it is a drop copy of until the next reload.
+	follows  []engine.UserID
+	reloaded <-chan struct{}
 	// saved and savedIn are what was last sent to the store.
 	saved        []byte
 	savedIn      int64
-	finished     bool
+	lastSent     time.Time
 	header, body wire.Fields
 	frame        []byte
 }
@@ -83,68 +78,70 @@ var (
 	errLoggedOut = errors.New("the client logged out")
 	errHungUp    = errors.New("the client closed the connection")
 	errSilent    = errors.New("the client did not answer a TestRequest")
+	errStopping  = errors.New(engine.ErrStopped.Error())
 )
 
-// run carries the session until it ends, and stores it.
-func (c *connection) run(logon wire.Message) error {
-	c.speaking, c.hush = context.WithCancel(c.epoch.ctx)
-	defer context.AfterFunc(c.epoch.ctx, func() { c.abort(context.Cause(c.epoch.ctx)) })()
-	defer context.AfterFunc(c.gateway.closing, func() { c.afterLogon(func() { c.logOut(engine.ErrStopped.Error()) }) })()
-
-	var workers sync.WaitGroup
-	workers.Go(func() {
-		if err := c.out.write(); err != nil {
-			c.abort(err)
-		}
-	})
-	workers.Go(func() { c.afterLogon(c.checkpoint) })
-	for _, user := range c.follows {
-		workers.Go(func() { c.afterLogon(func() { c.follow(user) }) })
+func (g *Gateway) newConnection(e *epoch, client *client, account *accounts.Account, l logon, v view, s *sequence) *connection {
+	c := &connection{
+		gateway: g, epoch: e, client: client, account: account, user: g.user(account.ID), logon: l, view: v, sequence: s,
+		started: make(chan struct{}), done: make(chan struct{}), inFlight: make(chan struct{}, maxInFlight), lastSent: time.Now(),
+		pace: rate.NewLimiter(sessionMessagesPerSecond, sessionMessagesPerSecond),
 	}
-	in := newIncoming(c)
-	workers.Go(func() { in.run(logon) })
+	c.speaking, c.stopSpeaking = context.WithCancel(e.ctx)
+	c.out = newOutbox(client.Conn, g.options.writeTimeout, s.Received, c.abort)
+	return c
+}
 
-	// What quickfixgo writes has been sent already, from its store. It closes its end when it is done with the session.
-	_, _ = io.Copy(io.Discard, c.inner)
-	_ = c.inner.Close()
-	c.explain(errSilent)
-	c.hush()
-	if slices.Contains(c.gateway.options.Config.CancelOnDisconnect, string(c.view.user)) {
+// run carries the session until it ends, stores it, and returns why it ended.
+func (c *connection) run() error {
+	defer close(c.done)
+	defer context.AfterFunc(c.epoch.ctx, func() { c.abort(context.Cause(c.epoch.ctx)) })()
+	in := newIncoming(c)
+	in.answerLogon(c.logon)
+	access := c.account.Access()
+	defer context.AfterFunc(access, func() { c.logOut(context.Cause(access)) })()
+	defer context.AfterFunc(c.gateway.closing, func() { c.logOut(errStopping) })()
+	c.startFollowing(slices.Clone(c.follows))
+	close(c.started)
+	c.workers.Go(c.keepAlive)
+	if c.account.Role == config.DropCopy {
+		c.workers.Go(c.followReloads)
+	}
+
+	switch err := in.run(); {
+	case errors.Is(err, io.EOF):
+		c.end(errHungUp)
+	case errors.As(err, new(refusal)), errors.Is(err, wire.ErrTooLong):
+		c.catchUp()
+		c.logOut(err)
+	case c.speaking.Err() == nil:
+		c.abort(err)
+	default:
+		c.end(err)
+	}
+	why := *c.why.Load()
+	if !errors.Is(why, errReset) && slices.Contains(c.gateway.options.CancelOnDisconnect(), string(c.view.user)) {
 		c.submit(func(core *engine.Core, now market.Time) error {
 			cancelOnDisconnect(core, now, c.view.user, c.view.version)
 			return nil
 		}, nil)
 	}
-
-	c.mu.Lock() // Whoever was in the middle of a message finishes it first.
-	c.out.close()
-	c.mu.Unlock()
-	_ = c.client.SetReadDeadline(time.Now())
-	workers.Wait()
-	why := *c.why.Load()
-	c.finish(in.received(why))
+	c.workers.Wait()
+	c.finish(in)
 	return why
 }
 
-func (c *connection) afterLogon(f func()) {
-	select {
-	case <-c.answered:
-		f()
-	case <-c.speaking.Done():
-	}
-}
-
-// finish stores the session as closed, so that the reports which follow get no number until the client is back.
-func (c *connection) finish(received cursors) {
+// finish writes what is queued, and stores the session as closed, so that the reports which follow get no number until the client is back.
+func (c *connection) finish(in *incoming) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.finished = true
-	maps.Copy(c.ledger.Received, received)
-	c.ledger.open("")
-	done := make(chan struct{})
-	c.saveLocked(func(bool) { close(done) })
+	c.out.drain()
+	maps.Copy(c.sequence.Received, in.received(*c.why.Load()))
+	c.sequence.open("")
+	stored := make(chan struct{})
+	c.saveLocked(func(bool) { close(stored) })
 	select {
-	case <-done:
+	case <-stored:
 	case <-c.epoch.ctx.Done():
 	}
 }
@@ -152,10 +149,21 @@ func (c *connection) finish(received cursors) {
 // explain records why the connection ends, unless that is known.
 func (c *connection) explain(why error) { c.why.CompareAndSwap(nil, &why) }
 
-// abort ends the connection without another byte. It does not block.
-func (c *connection) abort(why error) {
+// hush lets no further message be queued, and wakes the reader to see that.
+func (c *connection) hush() {
+	c.stopSpeaking()
+	_ = c.client.SetReadDeadline(time.Now())
+}
+
+// end ends the connection once what is queued has been written.
+func (c *connection) end(why error) {
 	c.explain(why)
 	c.hush()
+}
+
+// abort ends the connection without another byte. It does not block.
+func (c *connection) abort(why error) {
+	c.end(why)
 	c.out.fail()
 	_ = c.client.socket.Close()
 }

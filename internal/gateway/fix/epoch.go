@@ -26,28 +26,29 @@ type epoch struct {
 }
 
 // watchEpochs takes up each epoch as it begins, so that the reports made in it are known not to have gone out before.
-func (d *Gateway) watchEpochs() {
+func (g *Gateway) watchEpochs() {
 	for {
-		next, err := d.options.Node.Await(d.closing)
+		next, err := g.options.Node.Await(g.closing)
 		if err != nil {
 			return
 		}
+		g.takeUp(next)
 		select {
-		case <-d.takeUp(next).Engine.Done():
-		case <-d.closing.Done():
+		case <-next.Engine.Done():
+		case <-g.closing.Done():
 			return
 		}
 	}
 }
 
 // leading returns the current epoch, if it takes requests. While nobody leads, this node may be about to, so it waits a little.
-func (d *Gateway) leading(ctx context.Context) (*node.Epoch, error) {
-	current, err := d.options.Node.Epoch()
+func (g *Gateway) leading(ctx context.Context) (*node.Epoch, error) {
+	current, err := g.options.Node.Epoch()
 	if idle, ok := errors.AsType[*node.NotLeaderError](err); ok && idle.Leader == nil && idle.Cause == nil {
 		ctx, cancel := context.WithTimeout(ctx, leaderWait)
 		defer cancel()
-		_, _ = d.options.Node.Await(ctx)
-		current, err = d.options.Node.Epoch()
+		_, _ = g.options.Node.Await(ctx)
+		current, err = g.options.Node.Epoch()
 	}
 	if err != nil {
 		return nil, err
@@ -56,26 +57,49 @@ func (d *Gateway) leading(ctx context.Context) (*node.Epoch, error) {
 }
 
 // takeUp returns the gateway's side of an epoch.
-func (d *Gateway) takeUp(next *node.Epoch) *epoch {
-	d.epochMu.Lock()
-	defer d.epochMu.Unlock()
-	if d.epoch != nil && (d.epoch.Epoch == next || d.epoch.Store.Token() > next.Store.Token()) {
-		return d.epoch
+func (g *Gateway) takeUp(next *node.Epoch) *epoch {
+	g.epochMu.Lock()
+	defer g.epochMu.Unlock()
+	if g.epoch != nil && (g.epoch.Epoch == next || g.epoch.ctx.Err() == nil && ended(next)) {
+		return g.epoch
 	}
-	t := &epoch{Epoch: next, inherited: cursors{}}
-	t.ctx, t.end = context.WithCancelCause(d.alive)
+	e := &epoch{Epoch: next, inherited: cursors{}}
+	e.ctx, e.end = context.WithCancelCause(g.alive)
 	go func() {
 		select {
-		case <-t.Engine.Done():
-			t.end(t.Engine.Err())
-		case <-t.ctx.Done():
+		case <-e.Engine.Done():
+			e.end(e.Engine.Err())
+		case <-e.ctx.Done():
 		}
 	}()
-	for _, trader := range d.options.Accounts.Traders() {
-		t.inherited[trader.ID] = t.Engine.LastReport(trader.ID)
+	for _, trader := range g.options.Accounts.Traders() {
+		e.inherited[trader.ID] = e.Engine.LastReport(trader.ID)
 	}
-	d.epoch = t
-	return t
+	g.epoch = e
+	return e
+}
+
+func ended(e *node.Epoch) bool {
+	select {
+	case <-e.Engine.Done():
+		return true
+	default:
+		return false
+	}
+}
+
+// lastSent returns the last of a user's reports that an earlier epoch may have sent.
+func (e *epoch) lastSent(user engine.UserID) engine.Cursor {
+	if last, known := e.inherited[user]; known || user == "" {
+		return last
+	}
+	return e.Engine.LastReport(user)
+}
+
+// today is the engine's day, which in a sandbox is not the real one.
+func (e *epoch) today() (day market.Date) {
+	e.Engine.Peek(func(core *engine.Core) { day = core.Counters().Day })
+	return day
 }
 
 // BeginEpoch returns what must be done before an epoch trades. Every session ended with the last epoch, so cancel on disconnect applies to all.
@@ -96,23 +120,23 @@ func cancelOnDisconnect(core *engine.Core, now market.Time, user engine.UserID, 
 
 // submit is Engine.Submit, but waits while the engine is busy or its store is unavailable. f is run again if it
 // returns ErrStoreUnavailable. Unless submit fails, done is called once: with nil, or with ErrUnknown as the epoch ends.
-func (t *epoch) submit(f func(*engine.Core, market.Time) error, done func(error)) error {
-	for t.ctx.Err() == nil {
-		away := false
-		err := t.Engine.Submit(func(core *engine.Core, now market.Time) error {
-			if away = errors.Is(f(core, now), engine.ErrStoreUnavailable); away {
+func (e *epoch) submit(f func(*engine.Core, market.Time) error, done func(error)) error {
+	for e.ctx.Err() == nil {
+		unavailable := false
+		err := e.Engine.Submit(func(core *engine.Core, now market.Time) error {
+			if unavailable = errors.Is(f(core, now), engine.ErrStoreUnavailable); unavailable {
 				return engine.ErrStoreUnavailable
 			}
 			return nil
 		}, func(err error) {
-			if !away {
+			if !unavailable {
 				done(err)
 			}
 		})
-		if !away && !errors.Is(err, engine.ErrStoreUnavailable) && !errors.Is(err, engine.ErrBusy) {
+		if !unavailable && !errors.Is(err, engine.ErrStoreUnavailable) && !errors.Is(err, engine.ErrBusy) {
 			return err
 		}
-		wait.For(t.ctx, retryDelay)
+		wait.For(e.ctx, retryDelay)
 	}
-	return context.Cause(t.ctx)
+	return context.Cause(e.ctx)
 }

@@ -1,11 +1,11 @@
 // Package fix is the gateway for FIX 4.2 and 4.4. docs/fix.md is its contract with clients.
 //
-//	client -> gate -> sieve -> quickfixgo -> requests -> engine
-//	client <- outbox <- ledger <- the engine's stored reports, and quickfixgo's session messages
+//	client -> logon -> incoming -> requests -> engine
+//	client <- outbox <- outgoing <- the engine's stored reports
 //
-// The gate authenticates a Logon before any session hears of it. quickfixgo runs the session protocol: it checks
-// incoming numbers, asks for what is missing, keeps the heartbeat and words the rejects. The gateway numbers and writes
-// all that goes out, since quickfixgo can neither hold a message until its number is stored nor keep live ones out of a resend.
+// Each connection has one goroutine that reads, checks and carries out the client's messages, one for each user whose
+// reports it sends, and one for heartbeats. The session protocol is this package's own, because a general FIX engine can
+// neither store an order and its sequence number in one commit nor hold a message back until its number is stored.
 package fix
 
 import (
@@ -33,22 +33,22 @@ type Options struct {
 	// Node must have been started with BeginEpoch.
 	Node     *node.Node
 	Accounts *accounts.Accounts
-	// Users are those that Accounts was made from.
-	Users  []config.User
-	Config config.FIX
-	Logger hclog.Logger
+	Config   config.FIX
+	Logger   hclog.Logger
+	// CancelOnDisconnect gives the current value of that key, which a reload may change. Nil means Config's.
+	CancelOnDisconnect func() []string
 
-	// logonTimeout is how long a client has to log on, and writeTimeout how long it may leave its messages unread.
-	logonTimeout, writeTimeout time.Duration
+	// logonTimeout is how long a client has to log on, writeTimeout how long it may leave
+	// its messages unread, and resendTimeout how long it has to answer a ResendRequest.
+	logonTimeout, writeTimeout, resendTimeout time.Duration
 }
 
-// Gateway serves FIX clients across all of a node's terms.
+// Gateway serves FIX clients across all of a node's epochs.
 type Gateway struct {
 	options  Options
 	log      hclog.Logger
 	listener net.Listener
 	tls      *tls.Config
-	acceptor *acceptor
 
 	// closing ends when Close is called, and alive when Close stops waiting.
 	closing, alive     context.Context
@@ -56,62 +56,66 @@ type Gateway struct {
 	workers            sync.WaitGroup
 	closeOnce          sync.Once
 
+	// resetting keeps connections from starting while Reset runs.
+	resetting sync.RWMutex
+
 	epochMu sync.Mutex
 	epoch   *epoch
 
 	mu sync.Mutex
-	// strangers are the connections that have not logged on, oldest first, and sessions counts those that have.
-	strangers []net.Conn
-	sessions  int
+	// anonymous are the sockets that have not logged on, oldest first, and connections those that have.
+	anonymous   []net.Conn
+	connections []*connection
+	users       map[engine.UserID]*userState
 }
 
 // Open serves clients on a plain TCP listener until Close. If it fails, the listener is the caller's to close.
 func Open(listener net.Listener, options Options) (*Gateway, error) {
 	options.Config = options.Config.OrDefaults()
 	options.logonTimeout, options.writeTimeout = cmp.Or(options.logonTimeout, 10*time.Second), cmp.Or(options.writeTimeout, 10*time.Second)
-	d := &Gateway{options: options, log: cmp.Or(options.Logger, hclog.NewNullLogger()), listener: listener}
+	options.resendTimeout = cmp.Or(options.resendTimeout, 5*time.Second)
+	if options.CancelOnDisconnect == nil {
+		options.CancelOnDisconnect = func() []string { return options.Config.CancelOnDisconnect }
+	}
+	g := &Gateway{options: options, log: cmp.Or(options.Logger, hclog.NewNullLogger()), listener: listener, users: map[engine.UserID]*userState{}}
 	var err error
-	if d.tls, err = options.Config.TLS.Server(); err != nil {
+	if g.tls, err = options.Config.TLS.Server(); err != nil {
 		return nil, fmt.Errorf("fix.tls: %w", err)
 	}
-	if d.acceptor, err = startAcceptor(options.Users, d.log); err != nil {
-		return nil, fmt.Errorf("start the FIX sessions: %w", err)
-	}
-	d.alive, d.giveUp = context.WithCancelCause(context.Background())
-	d.closing, d.beginClose = context.WithCancelCause(d.alive)
-	d.workers.Go(d.watchEpochs)
-	d.workers.Go(d.accept)
-	return d, nil
+	g.alive, g.giveUp = context.WithCancelCause(context.Background())
+	g.closing, g.beginClose = context.WithCancelCause(g.alive)
+	g.workers.Go(g.watchEpochs)
+	g.workers.Go(g.accept)
+	return g, nil
 }
 
 // Close logs every session out and stores it, or cuts it off once ctx ends. Call it before the node stops.
-func (d *Gateway) Close(ctx context.Context) {
-	d.closeOnce.Do(func() {
-		defer context.AfterFunc(ctx, func() { d.giveUp(engine.ErrStopped) })()
-		d.beginClose(engine.ErrStopped)
-		_ = d.listener.Close()
-		d.mu.Lock()
-		for _, socket := range d.strangers {
+func (g *Gateway) Close(ctx context.Context) {
+	g.closeOnce.Do(func() {
+		defer context.AfterFunc(ctx, func() { g.giveUp(engine.ErrStopped) })()
+		g.beginClose(engine.ErrStopped)
+		_ = g.listener.Close()
+		g.mu.Lock()
+		for _, socket := range g.anonymous {
 			_ = socket.Close()
 		}
-		d.mu.Unlock()
-		d.workers.Wait()
-		d.giveUp(engine.ErrStopped)
-		d.acceptor.stop()
+		g.mu.Unlock()
+		g.workers.Wait()
+		g.giveUp(engine.ErrStopped)
 	})
 }
 
-func (d *Gateway) accept() {
+func (g *Gateway) accept() {
 	for {
-		socket, err := d.listener.Accept()
+		socket, err := g.listener.Accept()
 		switch {
 		case errors.Is(err, net.ErrClosed):
 			return
 		case err != nil:
-			d.log.Warn("cannot accept a connection", "error", err)
-			wait.For(d.closing, time.Second)
-		case d.makeRoom(socket):
-			d.workers.Go(func() { d.serve(newClient(socket, d.tls)) })
+			g.log.Warn("cannot accept a connection", "error", err)
+			wait.For(g.closing, time.Second)
+		case g.makeRoom(socket):
+			g.workers.Go(func() { g.serve(newClient(socket, g.tls)) })
 		default:
 			_ = socket.Close()
 		}
@@ -120,27 +124,47 @@ func (d *Gateway) accept() {
 
 // makeRoom reports whether a new connection may stay. At the limit it takes the place of
 // the oldest that has not logged on, so that idle sockets cannot keep real clients out.
-func (d *Gateway) makeRoom(socket net.Conn) bool {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	switch most := d.options.Config.MaxConnections; {
-	case d.closing.Err() != nil:
+func (g *Gateway) makeRoom(socket net.Conn) bool {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	switch most := g.options.Config.MaxConnections; {
+	case g.closing.Err() != nil:
 		return false
-	case d.sessions >= most:
-		d.log.Warn("a connection was refused: fix.max_connections sessions are logged on", "limit", most)
+	case len(g.connections) >= most:
+		g.log.Warn("a connection was refused: fix.max_connections sessions are logged on", "limit", most)
 		return false
-	case d.sessions+len(d.strangers) >= most:
-		_ = d.strangers[0].Close()
-		d.strangers = d.strangers[1:]
+	case len(g.connections)+len(g.anonymous) >= most:
+		_ = g.anonymous[0].Close()
+		g.anonymous = g.anonymous[1:]
 	}
-	d.strangers = append(d.strangers, socket)
+	g.anonymous = append(g.anonymous, socket)
 	return true
 }
 
-// recount takes a connection off the list of strangers, and adds to the count of sessions.
-func (d *Gateway) recount(socket net.Conn, sessions int) {
-	d.mu.Lock()
-	defer d.mu.Unlock()
-	d.strangers = slices.DeleteFunc(d.strangers, func(other net.Conn) bool { return other == socket })
-	d.sessions += sessions
+// track records that a socket is logged on as c or, if that is nil, that it no longer counts.
+func (g *Gateway) track(socket net.Conn, c *connection) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	g.anonymous = slices.DeleteFunc(g.anonymous, func(other net.Conn) bool { return other == socket })
+	g.connections = slices.DeleteFunc(g.connections, func(other *connection) bool { return other.client.socket == socket })
+	if c != nil {
+		g.connections = append(g.connections, c)
+	}
+}
+
+// userState is what outlasts a user's connections in memory.
+type userState struct {
+	// A session's lock is held from before a connection reads it from the store until that has stored it again.
+	locks map[version]chan struct{}
+	// skip and repeat count the coming reports that SkipReport and RepeatReport have asked for.
+	skip, repeat countdown
+}
+
+func (g *Gateway) user(id engine.UserID) *userState {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	if g.users[id] == nil {
+		g.users[id] = &userState{locks: map[version]chan struct{}{fix42: make(chan struct{}, 1), fix44: make(chan struct{}, 1)}}
+	}
+	return g.users[id]
 }

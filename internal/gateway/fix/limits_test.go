@@ -2,7 +2,6 @@ package fix
 
 import (
 	"bytes"
-	"crypto/tls"
 	"fmt"
 	"io"
 	"net"
@@ -55,7 +54,7 @@ func TestAClientThatStopsReadingIsCutOff(t *testing.T) {
 		deaf.Send(fmt.Sprintf("35=D|11=%060d|38=500|%s", i, buy))
 	}
 	flood(t, deaf, func() []byte { return deaf.Frame("35=2|7=1|16=0") })
-	v.awaitAway(deaf)
+	v.awaitEnd(deaf)
 	if !strings.Contains(v.log.String(), errNotReading.Error()) {
 		t.Error("the log does not give the cause")
 	}
@@ -89,17 +88,6 @@ func TestALogonMustComeInTime(t *testing.T) {
 	v.dial(v44, "trader1").ExpectEnd()
 }
 
-func TestQuickfixgoAnswersOnlyTheGate(t *testing.T) {
-	v := parallelVenue(t)
-	inner := v.gateway.acceptor
-	fixtest.New(t, v44, "trader1", password).Dial(inner.address).Logon().ExpectEnd()
-	stranger := inner.client.Clone()
-	stranger.ServerName = "localhost"
-	if _, err := tls.Dial("tcp", inner.address, stranger); err == nil || !strings.Contains(err.Error(), "remote error") {
-		t.Errorf("a caller without the name got %v", err)
-	}
-}
-
 // It runs before the parallel tests, so that it can count goroutines.
 func TestNoEndOfASessionLeaksAGoroutine(t *testing.T) {
 	v := startVenue(t)
@@ -119,11 +107,11 @@ func TestNoEndOfASessionLeaksAGoroutine(t *testing.T) {
 		}
 		c.Send(messages...).Expect(test.want)
 		c.Close()
-		v.awaitAway(c)
+		v.awaitEnd(c)
 	}
 	v.Until("the sessions' goroutines to end", func() bool {
 		var stacks strings.Builder
 		_ = pprof.Lookup("goroutine").WriteTo(&stacks, 1)
-		return !regexp.MustCompile(`quickfix\.readLoop|fix\.\(\*(connection|incoming|outbox|client)\)`).MatchString(stacks.String())
+		return !regexp.MustCompile(`fix\.\(\*(connection|incoming|outbox|client)\)`).MatchString(stacks.String())
 	})
 }

@@ -47,7 +47,7 @@ func TestReplaceCancelAndStatus(t *testing.T) {
 
 		v.logon(v44, "trader2").Send("35=D|11=S|38=2000|" + sell)
 		c.Expect("11=B|32=2000|39=1")
-		c.Send("35=G|11=C|41=B|38=2000|" + buy).Expect("35=9|11=C|41=B|39=1|434=2|58~leaves nothing open|" + pick(version, "102=2", "102=99"))
+		c.Send("35=G|11=C|41=B|38=3000|110=4000|" + buy).Expect("35=9|11=C|41=B|39=1|434=2|58~MTV|" + pick(version, "102=2", "102=99"))
 		c.Send("35=G|11=C|41=B|38=9000|1=OTHER|" + buy).Expect("35=9|58~cannot change the account")
 		c.Send("35=G|11=C|41=B|38=9000|55=ABC|54=1|40=2|44=20").Expect("35=9|58~cannot change the symbol")
 		c.Send("35=G|11=C|41=B|38=9000|59=3|" + buy).Expect("35=9|58~IOC")
@@ -127,6 +127,7 @@ func TestTermsThatAreAccepted(t *testing.T) {
 	})
 	c := v.logon(v44, "trader1")
 	const order = "55=XYZ|54=1|38=500|44=19"
+	settles := settlementDate(market.TimeOf(time.Now()).Date()).At(0).NewYork().Format(wire.DateLayout)
 	for i, test := range []struct{ send, want string }{
 		{order + "|40=P|18=M", "40=P|18=M|211=|44=19.00"},
 		{order + "|40=P|18=1 R|211=-0.01", "18=R|211=-0.01"},
@@ -138,6 +139,8 @@ func TestTermsThatAreAccepted(t *testing.T) {
 		{order + "|40=2|528=G", "528=P"},
 		{"44=0019.500000|40=2|38=050000.0|110=200.|54=1|55=xyz", "55=XYZ|38=50000|110=200|44=19.50"},
 		{"55=BRK|65=B|54=1|38=500|44=19|40=2", "55=BRK.B"},
+		{order + "|40=2|18=M", "40=P|18=M"},
+		{order + "|40=2|63=2|386=1|336=Core|64=" + settles, "59=0"},
 		{order + "|40=2|1=|55=XYZ|21=1|60=yesterday|100=N|15=USD|63=0|167=CS|99=0|111=0|58=note|5001=x|20000=y", "1="},
 		{order + "|453=2|448=A|447=D|452=1|802=1|523=x|803=2|448=B|447=D|452=3|40=2|50=desk|57=dark|115=FUND|142=NY", "453="},
 		{order + "|40=2|354=8|355=a|38=900|212=99999|213=<a/>|9999=Y|373=5", "38=500"},
@@ -170,7 +173,9 @@ func TestWhatIsNotOfferedIsRejectedByName(t *testing.T) {
 			{order + "|40=2|44=19.005", "58~not a multiple"},
 			{order + "|40=2|44=1e999999999", "58~not a decimal number"},
 			{order + "|40=2|44=90", "58~collar|103=3"},
-			{limit + "|18=M", "58~OrdType (40) P"},
+			{limit + "|63=3", "58~SettlType (63)"},
+			{limit + "|64=20200102", "58~SettlDate (64)"},
+			{limit + "|386=2|336=1|336=AFTER-HOURS", "58~TradingSessionID (336)"},
 			{limit + "|18=G", "58~all or none"},
 			{limit + "|59=3", "58~IOC"},
 			{limit + "|59=1", "58~GTC"},

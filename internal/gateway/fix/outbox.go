@@ -5,6 +5,7 @@ import (
 	"maps"
 	"net"
 	"os"
+	"slices"
 	"sync"
 	"time"
 
@@ -17,21 +18,24 @@ const maxQueued = 128 << 10
 var errNotReading = errors.New("the client has stopped reading")
 
 // outbox is the bytes on their way to a client, in order. A hold keeps back all that follows it.
+// Whoever flushes does the writing, which spares an acknowledgement the hand-over to another goroutine.
 type outbox struct {
 	client  net.Conn
 	timeout time.Duration
+	// broken is told of a write that fails, and must call fail.
+	broken func(error)
 
 	mu sync.Mutex
-	// work wakes the writer, and room those who wait to add.
-	work, room sync.Cond
-	queue      []byte
+	// moved wakes those who wait for the queue to shrink.
+	moved        sync.Cond
+	queue, chunk []byte
 	// start is the place of queue[0] in the stream, as holds and marks count it.
 	start int
 	holds []int
 	marks []mark
 	// written is the last report of each user that the socket has taken.
-	written        cursors
-	closed, failed bool
+	written         cursors
+	writing, failed bool
 }
 
 // mark is where a report ends.
@@ -41,9 +45,9 @@ type mark struct {
 	cursor engine.Cursor
 }
 
-func newOutbox(client net.Conn, timeout time.Duration, received cursors) *outbox {
-	o := &outbox{client: client, timeout: timeout, written: maps.Clone(received)}
-	o.work.L, o.room.L = &o.mu, &o.mu
+func newOutbox(client net.Conn, timeout time.Duration, received cursors, broken func(error)) *outbox {
+	o := &outbox{client: client, timeout: timeout, broken: broken, written: maps.Clone(received)}
+	o.moved.L = &o.mu
 	return o
 }
 
@@ -51,10 +55,7 @@ func newOutbox(client net.Conn, timeout time.Duration, received cursors) *outbox
 func (o *outbox) add(message []byte, report *engine.Report) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	for len(o.queue) > maxQueued && !o.failed {
-		o.work.Signal()
-		o.room.Wait()
-	}
+	o.awaitLocked(func() bool { return len(o.queue) <= maxQueued })
 	if o.failed {
 		return
 	}
@@ -64,67 +65,89 @@ func (o *outbox) add(message []byte, report *engine.Report) {
 	}
 }
 
-func (o *outbox) flush() { o.work.Signal() }
-
-func (o *outbox) change(f func()) {
+// drain waits until all is written, or the outbox has failed.
+func (o *outbox) drain() {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	f()
-	o.work.Signal()
+	o.awaitLocked(func() bool { return len(o.queue) == 0 && !o.writing })
 }
 
-func (o *outbox) hold() { o.change(func() { o.holds = append(o.holds, o.start+len(o.queue)) }) }
+func (o *outbox) awaitLocked(enough func() bool) {
+	for !enough() && !o.failed {
+		if !o.writeLocked() {
+			o.moved.Wait()
+		}
+	}
+}
 
-// release lifts the oldest hold.
-func (o *outbox) release() { o.change(func() { o.holds = o.holds[1:] }) }
+// flush writes all that no hold keeps back, unless another goroutine is doing so.
+func (o *outbox) flush() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.writeLocked()
+}
 
-// close lets write return once all is written.
-func (o *outbox) close() { o.change(func() { o.closed = true }) }
+// writeLocked is flush, and reports whether it wrote anything. It lets go of the lock meanwhile.
+func (o *outbox) writeLocked() (wrote bool) {
+	for !o.writing && !o.failed {
+		free := len(o.queue)
+		if len(o.holds) > 0 {
+			free = o.holds[0] - o.start
+		}
+		if free == 0 {
+			break
+		}
+		o.chunk = append(o.chunk[:0], o.queue[:free]...)
+		o.queue, o.start, o.writing = o.queue[:copy(o.queue, o.queue[free:])], o.start+free, true
+		o.mu.Unlock()
+		o.write(o.chunk)
+		o.mu.Lock()
+		o.writing, wrote = false, true
+		passed := 0
+		for ; passed < len(o.marks) && o.marks[passed].end <= o.start && !o.failed; passed++ {
+			m := o.marks[passed]
+			o.written[m.user] = max(o.written[m.user], m.cursor)
+		}
+		o.marks = slices.Delete(o.marks, 0, passed)
+		o.moved.Broadcast()
+	}
+	return wrote
+}
+
+func (o *outbox) write(chunk []byte) {
+	_ = o.client.SetWriteDeadline(time.Now().Add(o.timeout)) // On a closed socket, Write says so.
+	if _, err := o.client.Write(chunk); errors.Is(err, os.ErrDeadlineExceeded) {
+		o.broken(errNotReading)
+	} else if err != nil {
+		o.broken(err)
+	}
+}
+
+func (o *outbox) hold() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.holds = append(o.holds, o.start+len(o.queue))
+}
+
+// release lifts the oldest hold. It does not block.
+func (o *outbox) release() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if o.holds = o.holds[1:]; !o.writing {
+		go o.flush()
+	}
+}
 
 // fail drops what is not yet written, and all that comes later.
-func (o *outbox) fail() { o.change(func() { o.failed = true; o.room.Broadcast() }) }
+func (o *outbox) fail() {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.failed = true
+	o.moved.Broadcast()
+}
 
 func (o *outbox) progress() cursors {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	return maps.Clone(o.written)
-}
-
-// write runs until the outbox fails, or is closed and empty.
-func (o *outbox) write() error {
-	var chunk []byte
-	for {
-		if chunk = o.take(chunk[:0]); len(chunk) == 0 {
-			return nil
-		}
-		_ = o.client.SetWriteDeadline(time.Now().Add(o.timeout)) // On a closed socket, Write says so.
-		if _, err := o.client.Write(chunk); errors.Is(err, os.ErrDeadlineExceeded) {
-			return errNotReading
-		} else if err != nil {
-			return err
-		}
-	}
-}
-
-// take counts the last chunk as written, and waits for the next. It returns none at the end.
-func (o *outbox) take(chunk []byte) []byte {
-	o.mu.Lock()
-	defer o.mu.Unlock()
-	for ; len(o.marks) > 0 && o.marks[0].end <= o.start; o.marks = o.marks[1:] {
-		o.written[o.marks[0].user] = max(o.written[o.marks[0].user], o.marks[0].cursor)
-	}
-	for !o.failed && (!o.closed || len(o.queue) > 0) {
-		free := len(o.queue)
-		if len(o.holds) > 0 {
-			free = o.holds[0] - o.start
-		}
-		if free > 0 {
-			chunk = append(chunk, o.queue[:free]...)
-			o.queue, o.start = o.queue[:copy(o.queue, o.queue[free:])], o.start+free
-			o.room.Broadcast()
-			break
-		}
-		o.work.Wait()
-	}
-	return chunk
 }

@@ -2,7 +2,7 @@ package fix
 
 import (
 	"cmp"
-	"errors"
+	"maps"
 	"slices"
 	"time"
 
@@ -12,28 +12,28 @@ import (
 	"nybx/market"
 )
 
-// This file is all that a connection sends. The methods whose names end in Locked need connection.mu.
+// This file numbers and queues what a connection sends. The methods whose names end in Locked need connection.mu.
 
-// header starts a message's fields.
-func header(f wire.Fields, msgType, target string, seq int, now time.Time) wire.Fields {
-	return f.Text(wire.MsgType, msgType).Text(wire.SenderCompID, CompID).Text(wire.TargetCompID, target).
-		Int(wire.MsgSeqNum, seq).Time(wire.SendingTime, now)
+const checkpointInterval = time.Second
+
+// header starts a message's fields. Some test suites want them in this order.
+func header(f wire.Fields, msgType, target string, seq int, again bool, now time.Time) wire.Fields {
+	return f.Text(wire.MsgType, msgType).Int(wire.MsgSeqNum, seq).Flag(wire.PossDupFlag, again).
+		Text(wire.SenderCompID, CompID).Time(wire.SendingTime, now).Text(wire.TargetCompID, target)
 }
 
-// queueLocked puts a message in the outbox. report is what it carries, if anything.
+// queueLocked puts a message in the outbox. Its body may start with further header fields. report is what it carries, if anything.
 func (c *connection) queueLocked(msgType string, seq int, body wire.Fields, report *engine.Report, again bool) {
-	now := time.Now()
-	c.header = header(c.header[:0], msgType, string(c.view.user), seq, now)
+	c.lastSent = time.Now()
+	c.header = header(c.header[:0], msgType, string(c.view.user), seq, again, c.lastSent)
+	c.header = c.header.Flag(wire.PossResend, report != nil && report.Seq <= c.sequence.Repeated[report.Order.User])
 	if again {
 		// The first sending time is not stored. A report's own time is just before it.
-		original := market.TimeOf(now)
+		original := market.TimeOf(c.lastSent)
 		if report != nil {
 			original = min(original, report.Time)
 		}
-		c.header = c.header.Text(wire.PossDupFlag, yes).Time(wire.OrigSendingTime, original.NewYork())
-	}
-	if report != nil && report.Seq <= c.ledger.Repeated[report.Order.User] {
-		c.header = c.header.Text(wire.PossResend, yes)
+		c.header = c.header.Time(wire.OrigSendingTime, original.NewYork())
 	}
 	c.frame = wire.Frame(c.frame[:0], string(c.view.version), c.header, body)
 	c.out.add(c.frame, report)
@@ -47,21 +47,19 @@ func (c *connection) queueReportLocked(seq int, r *engine.Report, again bool) {
 
 // saveLocked starts to store the session, and calls done once that has succeeded or ended the connection.
 func (c *connection) saveLocked(done func(stored bool)) {
-	if !c.finished {
-		c.ledger.Received = c.out.progress()
-	}
-	notes := c.ledger.save()
+	notes := c.sequence.save()
 	c.saved = notes[len(notes)-1].Value
 	c.submit(func(core *engine.Core, _ market.Time) error {
 		c.savedIn = c.nextIn.Load()
-		core.Note(append(notes, c.ledger.nextInNote(c.savedIn))...)
+		core.Note(append(notes, c.sequence.nextInNote(c.savedIn))...)
 		return nil
 	}, done)
 }
 
-// holdLocked keeps whatever is queued next from the client until the ledger, as it now stands, is stored.
+// holdLocked keeps whatever is queued next from the client until the session, as it now stands, is stored.
 func (c *connection) holdLocked() {
 	c.out.hold()
+	maps.Copy(c.sequence.Received, c.out.progress())
 	c.saveLocked(func(stored bool) {
 		if stored {
 			c.out.release()
@@ -69,103 +67,68 @@ func (c *connection) holdLocked() {
 	})
 }
 
-// sendLocked sends a message that is no report. After a Logout nothing more is sent.
-func (c *connection) sendLocked(msgType string, body wire.Fields) {
+// sendLocked sends one message for each body. They are no reports. After a Logout nothing more is sent.
+func (c *connection) sendLocked(msgType string, bodies ...wire.Fields) {
 	if c.speaking.Err() != nil {
 		return
 	}
-	seq := c.ledger.numberOther()
+	first := c.sequence.numberOthers(len(bodies))
 	if msgType == wire.Logout {
-		c.ledger.open("")
+		c.sequence.open("")
 		c.hush()
-		_ = c.client.SetReadDeadline(time.Now().Add(logoutWait))
 	}
 	c.holdLocked()
-	c.queueLocked(msgType, seq, body, nil, false)
+	for i, body := range bodies {
+		c.queueLocked(msgType, first+i, body, nil, false)
+	}
 	c.out.flush()
 }
 
-// logOut ends the session for a reason of the gateway's own.
-func (c *connection) logOut(reason string) {
+// reply sends a message of the reader's, after the reports that earlier requests caused.
+func (c *connection) reply(msgType string, body wire.Fields) {
+	_ = c.pace.Wait(c.speaking)
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.explain(errors.New(reason))
-	c.sendLocked(wire.Logout, wire.Fields{}.Text(wire.Text, reason))
+	c.catchUpLocked(c.view.user, c.caused)
+	c.sendLocked(msgType, body)
 }
 
-// follow sends one user's reports as they are stored, for as long as the session lasts.
-func (c *connection) follow(user engine.UserID) {
+// logOut ends the session for a reason that the client may be told.
+func (c *connection) logOut(why error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	for c.speaking.Err() == nil {
-		after := c.ledger.Numbered[user]
-		c.mu.Unlock()
-		reports := c.reportsAfter(user, after)
-		c.mu.Lock()
-		c.deliverLocked(reports)
-	}
+	c.explain(why)
+	c.sendLocked(wire.Logout, wire.Fields{}.Text(wire.Text, why.Error()))
 }
 
-// catchUpLocked sends the user's own reports up to last and no further, so that the next message takes its place in their order.
-func (c *connection) catchUpLocked(last engine.Cursor) {
-	for c.ledger.Numbered[c.view.user] < last && c.speaking.Err() == nil {
-		reports := c.reportsAfter(c.view.user, c.ledger.Numbered[c.view.user])
-		due := slices.DeleteFunc(reports, func(r engine.Report) bool { return r.Seq > last })
-		if len(due) == 0 {
-			return
-		}
-		c.deliverLocked(due)
-	}
-}
-
-// reportsAfter waits for reports. It returns none only once the connection has no more to say.
-func (c *connection) reportsAfter(user engine.UserID, after engine.Cursor) []engine.Report {
-	for {
-		reports, err := c.epoch.Engine.Reports(c.speaking, user, after)
-		if errors.Is(err, engine.ErrCursor) {
-			c.abort(err)
-		}
-		if err == nil || !wait.For(c.speaking, retryDelay) {
-			return reports
-		}
-	}
-}
-
-func (c *connection) deliverLocked(reports []engine.Report) {
-	defer c.out.flush()
-	for i := 0; i < len(reports) && c.speaking.Err() == nil; i++ {
-		r := &reports[i]
-		if r.Seq <= c.ledger.Numbered[r.Order.User] {
-			continue
-		}
-		seq, foreseen := c.ledger.number(r, c.view.gets(r))
-		if !foreseen {
-			c.holdLocked()
-		}
-		if seq != 0 {
-			c.queueReportLocked(seq, r, false)
-		}
-	}
-}
-
-// resend answers a ResendRequest. It holds the lock throughout, so no live message comes between.
+// resend answers a ResendRequest.
 func (c *connection) resend(begin, end int) {
+	_ = c.pace.Wait(c.speaking)
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	c.catchUpLocked(c.view.user, c.caused)
+	const infinityBefore42 = 999_999
+	if end == 0 || end == infinityBefore42 && c.view.version == fix42 {
+		end = c.sequence.nextOut()
+	}
+	c.resendLocked(begin, end)
+}
+
+// resendLocked holds the lock throughout, so no live message comes between.
+func (c *connection) resendLocked(begin, end int) {
 	defer c.out.flush()
-	c.catchUpLocked(c.caused)
-	next, end := max(begin, 1), min(end, c.ledger.nextOut()-1)
+	next, end := max(begin, 1), min(end, c.sequence.nextOut()-1)
 	fillGap := func(to int) {
 		if next < to && c.speaking.Err() == nil {
-			c.queueLocked(wire.SequenceReset, next, wire.Fields{}.Text(wire.GapFillFlag, yes).Int(wire.NewSeqNo, to), nil, true)
+			c.queueLocked(wire.SequenceReset, next, wire.Fields{}.Int(wire.NewSeqNo, to).Text(wire.GapFillFlag, yes), nil, true)
 		}
 	}
-	first, _ := slices.BinarySearchFunc(c.ledger.runs, next, func(r run, seq int) int { return cmp.Compare(r.Seq+r.Count-1, seq) })
-	for _, r := range append(slices.Clip(c.ledger.runs[first:]), c.ledger.Run) {
+	first, _ := slices.BinarySearchFunc(c.sequence.runs, next, func(r run, seq int) int { return cmp.Compare(r.Seq+r.Count-1, seq) })
+	for _, r := range append(slices.Clip(c.sequence.runs[first:]), c.sequence.Run) {
 		if r.Seq > end || c.speaking.Err() != nil {
 			break
 		}
-		reports := c.reportsOf(r)
+		reports := c.reportsOfLocked(r)
 		for i := range reports {
 			if seq := r.Seq + i; next <= seq && seq <= end {
 				fillGap(seq)
@@ -177,13 +140,13 @@ func (c *connection) resend(begin, end int) {
 	fillGap(end + 1)
 }
 
-// reportsOf returns a run's reports, or none if they are no longer all kept or are no longer the session's to see.
-func (c *connection) reportsOf(r run) []engine.Report {
+// reportsOfLocked returns a run's reports, or none if they are no longer all kept or are no longer the session's to see.
+func (c *connection) reportsOfLocked(r run) []engine.Report {
 	if r.Count == 0 || !slices.Contains(c.follows, r.User) {
 		return nil
 	}
 	reports, err := c.epoch.Store.Reports(c.speaking, r.User, r.First-1, int(r.Last-r.First)+1)
-	if err != nil {
+	if err != nil && c.speaking.Err() == nil {
 		c.abort(err)
 	}
 	reports = slices.DeleteFunc(reports, func(report engine.Report) bool { return report.Seq > r.Last || !c.view.gets(&report) })
@@ -193,14 +156,18 @@ func (c *connection) reportsOf(r run) []engine.Report {
 	return reports
 }
 
-// checkpoint stores what has changed from time to time. Nothing waits for it: it only shortens what a crash repeats.
-func (c *connection) checkpoint() {
-	for wait.For(c.speaking, checkpointInterval) {
+// keepAlive sends the heartbeats. It also stores what has changed; nothing waits for that, which only shortens what a crash repeats.
+func (c *connection) keepAlive() {
+	for pause := checkpointInterval; wait.For(c.speaking, pause); {
 		c.mu.Lock()
-		c.ledger.Received = c.out.progress()
-		if c.savedIn != c.nextIn.Load() || !slices.Equal(c.saved, encode(c.ledger.head)) {
+		if time.Since(c.lastSent) >= c.logon.heartbeat && !c.tested.Load() {
+			c.sendLocked(wire.Heartbeat, nil)
+		}
+		maps.Copy(c.sequence.Received, c.out.progress())
+		if c.savedIn != c.nextIn.Load() || !slices.Equal(c.saved, encode(c.sequence.head)) {
 			c.saveLocked(nil)
 		}
+		pause = min(checkpointInterval, max(c.logon.heartbeat-time.Since(c.lastSent), retryDelay))
 		c.mu.Unlock()
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"nybx/facility"
 	"nybx/internal/exchange/engine"
+	"nybx/internal/gateway/fix/standard"
 	"nybx/internal/gateway/fix/wire"
 	"nybx/market"
 )
@@ -17,6 +18,8 @@ type view struct {
 	// user is the session's own. The reports of any other are drop copies.
 	user      engine.UserID
 	partition string
+	// standardTags leaves out what the version's stock dictionary lacks.
+	standardTags bool
 }
 
 func rejectsRequest(r *engine.Report) bool {
@@ -72,8 +75,9 @@ func (v view) codesOf(r *engine.Report) codes {
 
 // render appends the body of a report that the session gets, and returns its MsgType.
 func (v view) render(f wire.Fields, r *engine.Report) (string, wire.Fields) {
+	e := v.echoOf(&r.Order)
 	if rejectsRequest(r) {
-		return wire.OrderCancelReject, v.cancelReject(f, r)
+		return wire.OrderCancelReject, v.cancelReject(f, r, e)
 	}
 	id, original := r.Order.ClientID, engine.ClientID("")
 	switch {
@@ -82,10 +86,12 @@ func (v view) render(f wire.Fields, r *engine.Report) (string, wire.Fields) {
 	case r.Request != "" && (r.Origin == v.version.origin() || r.Order.User != v.user):
 		id, original = r.Request, id
 	}
-	f = f.Text(wire.ClOrdID, string(id)).Text(wire.OrigClOrdID, string(original)).Text(wire.ExecID, v.execID(r.Order.User, r.Seq))
-	f = v.order(f, &r.Order, v.codesOf(r)).Time(wire.TransactTime, r.Time.NewYork())
+	f = v.order(f, &r.Order, v.codesOf(r), e).Text(wire.ClOrdID, e.or(wire.ClOrdID, id)).Text(wire.OrigClOrdID, string(original)).
+		Text(wire.ExecID, v.execID(r.Order.User, r.Seq)).Time(wire.TransactTime, r.Time.NewYork())
 	if r.Kind == engine.Fill || r.Kind == engine.Bust {
 		f = f.Int(wire.LastQty, int(r.Shares)).Text(wire.LastPx, r.Price.String()).Text(wire.LastMkt, string(r.Venue))
+	} else {
+		f = v.noFill(f)
 	}
 	if r.Kind == engine.Bust {
 		f = f.Text(wire.ExecRefID, v.execID(r.Order.User, r.Corrects))
@@ -99,37 +105,53 @@ func (v view) render(f wire.Fields, r *engine.Report) (string, wire.Fields) {
 	return wire.ExecutionReport, f.Text(wire.Text, r.Reason)
 }
 
+// noFill appends the zeros that 4.2 wants in a report that is no fill.
+func (v view) noFill(f wire.Fields) wire.Fields {
+	if v.version == fix42 {
+		return f.Int(wire.LastQty, 0).Int(wire.LastPx, 0)
+	}
+	return f
+}
+
 // execID counts only the user's own reports.
 func (v view) execID(user engine.UserID, seq engine.Cursor) string {
 	return v.partition + ":" + string(user) + ":" + strconv.FormatUint(uint64(seq), 10)
 }
 
-// status returns the body of an ExecutionReport that tells how an order stands, and is no event.
-func (v view) status(id engine.ClientID, o *engine.Order) wire.Fields {
+// status returns the body of an ExecutionReport that tells how an order stands, and is no event. asked is the request's echo.
+func (v view) status(id engine.ClientID, o *engine.Order, asked echo) wire.Fields {
 	status := statusCodes[o.Status]
 	c := codes{transStatus, execStatus, status}
 	if v.version == fix42 {
 		c.execType = status
 	}
-	f := v.order(wire.Fields{}.Text(wire.ClOrdID, string(id)).Text(wire.ExecID, "0"), o, c)
+	f := v.noFill(v.order(nil, o, c, asked.over(v.echoOf(o)))).Text(wire.ClOrdID, string(id)).Text(wire.ExecID, "0")
 	if o.Updated != 0 {
 		f = f.Time(wire.TransactTime, o.Updated.NewYork())
 	}
 	return f
 }
 
+// noOrder returns the body of the answer to a status request that names no order.
+func (v view) noOrder(m wire.Message, reason string) wire.Fields {
+	none := engine.Order{Symbol: symbolOf(m), Status: engine.Rejected, Terms: facility.Terms{Side: decode(sideCodes, m.Get(wire.Side))}}
+	return v.orderReject(v.status(engine.ClientID(m.Get(wire.ClOrdID)), &none, readEcho(m)), &engine.Refusal{Code: engine.UnknownOrder, Reason: reason})
+}
+
 // noOrderID stands for the id of an order that is unknown or was rejected.
 const noOrderID = "NONE"
 
-// order appends what every ExecutionReport has. A rejected order may lack a symbol or a side, which FIX requires.
-func (v view) order(f wire.Fields, o *engine.Order, c codes) wire.Fields {
+// order starts the body of an ExecutionReport. A rejected order may lack a symbol or a side, which FIX requires.
+func (v view) order(f wire.Fields, o *engine.Order, c codes, e echo) wire.Fields {
 	const noSymbol, undisclosedSide = "[N/A]", "7"
+	f = v.appendParties(v.appendIDs(f, e), e)
 	capacityTag := wire.OrderCapacity
 	if v.version == fix42 {
 		f, capacityTag = f.Text(wire.ExecTransType, c.transType), wire.Rule80A
 	}
 	f = f.Text(wire.OrderID, string(cmp.Or(o.ID, noOrderID))).Text(wire.ExecType, c.execType).Text(wire.OrdStatus, c.status).
-		Text(wire.Symbol, string(cmp.Or(o.Symbol, noSymbol))).Text(wire.Side, cmp.Or(sideCodes[o.Side], undisclosedSide)).
+		Text(wire.Symbol, cmp.Or(e.Get(wire.Symbol), string(o.Symbol), noSymbol)).Text(wire.SymbolSfx, e.Get(wire.SymbolSfx)).
+		Text(wire.Side, cmp.Or(sideCodes[o.Side], undisclosedSide)).
 		Text(wire.Account, o.Account).Text(capacityTag, capacityCodes[o.Capacity]).
 		Int(wire.OrderQty, int(o.Shares)).Int(wire.CumQty, int(o.Filled)).Int(wire.LeavesQty, int(o.Left)).
 		Text(wire.AvgPx, averagePrice(o))
@@ -139,7 +161,7 @@ func (v view) order(f wire.Fields, o *engine.Order, c codes) wire.Fields {
 	if o.Status == engine.Rejected {
 		return f // Its other terms may not be those that were sent.
 	}
-	return appendTerms(f, &o.Terms)
+	return v.writeTerms(f, &o.Terms)
 }
 
 func averagePrice(o *engine.Order) string {
@@ -150,27 +172,6 @@ func averagePrice(o *engine.Order) string {
 		return market.Price(o.Notional / market.Notional(o.Filled)).String()
 	}
 	return o.Notional.Average(o.Filled).String()
-}
-
-func appendTerms(f wire.Fields, t *facility.Terms) wire.Fields {
-	if t.Peg == facility.NoPeg {
-		f = f.Text(wire.OrdType, limitOrder)
-	} else {
-		f = f.Text(wire.OrdType, peggedOrder).Text(wire.ExecInst, pegCodes[t.Peg])
-	}
-	if t.Offset != 0 {
-		f = f.Text(wire.PegOffset, t.Offset.String())
-	}
-	if t.MTV != 0 {
-		f = f.Int(wire.MinQty, int(t.MTV))
-	}
-	if t.Restricted {
-		f = f.Text(wire.RestrictedMTV, yes)
-	}
-	if t.Expiry == 0 {
-		return f.Text(wire.TimeInForce, day)
-	}
-	return f.Text(wire.TimeInForce, goodTillDate).Time(wire.ExpireTime, t.Expiry.NewYork())
 }
 
 // owner tells a drop copy whose order it is.
@@ -198,15 +199,19 @@ func (v view) orderReject(f wire.Fields, refusal *engine.Refusal) wire.Fields {
 	return f.Int(wire.OrdRejReason, reason).Text(wire.Text, refusal.Reason)
 }
 
-func (v view) cancelReject(f wire.Fields, r *engine.Report) wire.Fields {
+func (v view) cancelReject(f wire.Fields, r *engine.Report, e echo) wire.Fields {
 	responseTo := "1"
 	if r.Kind == engine.ReplaceRejected {
 		responseTo = "2"
 	}
-	return f.Text(wire.ClOrdID, string(r.Request)).Text(wire.OrigClOrdID, string(r.Order.ClientID)).
+	original, reason := e.or(wire.OrigClOrdID, r.Order.ClientID), r.Refusal.Reason
+	if original == "" {
+		original, reason = noOrderID, unknownOrderID
+	}
+	return v.appendIDs(f, e).Text(wire.ClOrdID, e.or(wire.ClOrdID, r.Request)).Text(wire.OrigClOrdID, original).
 		Text(wire.OrderID, string(cmp.Or(r.Order.ID, noOrderID))).Text(wire.OrdStatus, statusCodes[r.Order.Status]).
 		Text(wire.CxlRejResponseTo, responseTo).Int(wire.CxlRejReason, v.cxlRejReason(r.Refusal.Code)).
-		Time(wire.TransactTime, r.Time.NewYork()).Text(wire.Text, r.Refusal.Reason)
+		Time(wire.TransactTime, r.Time.NewYork()).Text(wire.Text, reason)
 }
 
 func (v view) cxlRejReason(code engine.Code) int {
@@ -223,4 +228,28 @@ func (v view) cxlRejReason(code engine.Code) int {
 		return 6
 	}
 	return other
+}
+
+// reject returns the body of a Reject.
+func (v view) reject(a arrival, fault *standard.Fault) wire.Fields {
+	f := appendRouting(nil, a.Message).Int(wire.RefSeqNum, a.seq).Text(wire.Text, cmp.Or(fault.Text, fault.Reason.String()))
+	if fault.Tag != 0 || fault.Reason == standard.InvalidTag {
+		f = f.Int(wire.RefTagID, int(fault.Tag))
+	}
+	if f = f.Text(wire.RefMsgType, a.Get(wire.MsgType)); v.version == fix44 || fault.Reason <= standard.InvalidMsgType {
+		f = f.Int(wire.SessionRejectReason, int(fault.Reason))
+	}
+	return f
+}
+
+// Values of BusinessRejectReason.
+const otherReason, unsupportedMsgType = 0, 3
+
+// businessReject returns the body of a BusinessMessageReject.
+func businessReject(a arrival, reason int, text string) wire.Fields {
+	f := appendRouting(nil, a.Message).Int(wire.RefSeqNum, a.seq).Text(wire.Text, text).Text(wire.RefMsgType, a.Get(wire.MsgType))
+	if reason != unsupportedMsgType {
+		f = f.Text(wire.BusinessRejectRefID, cmp.Or(a.Get(wire.ClOrdID), a.Get(wire.MassStatusReqID)))
+	}
+	return f.Int(wire.BusinessRejectReason, reason)
 }

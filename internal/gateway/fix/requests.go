@@ -6,125 +6,165 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/quickfixgo/quickfix"
-
 	"nybx/config"
 	"nybx/facility"
 	"nybx/internal/exchange/engine"
+	"nybx/internal/gateway/fix/standard"
 	"nybx/internal/gateway/fix/wire"
+	"nybx/internal/wait"
 	"nybx/market"
 )
 
 // overRateDelay slows a client that is over its rate, since each refusal is itself stored.
 const overRateDelay = time.Millisecond
 
-// action carries a request out on the core.
-type action func(*engine.Core, market.Time) (engine.Answer, error)
+const unknownOrderID = "you have no order with this OrderID (37) today"
 
-// request carries out an application message, which quickfixgo has found to be next in sequence.
-// What it returns becomes a Reject or a BusinessMessageReject. Every other answer is a stored report, or a status.
-func (c *connection) request(m *quickfix.Message) quickfix.MessageRejectError {
-	msgType, t := c.handOver(m), &ticket{body: &m.Body}
-	if fault := c.screen(m, msgType, t); fault != nil || msgType == wire.BusinessMessageReject {
-		c.consume()
-		return fault
+// targetTag returns the tag by which a request names its order, unless it uses OrderID.
+func targetTag(msgType string) wire.Tag {
+	switch msgType {
+	case wire.OrderCancelRequest, wire.OrderCancelReplaceRequest:
+		return wire.OrigClOrdID
+	case wire.OrderStatusRequest:
+		return wire.ClOrdID
 	}
-	id := engine.ClientID(t.get(wire.ClOrdID))
-	overRate := c.account.AllowMessage()
+	return 0
+}
+
+// requiredTags are, for each request that is offered, the tags without which there is nothing to answer.
+var requiredTags = map[string][]wire.Tag{
+	wire.NewOrderSingle:            {wire.ClOrdID},
+	wire.OrderCancelRequest:        {wire.ClOrdID, wire.OrigClOrdID},
+	wire.OrderCancelReplaceRequest: {wire.ClOrdID, wire.OrigClOrdID},
+	wire.OrderStatusRequest:        {wire.ClOrdID},
+	wire.OrderMassCancelRequest:    {wire.ClOrdID, wire.MassCancelRequestType},
+	wire.OrderMassStatusRequest:    {wire.MassStatusReqID, wire.MassStatusReqType},
+}
+
+// request carries out an application message whose turn it is.
+func (in *incoming) request(a arrival) {
+	msgType := a.Get(wire.MsgType)
+	required, offered := requiredTags[msgType]
+	switch {
+	case !offered && in.logon.strict:
+		in.rejectBusiness(a, unsupportedMsgType, "Unsupported Message Type")
+		return
+	case !offered:
+		in.rejectBusiness(a, unsupportedMsgType, fmt.Sprintf("MsgType (35) %.8q is not offered: use D, F, G, H, q or AF", msgType))
+		return
+	case in.account.Role == config.DropCopy:
+		in.rejectBusiness(a, otherReason, "a drop copy takes no requests")
+		return
+	}
+	for _, tag := range required {
+		if a.Get(tag) == "" && (tag != targetTag(msgType) || a.Get(wire.OrderID) == "") {
+			in.reject(a, &standard.Fault{Reason: standard.TagMissing, Tag: tag})
+			return
+		}
+	}
+	overRate := in.account.AllowMessage()
 	if overRate != nil {
 		time.Sleep(overRateDelay)
 	}
-	if msgType == wire.OrderStatusRequest {
-		c.consume()
-		if overRate != nil {
-			return quickfix.NewBusinessMessageRejectErrorWithRefID(overRate.Reason, 0, string(id), nil)
-		}
-		c.sendStatus(id, t)
-		return nil
-	}
-
-	r := engine.Request{User: c.view.user, ClientID: id, Origin: c.view.version.origin(), Refused: overRate}
-	r.Retry = valueOf(&m.Header.FieldMap, wire.PossDupFlag) == yes || valueOf(&m.Header.FieldMap, wire.PossResend) == yes
-	if msgType != wire.OrderCancelRequest {
-		r.Refused = cmp.Or(r.Refused, untimely(m, r.Retry))
-	}
-	var act action
-	switch msgType {
-	case wire.NewOrderSingle:
-		act = c.enter(r, t)
-	case wire.OrderCancelReplaceRequest:
-		act = replace(r, t)
+	switch {
+	case msgType == wire.NewOrderSingle, msgType == wire.OrderCancelRequest, msgType == wire.OrderCancelReplaceRequest:
+		in.changeOrder(a, overRate)
+	case overRate != nil:
+		in.rejectBusiness(a, otherReason, overRate.Reason)
+	case msgType == wire.OrderStatusRequest:
+		in.consume(a)
+		target, conflict := in.target(a.Message)
+		in.sendStatus(a.Message, target, conflict)
+	case msgType == wire.OrderMassCancelRequest:
+		in.massCancel(a)
 	default:
-		act = cancel(r, t)
+		in.massStatus(a)
 	}
-	if c.carryOut(act) {
-		c.sendStatus(id, t)
-	}
-	return nil
 }
 
-// screen returns the faults that leave no order to report on.
-func (c *connection) screen(m *quickfix.Message, msgType string, t *ticket) quickfix.MessageRejectError {
-	const requiredTagMissing, unsupportedMessageType = 1, 3
-	switch msgType {
-	case wire.BusinessMessageReject:
-		return nil // To reject it in turn could go on for ever.
-	case wire.NewOrderSingle, wire.OrderStatusRequest, wire.OrderCancelRequest, wire.OrderCancelReplaceRequest:
-	default:
-		return quickfix.NewBusinessMessageRejectError(fmt.Sprintf("MsgType (35) %.8q is not offered: use D, F, G or H", msgType), unsupportedMessageType, nil)
+func (in *incoming) rejectBusiness(a arrival, reason int, text string) {
+	in.consume(a)
+	in.reply(wire.BusinessMessageReject, businessReject(a, reason, text))
+}
+
+// changeOrder carries out an order, a replace or a cancel. The answer is a stored report or, to a repeat, the order's status.
+func (in *incoming) changeOrder(a arrival, overRate *engine.Refusal) {
+	msgType, resent := a.Get(wire.MsgType), a.Get(wire.PossResend) == yes
+	r := engine.Request{
+		User: in.view.user, ClientID: engine.ClientID(a.Get(wire.ClOrdID)), Origin: in.view.version.origin(),
+		Retry: resent || a.Get(wire.PossDupFlag) == yes, Refused: overRate,
 	}
-	switch amends := msgType == wire.OrderCancelRequest || msgType == wire.OrderCancelReplaceRequest; {
-	case c.account.Role == config.DropCopy:
-		return quickfix.NewBusinessMessageRejectErrorWithRefID("a drop copy takes no requests", 0, t.get(wire.ClOrdID), nil)
-	case faultOf(m) != nil:
-		return faultOf(m)
-	case !t.body.Has(wire.ClOrdID):
-		return quickfix.NewMessageRejectError("ClOrdID (11) is required", requiredTagMissing, new(wire.ClOrdID))
-	case amends && !t.body.Has(wire.OrigClOrdID):
-		return quickfix.NewMessageRejectError("OrigClOrdID (41) is required", requiredTagMissing, new(wire.OrigClOrdID))
+	target, conflict := in.target(a.Message)
+	if msgType != wire.OrderCancelRequest {
+		if resent {
+			r.Refused = cmp.Or(in.earlierReject(r.ClientID), r.Refused)
+		}
+		r.Refused = cmp.Or(r.Refused, in.untimely(a, r.Retry))
 	}
-	return nil
+	r.Refused = cmp.Or(r.Refused, conflict)
+
+	t := &ticket{Message: a.Message, today: in.epoch.today}
+	var entry engine.Entry
+	if msgType == wire.NewOrderSingle {
+		entry = in.entry(r, t)
+	}
+	var answer engine.Answer
+	in.commit(a, func(core *engine.Core, now market.Time) (err error) {
+		switch msgType {
+		case wire.NewOrderSingle:
+			answer, err = core.Enter(now, entry)
+		case wire.OrderCancelReplaceRequest:
+			answer, err = in.replace(core, now, r, target, a.Message)
+		default: // A cancel heeds only the order's id, so that nothing else can stand in its way.
+			answer, err = core.Cancel(now, engine.Cancellation{Request: r, Order: target})
+		}
+		return err
+	})
+	// FIX's test cases have a repeat ignored.
+	if answer.Repeat && !in.logon.strict {
+		in.sendStatus(a.Message, answer.Order.ClientID, nil)
+	}
+}
+
+// commit stores what f does together with the message's sequence number.
+func (in *incoming) commit(a arrival, f func(*engine.Core, market.Time) error) {
+	in.submit(func(core *engine.Core, now market.Time) error {
+		if err := f(core, now); errors.Is(err, engine.ErrStoreUnavailable) {
+			return err
+		}
+		// The note comes second. If a full batch is cut between the two, a crash has the order sent again, and not lost.
+		in.consume(a)
+		core.Note(in.sequence.nextInNote(in.nextIn.Load()))
+		in.caused = core.User(in.view.user).Reports
+		return nil
+	}, nil)
 }
 
 // untimely refuses an order or replace that would take effect long after it was meant.
-func untimely(m *quickfix.Message, retry bool) *engine.Refusal {
-	if m.Body.Has(arrivedPaused) {
+func (c *connection) untimely(a arrival, retry bool) *engine.Refusal {
+	if a.paused {
 		return &engine.Refusal{Code: engine.Closed, Reason: engine.ErrStoreUnavailable.Error()}
 	}
 	if !retry {
 		return nil
 	}
 	// A client id is remembered for its day only, so a repeat of an earlier day's order could enter twice.
-	first, known := parseTime(cmp.Or(valueOf(&m.Header.FieldMap, wire.OrigSendingTime), valueOf(&m.Body.FieldMap, wire.TransactTime)))
-	if known && first.Date().Before(market.TimeOf(time.Now()).Date()) {
+	// The client's times may follow the real clock or the engine's, which differ in a sandbox.
+	first, known := timeOf(cmp.Or(a.Get(wire.OrigSendingTime), a.Get(wire.TransactTime)))
+	if known && first.Date().Before(market.TimeOf(time.Now()).Date()) && first.Date().Before(c.epoch.today()) {
 		return &engine.Refusal{Code: engine.Invalid, Reason: "a request from an earlier day cannot be sent again"}
 	}
 	return nil
 }
 
-// carryOut commits a request together with its sequence number. It reports whether the request had been carried out before.
-func (c *connection) carryOut(act action) (repeat bool) {
-	c.submit(func(core *engine.Core, now market.Time) error {
-		answer, err := act(core, now)
-		if errors.Is(err, engine.ErrStoreUnavailable) {
-			return err
-		}
-		// The note comes second. If a full batch is cut between the two, a crash has the order sent again, and not lost.
-		c.consume()
-		core.Note(c.ledger.nextInNote(c.nextIn.Load()))
-		repeat, c.caused = answer.Repeat, core.User(c.view.user).Reports
-		return nil
-	}, nil)
-	return repeat
-}
-
-func (c *connection) enter(r engine.Request, t *ticket) action {
-	entry := engine.Entry{Request: r, Symbol: t.symbol(), Terms: t.terms(), Capacity: t.capacity(), Account: t.get(wire.Account)}
+func (c *connection) entry(r engine.Request, t *ticket) engine.Entry {
+	t.readTerms()
+	entry := engine.Entry{Request: r, Symbol: symbolOf(t.Message), Terms: t.terms, Capacity: t.capacity(), Account: t.Get(wire.Account)}
 	if entry.Symbol == "" {
 		t.refuse("symbol", "Symbol (55) is required")
 	}
 	entry.Refused = cmp.Or(r.Refused, c.elsewhere(entry.Symbol), t.refusal)
-	return func(core *engine.Core, now market.Time) (engine.Answer, error) { return core.Enter(now, entry) }
+	return entry
 }
 
 func (c *connection) elsewhere(symbol market.Symbol) *engine.Refusal {
@@ -135,52 +175,85 @@ func (c *connection) elsewhere(symbol market.Symbol) *engine.Refusal {
 }
 
 // replace restates the whole order, as FIX does: a term that is left out is taken away.
-func replace(r engine.Request, t *ticket) action {
-	target := engine.ClientID(t.get(wire.OrigClOrdID))
-	return func(core *engine.Core, now market.Time) (engine.Answer, error) {
-		order, err := core.Order(r.User, target)
-		if errors.Is(err, engine.ErrStoreUnavailable) {
-			return engine.Answer{}, err
-		}
-		t.located = order.Side == market.SellShort
-		symbol, terms, account, capacity := t.symbol(), t.terms(), t.get(wire.Account), t.capacity()
-		if cmp.Or(account, order.Account) != order.Account || cmp.Or(capacity, order.Capacity) != order.Capacity {
-			t.refuse("", "a replace cannot change the account or the capacity")
-		}
-		r.Refused = cmp.Or(r.Refused, t.refusal)
-		return core.Replace(now, engine.Replacement{Request: r, Order: target, Symbol: symbol, Change: func(old *facility.Terms) { *old = terms }})
+func (c *connection) replace(core *engine.Core, now market.Time, r engine.Request, target engine.ClientID, m wire.Message) (engine.Answer, error) {
+	order, err := core.Order(r.User, target)
+	if errors.Is(err, engine.ErrStoreUnavailable) {
+		return engine.Answer{}, err
 	}
+	t := &ticket{Message: m, today: now.Date, old: order.Terms}
+	t.readTerms()
+	if cmp.Or(t.Get(wire.Account), order.Account) != order.Account || cmp.Or(t.capacity(), order.Capacity) != order.Capacity {
+		t.refuse("", "a replace cannot change the account or the capacity")
+	}
+	r.Refused = cmp.Or(r.Refused, t.refusal)
+	return core.Replace(now, engine.Replacement{
+		Request: r, Order: target, Symbol: symbolOf(t.Message), Change: func(old *facility.Terms) { *old = t.terms },
+	})
 }
 
-// cancel heeds only the order's id, so that nothing else can stand in its way.
-func cancel(r engine.Request, t *ticket) action {
-	cancellation := engine.Cancellation{Request: r, Order: engine.ClientID(t.get(wire.OrigClOrdID))}
-	return func(core *engine.Core, now market.Time) (engine.Answer, error) { return core.Cancel(now, cancellation) }
+// target returns a client id of the order that a request names, or "" for an OrderID that is unknown.
+// Stock dictionaries require a client id even beside an OrderID, so one that names no order gives way.
+func (c *connection) target(m wire.Message) (id engine.ClientID, conflict *engine.Refusal) {
+	tag := targetTag(m.Get(wire.MsgType))
+	if tag == 0 {
+		return "", nil
+	}
+	id, orderID := engine.ClientID(m.Get(tag)), engine.OrderID(m.Get(wire.OrderID))
+	if orderID == "" {
+		return id, nil
+	}
+	var named engine.Queued
+	c.epoch.Engine.Peek(func(core *engine.Core) { named, _ = core.Order(c.view.user, id) })
+	if named.ID == orderID {
+		return id, nil
+	}
+	// A client knows an OrderID only from a report, so the order is in the store.
+	stored, err := c.epoch.Store.OrderByID(c.epoch.ctx, c.epoch.today(), c.view.user, orderID)
+	for err != nil && wait.For(c.epoch.ctx, retryDelay) {
+		stored, err = c.epoch.Store.OrderByID(c.epoch.ctx, c.epoch.today(), c.view.user, orderID)
+	}
+	switch {
+	case stored == nil:
+		return id, nil
+	case named.ID != "":
+		return id, &engine.Refusal{Code: engine.Invalid, Reason: fmt.Sprintf("OrderID (37) and tag %d name different orders", tag)}
+	}
+	return stored.ClientID, nil
 }
 
 // sendStatus tells how an order stands: after every report that led to that, and before any later one.
-func (c *connection) sendStatus(id engine.ClientID, t *ticket) {
+func (c *connection) sendStatus(m wire.Message, target engine.ClientID, conflict *engine.Refusal) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	var order engine.Queued
 	var err error
-	c.submit(func(core *engine.Core, now market.Time) error {
-		core.Advance(now)
-		order, err = core.Order(c.view.user, id)
-		c.caused = core.User(c.view.user).Reports
+	c.lookLocked(func(core *engine.Core) error {
+		order, err = core.Order(c.view.user, target)
 		return err
-	}, nil)
-	c.catchUpLocked(c.caused)
-
+	})
 	var body wire.Fields
-	if err == nil {
-		body = c.view.status(id, &order.Order)
-	} else {
-		unknown := engine.Order{Symbol: t.symbol(), Status: engine.Rejected, Terms: facility.Terms{Side: decode(sideCodes, t.get(wire.Side))}}
-		body = c.view.orderReject(c.view.status(id, &unknown), &engine.Refusal{Code: engine.UnknownOrder, Reason: err.Error()})
+	switch {
+	case conflict != nil:
+		body = c.view.noOrder(m, conflict.Reason)
+	case target == "":
+		body = c.view.noOrder(m, unknownOrderID)
+	case err != nil:
+		body = c.view.noOrder(m, err.Error())
+	default:
+		body = c.view.status(cmp.Or(engine.ClientID(m.Get(wire.ClOrdID)), order.ClientID), &order.Order, readEcho(m))
 	}
 	if c.view.version == fix44 {
-		body = body.Text(wire.OrdStatusReqID, t.get(wire.OrdStatusReqID))
+		body = body.Text(wire.OrdStatusReqID, m.Get(wire.OrdStatusReqID))
 	}
 	c.sendLocked(wire.ExecutionReport, body)
+}
+
+// lookLocked lets f read the core, and then sends the reports that led to what it saw.
+func (c *connection) lookLocked(f func(*engine.Core) error) {
+	c.submit(func(core *engine.Core, now market.Time) error {
+		core.Advance(now)
+		c.caused = core.User(c.view.user).Reports
+		return f(core)
+	}, nil)
+	c.catchUpLocked(c.view.user, c.caused)
 }

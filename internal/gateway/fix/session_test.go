@@ -6,6 +6,7 @@ import (
 	"encoding/pem"
 	"fmt"
 	"net"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"strings"
@@ -63,7 +64,7 @@ func TestAFailedLogonChangesNothing(t *testing.T) {
 	})
 }
 
-func TestReportsMadeWhileAwayArriveOnReturn(t *testing.T) {
+func TestReportsMadeWhileLoggedOutFollowTheLogon(t *testing.T) {
 	v := parallelVenue(t)
 	c, seller := v.logon(v42, "trader1"), v.logon(v44, "trader2")
 	trades := 0
@@ -82,7 +83,7 @@ func TestReportsMadeWhileAwayArriveOnReturn(t *testing.T) {
 	c.Dial(v.address).Reset().Expect("35=A|34=1|141=Y", "34=2|97=|14=200")
 
 	c.Close()
-	v.awaitAway(c)
+	v.awaitEnd(c)
 	trade()
 	c.Dial(v.address).Reset().Expect("35=A|34=1", "34=2|97=|14=300")
 
@@ -91,7 +92,7 @@ func TestReportsMadeWhileAwayArriveOnReturn(t *testing.T) {
 	c.Expect("14=400")
 	_ = c.Conn.(*net.TCPConn).SetLinger(0)
 	c.Close()
-	v.awaitAway(c)
+	v.awaitEnd(c)
 	trade()
 	c.Dial(v.address).Reset().Expect("35=A|34=1", "34=2|97=Y|14=300", "34=3|97=Y|14=400", "34=4|97=|14=500")
 	c.Send("35=2|7=3|16=0").Expect("34=3|43=Y|97=Y|14=400", "34=4|43=Y|97=|14=500")
@@ -103,8 +104,8 @@ func TestTheFirstLogonOfADayMayStartAtOne(t *testing.T) {
 	c.Send("35=D|11=A|38=500|" + buy).Expect("150=0")
 	nextDay := func() {
 		c.Logout()
-		v.awaitAway(c)
-		l, _, err := loadLedger(t.Context(), v.Leading().Store, view{version: fix44, user: "trader1"})
+		v.awaitEnd(c)
+		l, _, err := loadSequence(t.Context(), v.Leading().Store, view{version: fix44, user: "trader1"})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -284,11 +285,10 @@ func arrived(c *fixtest.Client) bool {
 }
 
 func TestTLS(t *testing.T) {
-	server, client, err := privateTLS()
-	if err != nil {
-		t.Fatal(err)
-	}
-	certificate, _ := server.GetCertificate(&tls.ClientHelloInfo{ServerName: client.ServerName})
+	borrowed := httptest.NewTLSServer(nil) // Only its certificate is wanted.
+	borrowed.Close()
+	certificate, client := borrowed.TLS.Certificates[0], &tls.Config{RootCAs: x509.NewCertPool()}
+	client.RootCAs.AddCert(borrowed.Certificate())
 	key, _ := x509.MarshalPKCS8PrivateKey(certificate.PrivateKey)
 	file := filepath.Join(t.TempDir(), "both.pem")
 	both := append(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate.Certificate[0]}), pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})...)

@@ -2,13 +2,8 @@ package fix
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
-
-	"github.com/quickfixgo/quickfix"
 
 	"nybx/facility"
 	"nybx/internal/exchange/engine"
@@ -29,6 +24,67 @@ const (
 	limitOrder, peggedOrder = "2", "P"
 	day, goodTillDate       = "0", "6"
 )
+
+// firstAddedTag is past the tags of FIX 4.2 and 4.4. Stock dictionaries know none from here on.
+const firstAddedTag = 1000
+
+// orderTerms is how each of an order's terms is read from a request, and written in a report. They are read in this order.
+// A new term needs an entry here, its tags in package wire, and its place in the two dictionaries and docs/fix.md.
+var orderTerms = []struct {
+	tags []wire.Tag
+	read func(*ticket)
+	// write is nil for a term that even the reject of an order repeats.
+	write func(wire.Fields, *facility.Terms) wire.Fields
+}{
+	{[]wire.Tag{wire.Side, wire.LocateReqd}, readSide, nil},
+	{[]wire.Tag{wire.OrdType, wire.ExecInst, wire.PegOffset}, readPeg, writePeg},
+	{[]wire.Tag{wire.OrderQty, wire.Price}, readSharesAndLimit, nil},
+	{[]wire.Tag{wire.TimeInForce, wire.ExpireTime, wire.ExpireDate}, readTimeInForce, writeTimeInForce},
+	{
+		[]wire.Tag{wire.MinQty},
+		func(t *ticket) { t.terms.MTV = t.shares("mtv", "MinQty (110)", wire.MinQty) },
+		func(f wire.Fields, t *facility.Terms) wire.Fields { return f.NonZero(wire.MinQty, int(t.MTV)) },
+	},
+	{
+		[]wire.Tag{wire.RestrictedMTV},
+		func(t *ticket) { t.terms.Restricted = t.flag("restricted", "RestrictedMTV (9600)", wire.RestrictedMTV) },
+		func(f wire.Fields, t *facility.Terms) wire.Fields { return f.Flag(wire.RestrictedMTV, t.Restricted) },
+	},
+}
+
+// orderTags returns every tag of which an order has one value that the gateway reads.
+func orderTags() []wire.Tag {
+	tags := []wire.Tag{wire.Symbol, wire.SymbolSfx, wire.Account, wire.Rule80A, wire.OrderCapacity, wire.SettlDate}
+	for _, term := range orderTerms {
+		tags = append(tags, term.tags...)
+	}
+	for _, term := range notOffered {
+		if !term.repeats {
+			tags = append(tags, term.tag)
+		}
+	}
+	return tags
+}
+
+var addedTags = slices.DeleteFunc(orderTags(), func(tag wire.Tag) bool { return tag < firstAddedTag })
+
+// readTerms fills in the ticket's terms.
+func (t *ticket) readTerms() {
+	for _, term := range orderTerms {
+		term.read(t)
+	}
+	t.refuseWhatIsNotOffered()
+}
+
+// writeTerms appends an order's terms as they stand.
+func (v view) writeTerms(f wire.Fields, t *facility.Terms) wire.Fields {
+	for _, term := range orderTerms {
+		if term.write != nil && (term.tags[0] < firstAddedTag || !v.standardTags) {
+			f = term.write(f, t)
+		}
+	}
+	return f
+}
 
 // decode returns the value that has this code, or the zero value.
 func decode[T comparable](codes map[T]string, code string) (value T) {
@@ -61,190 +117,85 @@ var (
 // harmlessExecInsts are not held, work, held, OK to cross, do not increase, do not reduce and institutions only.
 var harmlessExecInsts = []string{"1", "2", "5", "B", "E", "F", "I"}
 
-// notOffered are the tags that would change an order's meaning if they were ignored, unless they have a usual value.
-var notOffered = []struct {
-	tag   wire.Tag
-	name  string
-	usual []string
-}{
-	{wire.Currency, "Currency", []string{"USD"}},
-	{wire.SettlType, "SettlType", nil},
-	{wire.StopPx, "StopPx", nil},
-	{wire.SecurityType, "SecurityType", []string{"CS", "PS", "MF", "WAR", "ETF", "NONE"}},
-	{wire.EffectiveTime, "EffectiveTime", nil},
-	{wire.DiscretionOffset, "DiscretionOffset", nil},
-	{wire.PegMoveType, "PegMoveType", nil},
-	{wire.PegOffsetType, "PegOffsetType", nil},
-}
-
-// ticket reads an order from a message's body. It reads on after a fault, so that the reject can repeat the other terms.
-type ticket struct {
-	body *quickfix.Body
-	// located is set in the replace of a short sale, which need not say again that its shares are located.
-	located bool
-	// refusal is the first fault.
-	refusal *engine.Refusal
-}
-
-func valueOf(fields *quickfix.FieldMap, tag wire.Tag) string {
-	if !fields.Has(tag) { // GetString would build an error.
-		return ""
-	}
-	value, _ := fields.GetString(tag)
-	return value
-}
-
-func (t *ticket) get(tag wire.Tag) string { return valueOf(&t.body.FieldMap, tag) }
-
-// refuse notes a fault in a term, which is named as in the API.
-func (t *ticket) refuse(term, format string, args ...any) {
-	if t.refusal == nil {
-		t.refusal = &engine.Refusal{Code: engine.Invalid, Term: term, Reason: fmt.Sprintf(format, args...)}
-	}
-}
-
-// refuseValue refuses a tag's value by its name, or for being absent.
-func (t *ticket) refuseValue(term, field, value string, names map[string]string, advice string) {
-	switch {
-	case value == "":
-		t.refuse(term, "%s is required: %s", field, advice)
-	case names[value] != "":
-		t.refuse(term, "%s %s (%s) is not offered: %s", field, value, names[value], advice)
-	default:
-		t.refuse(term, "%s %.16q is not offered: %s", field, value, advice)
-	}
-}
-
-// symbol joins Symbol and SymbolSfx. What is no symbol is returned as it stands, for the engine to refuse.
-func (t *ticket) symbol() market.Symbol {
-	text := t.get(wire.Symbol)
-	if suffix := t.get(wire.SymbolSfx); suffix != "" && text != "" {
-		text += "." + suffix
-	}
-	symbol, err := market.ParseSymbol(text)
-	if err != nil {
-		return market.Symbol(text)
-	}
-	return symbol
-}
-
-func (t *ticket) terms() facility.Terms {
-	terms := facility.Terms{
-		Side: t.side(), Peg: t.peg(), Expiry: t.expiry(),
-		Shares: t.shares("shares", "OrderQty (38)", wire.OrderQty), MTV: t.shares("mtv", "MinQty (110)", wire.MinQty),
-		Limit: t.price("price", "Price (44)", wire.Price), Offset: t.price("offset", "PegOffset (211)", wire.PegOffset),
-	}
-	if !t.body.Has(wire.OrderQty) {
-		t.refuse("shares", "OrderQty (38) is required")
-	}
-	if !t.body.Has(wire.Price) {
-		t.refuse("price", "Price (44) is required: every order, pegged or not, has a limit price")
-	}
-	switch restricted := t.get(wire.RestrictedMTV); restricted {
-	case yes, no, "":
-		terms.Restricted = restricted == yes
-	default:
-		t.refuseValue("restricted", "RestrictedMTV (9600)", restricted, nil, "use Y or N")
-	}
-	for _, term := range notOffered {
-		if value := t.get(term.tag); strings.Trim(value, "0.") != "" && !slices.Contains(term.usual, value) {
-			t.refuse("", "%s (%d) %.24q is not offered", term.name, term.tag, value)
-		}
-	}
-	return terms
-}
-
-func (t *ticket) side() market.Side {
-	code := t.get(wire.Side)
-	side := decode(sideCodes, code)
-	switch locate := t.get(wire.LocateReqd); {
-	case side == 0:
+func readSide(t *ticket) {
+	code := t.Get(wire.Side)
+	t.terms.Side = decode(sideCodes, code)
+	// The replace of a short sale need not say again that its shares are located.
+	switch locate := t.Get(wire.LocateReqd); {
+	case t.terms.Side == 0:
 		t.refuseValue("side", "Side (54)", code, otherSides, "use 1 (buy), 2 (sell) or 5 (sell short)")
-	case side == market.SellShort && (locate == yes || locate != no && !t.located):
+	case t.terms.Side == market.SellShort && (locate == yes || locate != no && t.old.Side != market.SellShort):
 		t.refuse("side", "a short sale needs LocateReqd (114) N: the Facility does not locate shares")
 	}
-	return side
 }
 
-func (t *ticket) peg() (peg facility.Peg) {
-	ordType := t.get(wire.OrdType)
+func readSharesAndLimit(t *ticket) {
+	t.terms.Shares, t.terms.Limit = t.shares("shares", "OrderQty (38)", wire.OrderQty), t.price("price", "Price (44)", wire.Price)
+	if t.Get(wire.OrderQty) == "" {
+		t.refuse("shares", "OrderQty (38) is required")
+	}
+	if t.Get(wire.Price) == "" {
+		t.refuse("price", "Price (44) is required: every order, pegged or not, has a limit price")
+	}
+}
+
+func readPeg(t *ticket) {
+	ordType := t.Get(wire.OrdType)
 	if ordType != limitOrder && ordType != peggedOrder {
 		t.refuseValue("price", "OrdType (40)", ordType, otherOrdTypes, "use 2 (limit) or P (pegged)")
 	}
-	for code := range strings.FieldsSeq(t.get(wire.ExecInst)) {
+	for code := range strings.FieldsSeq(t.Get(wire.ExecInst)) {
 		switch named := decode(pegCodes, code); {
-		case named != facility.NoPeg && peg != facility.NoPeg && named != peg:
+		case named != facility.NoPeg && t.terms.Peg != facility.NoPeg && named != t.terms.Peg:
 			t.refuse("peg", "ExecInst (18) names more than one peg")
 		case named != facility.NoPeg:
-			peg = named
+			t.terms.Peg = named
 		case !slices.Contains(harmlessExecInsts, code):
 			t.refuseValue("peg", "ExecInst (18)", code, otherExecInsts, "the pegs are M (midpoint), R (primary) and P (market)")
 		}
 	}
-	if (ordType == peggedOrder) != (peg != facility.NoPeg) {
-		t.refuse("peg", "a peg needs both OrdType (40) P and ExecInst (18) M, R or P")
+	if ordType == peggedOrder && t.terms.Peg == facility.NoPeg {
+		t.refuse("peg", "OrdType (40) P needs ExecInst (18) M, R or P")
 	}
-	return peg
+	t.terms.Offset = t.price("offset", "PegOffset (211)", wire.PegOffset)
 }
 
-func (t *ticket) expiry() market.Time {
-	inForce, text := cmp.Or(t.get(wire.TimeInForce), day), t.get(wire.ExpireTime)
+func writePeg(f wire.Fields, t *facility.Terms) wire.Fields {
+	if t.Peg == facility.NoPeg {
+		return f.Text(wire.OrdType, limitOrder)
+	}
+	if f = f.Text(wire.OrdType, peggedOrder).Text(wire.ExecInst, pegCodes[t.Peg]); t.Offset != 0 {
+		f = f.Text(wire.PegOffset, t.Offset.String())
+	}
+	return f
+}
+
+func readTimeInForce(t *ticket) {
+	inForce, text := cmp.Or(t.Get(wire.TimeInForce), day), t.Get(wire.ExpireTime)
 	switch {
 	case inForce != day && inForce != goodTillDate:
 		t.refuseValue("expiry", "TimeInForce (59)", inForce, otherTimesInForce, "use 0 (day), or 6 with ExpireTime (126)")
 	case text == "" && inForce == goodTillDate:
 		t.refuse("expiry", "TimeInForce (59) 6 needs ExpireTime (126); ExpireDate (432) is not offered, since no order outlives its day")
 	case text != "":
-		expiry, ok := parseTime(text)
-		if !ok {
+		var ok bool
+		if t.terms.Expiry, ok = timeOf(text); !ok {
 			t.refuse("expiry", "ExpireTime (126) %.32q is not a UTC time such as 20260102-20:30:00", text)
 		}
-		return expiry
 	}
-	return 0
 }
 
-// parseTime reads a UTCTimestamp with any number of decimals.
-func parseTime(text string) (market.Time, bool) {
-	t, err := time.Parse("20060102-15:04:05", text)
-	if err != nil || t.Unix() <= 0 || t.Year() > 2200 {
-		return 0, false
+func writeTimeInForce(f wire.Fields, t *facility.Terms) wire.Fields {
+	if t.Expiry == 0 {
+		return f.Text(wire.TimeInForce, day)
 	}
-	return market.TimeOf(t), true
-}
-
-// shares reads a quantity, which FIX writes as a decimal. An absent one is zero.
-func (t *ticket) shares(term, field string, tag wire.Tag) market.Shares {
-	text := t.get(tag)
-	if text == "" {
-		return 0
-	}
-	whole, fraction, _ := strings.Cut(text, ".")
-	shares, err := strconv.ParseUint(whole, 10, 40)
-	if err != nil || strings.Trim(fraction, "0") != "" {
-		t.refuse(term, "%s %.32q is not a whole number of shares, of at most %s", field, text, market.MaxShares)
-		return 0
-	}
-	return market.Shares(shares)
-}
-
-// price reads dollars. An absent price is zero.
-func (t *ticket) price(term, field string, tag wire.Tag) market.Price {
-	text := t.get(tag)
-	if text == "" {
-		return 0
-	}
-	price, err := market.ParsePrice(text)
-	if err != nil {
-		t.refuse(term, "%s: %v", field, err)
-	}
-	return price
+	return f.Text(wire.TimeInForce, goodTillDate).Time(wire.ExpireTime, t.Expiry.NewYork())
 }
 
 // capacity takes either version's tag from either version. It is empty if there is neither.
 func (t *ticket) capacity() engine.Capacity {
 	read := func(field string, tag wire.Tag, synonyms map[string]engine.Capacity) engine.Capacity {
-		code := t.get(tag)
+		code := t.Get(tag)
 		capacity := cmp.Or(decode(capacityCodes, code), synonyms[code])
 		if capacity == "" && code != "" {
 			t.refuseValue("capacity", field, code, nil, "use A (agency), P (principal) or R (riskless principal)")

@@ -72,6 +72,8 @@ func users() []config.User {
 		{Name: "slow", Firm: "FIRM-B", Limits: config.Limits{MessagesPerSecond: 1}},
 		{Name: "dmm", Firm: "FIRM-B", Floor: config.FloorDMM},
 		{Name: "copy", Firm: "FIRM-A", Role: config.DropCopy},
+		{Name: "stock", Firm: "FIRM-A", Role: config.DropCopy, StandardFIXTags: true},
+		{Name: "strict", Firm: "FIRM-B", StrictFIX: true},
 		{Name: "operator", Role: config.Operator},
 	}
 	for i := range all {
@@ -88,7 +90,7 @@ func startVenue(t testing.TB, edits ...func(*Options, *nodetest.Options)) *venue
 	if err != nil {
 		t.Fatal(err)
 	}
-	v.options = Options{Accounts: known, Users: users(), Logger: hclog.New(&hclog.LoggerOptions{Output: v.log, Level: hclog.Trace})}
+	v.options = Options{Accounts: known, Logger: hclog.New(&hclog.LoggerOptions{Output: v.log, Level: hclog.Trace})}
 	nodeOptions := nodetest.Options{Users: known.Trader}
 	for _, edit := range edits {
 		edit(&v.options, &nodeOptions)
@@ -148,11 +150,11 @@ func (v *venue) do(f func(*engine.Core, market.Time) error) {
 	}
 }
 
-// awaitAway waits until a session's last connection has been put away.
-func (v *venue) awaitAway(c *fixtest.Client) {
+// awaitEnd waits until a session's last connection has ended and is stored.
+func (v *venue) awaitEnd(c *fixtest.Client) {
 	v.t.Helper()
-	s := v.gateway.acceptor.sessions[sessionKey{engine.UserID(c.User), version(c.Version)}]
-	v.Until(c.User+" to be away", func() bool { return len(s.seat) == 0 })
+	lock := v.gateway.user(engine.UserID(c.User)).locks[version(c.Version)]
+	v.Until(c.User+"'s connection to end", func() bool { return len(lock) == 0 })
 }
 
 func eachVersion(t *testing.T, test func(t *testing.T, version string)) {

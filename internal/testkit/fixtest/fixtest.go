@@ -88,7 +88,7 @@ func (m Message) Validate(dictionary *datadictionary.DataDictionary) error {
 	}
 	strict := quickfix.ValidatorSettings{CheckFieldsOutOfOrder: true, RejectInvalidMessage: true, CheckUserDefinedFields: true}
 	if reject := quickfix.NewValidator(strict, dictionary, nil).Validate(parsed); reject != nil {
-		return fmt.Errorf("%w (tag %d)", reject, *cmp.Or(reject.RefTagID(), new(wire.Tag)))
+		return fmt.Errorf("%w (tag %d)", reject, *cmp.Or(reject.RefTagID(), new(quickfix.Tag)))
 	}
 	return nil
 }

@@ -1,11 +1,11 @@
 // Package wire reads and writes FIX messages as lists of fields. It knows nothing of sessions.
 //
-// quickfixgo's own reader has no length limit, ignores the checksum and splits data fields
-// at their separators, so it is given only messages that this package has written.
+// It stands in for quickfixgo's reader, which has no length limit, ignores the checksum and splits data fields at their separators.
 package wire
 
 import (
 	"bytes"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -13,7 +13,7 @@ import (
 
 const separator = '\x01'
 
-// Field is one tag and its value. A field with no valid tag number has tag zero.
+// Field is one tag and its value. One that does not start with a number and = is the zero Field.
 type Field struct {
 	Tag   Tag
 	Value []byte
@@ -22,14 +22,28 @@ type Field struct {
 // Message is a message's fields in order, from BeginString to the one before CheckSum.
 type Message []Field
 
-// Get returns the first value of a tag, or "".
+// Get returns a tag's first value that is not empty, or "".
 func (m Message) Get(tag Tag) string {
 	for _, f := range m {
-		if f.Tag == tag {
+		if f.Tag == tag && len(f.Value) > 0 {
 			return string(f.Value)
 		}
 	}
 	return ""
+}
+
+// Has reports whether a tag is there, even with no value.
+func (m Message) Has(tag Tag) bool {
+	return slices.ContainsFunc(m, func(f Field) bool { return f.Tag == tag })
+}
+
+// Clone returns a copy that shares no memory with the message.
+func (m Message) Clone() Message {
+	m = slices.Clone(m)
+	for i := range m {
+		m[i].Value = bytes.Clone(m[i].Value)
+	}
+	return m
 }
 
 // String shows the fields with bars between them, and no password.
@@ -45,21 +59,24 @@ func (m Message) String() string {
 	return text.String()
 }
 
-// Split appends a whole message's fields, which share its memory, to m.
-func Split(m Message, frame []byte) Message {
-	rest := frame[:max(len(frame)-trailerSize, 0)]
+// Split appends encoded fields to m. They share their memory with the input.
+func Split(m Message, rest Fields) Message {
 	for previous := (Field{}); len(rest) > 0; m = append(m, previous) {
 		end := bytes.IndexByte(rest, separator)
 		if end < 0 {
 			end = len(rest) - 1
 		}
 		name, _, found := bytes.Cut(rest[:end], []byte("="))
-		number, _ := digits(name)
+		unsigned, negative := bytes.CutPrefix(name, []byte("-"))
+		number, numeric := digits(unsigned)
+		if negative {
+			number = -number
+		}
 		field := Field{}
-		if found && number > 0 {
+		if found && numeric {
 			start := len(name) + 1
 			field.Tag = Tag(number)
-			if data := dataAfter(previous.Tag); data == field.Tag {
+			if data := dataAfter(previous.Tag); data != 0 && data == field.Tag {
 				if size, ok := digits(previous.Value); ok && size < len(rest)-start && rest[start+size] == separator {
 					end = start + size
 				}
@@ -110,14 +127,25 @@ func (f Fields) Text(tag Tag, value string) Fields {
 	return append(f, separator)
 }
 
-// Copy appends a field as it stands. It must not be a data field.
-func (f Fields) Copy(field Field) Fields {
-	return append(append(f.tag(field.Tag), field.Value...), separator)
-}
-
 // Int appends a whole number.
 func (f Fields) Int(tag Tag, value int) Fields {
 	return append(strconv.AppendInt(f.tag(tag), int64(value), 10), separator)
+}
+
+// NonZero appends a whole number unless it is zero.
+func (f Fields) NonZero(tag Tag, value int) Fields {
+	if value == 0 {
+		return f
+	}
+	return f.Int(tag, value)
+}
+
+// Flag appends Y if the flag is set, and otherwise nothing.
+func (f Fields) Flag(tag Tag, set bool) Fields {
+	if !set {
+		return f
+	}
+	return f.Text(tag, "Y")
 }
 
 // Time appends a UTCTimestamp, to the millisecond.
@@ -139,4 +167,13 @@ func checksum(text []byte) (sum byte) {
 		sum += c
 	}
 	return sum
+}
+
+// DateLayout is the layout of a LocalMktDate.
+const DateLayout = "20060102"
+
+// ParseTime reads a UTCTimestamp with any number of decimals.
+func ParseTime(text string) (t time.Time, ok bool) {
+	t, err := time.Parse(DateLayout+"-15:04:05", text)
+	return t, err == nil
 }

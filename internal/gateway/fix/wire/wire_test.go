@@ -44,7 +44,7 @@ func TestReader(t *testing.T) {
 		"a padded length":  {bars("8=FIX.4.2|9=0000000005|35=0|10=081|"), []string{"35=0|"}, io.EOF},
 		"a data field":     {framed("35=0|354=9|355=a|10=000||58=b|"), []string{"35=0|354=9|355=" + bars("a|10=000|") + "|58=b|"}, io.EOF},
 		"a false length":   {framed("35=0|354=99|355=a|"), []string{"35=0|354=99|355=a|"}, io.EOF},
-		"no tag":           {framed("35=0|x=1|=|"), []string{"35=0|0=|0=|"}, io.EOF},
+		"no tag":           {framed("35=0|x=1|=|-1=a|"), []string{"35=0|0=|0=|-1=a|"}, io.EOF},
 		"a password":       {framed("35=A|554=secret|"), []string{"35=A|554=***|"}, io.EOF},
 		"a wrong checksum": {strings.Replace(good, "35=0", "35=1", 1) + good, []string{"35=0|"}, io.EOF},
 		"a wrong length":   {strings.Replace(good, "9=5", "9=9", 1) + good, []string{"35=0|"}, io.EOF},

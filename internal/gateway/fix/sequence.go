@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	ledgerFormat = 1
+	sessionFormat = 1
 	// maxRuns is how many runs are kept for resending. Older ones are gap-filled.
 	maxRuns = 50_000
 
@@ -46,14 +46,16 @@ type head struct {
 	Received cursors `json:"received"`
 	// Repeated is the last that had a number before a reset. Those up to it carry PossResend.
 	Repeated cursors `json:"repeated"`
+	// MassCancels are the ClOrdIDs of the latest mass cancels, by which a PossResend of one is known.
+	MassCancels []string `json:"mass_cancels,omitempty"`
 }
 
-// ledger says what each outgoing sequence number was used for.
+// sequence says what each outgoing sequence number was used for.
 //
 // No message is stored. A report that continues the open run needs no write at all, since after a crash
 // the stored head and the stored reports give it the same number again. That is why one commit lies between an
 // order and its acknowledgement. Any other message changes the head, and must wait until that is stored.
-type ledger struct {
+type sequence struct {
 	head
 	bucket string
 	// runs are the kept ones before Run, oldest first.
@@ -62,122 +64,126 @@ type ledger struct {
 	unsaved []engine.Note
 }
 
-// notebook is the part of the store that a ledger reads.
-type notebook interface {
+// sessionStore is the part of the store that a sequence reads.
+type sessionStore interface {
 	Notes(ctx context.Context, bucket string, fields ...string) (map[string][]byte, error)
 	Reports(ctx context.Context, user engine.UserID, after engine.Cursor, limit int) ([]engine.Report, error)
 }
 
-// loadLedger returns a session's ledger and its next incoming number.
-func loadLedger(ctx context.Context, store notebook, v view) (l *ledger, nextIn int, err error) {
-	l = &ledger{
+func newSequence(v view) *sequence {
+	return &sequence{
 		bucket: "fix:" + string(v.version) + ":" + string(v.user),
-		head:   head{Format: ledgerFormat, Run: run{Seq: 1}, Numbered: cursors{}, Received: cursors{}, Repeated: cursors{}},
+		head:   head{Format: sessionFormat, Run: run{Seq: 1}, Numbered: cursors{}, Received: cursors{}, Repeated: cursors{}},
 	}
-	notes, err := store.Notes(ctx, l.bucket)
+}
+
+// loadSequence returns a session's sequence and its next incoming number.
+func loadSequence(ctx context.Context, store sessionStore, v view) (s *sequence, nextIn int, err error) {
+	s = newSequence(v)
+	notes, err := store.Notes(ctx, s.bucket)
 	if err != nil || notes[headField] == nil {
-		return l, 1, err
+		return s, 1, err
 	}
-	if err := json.Unmarshal(notes[headField], &l.head); err != nil || l.Format != ledgerFormat || l.Numbered == nil || l.Received == nil || l.Repeated == nil {
-		return nil, 0, fmt.Errorf("the stored session is damaged, or is not of format %d", ledgerFormat)
+	if err := json.Unmarshal(notes[headField], &s.head); err != nil || s.Format != sessionFormat || s.Numbered == nil || s.Received == nil || s.Repeated == nil {
+		return nil, 0, fmt.Errorf("the stored session is damaged, or is not of format %d", sessionFormat)
 	}
 	nextIn, err = strconv.Atoi(string(notes[nextInField]))
-	for i := max(l.Runs-maxRuns, 0); i < l.Runs && err == nil; i++ {
+	for i := max(s.Runs-maxRuns, 0); i < s.Runs && err == nil; i++ {
 		var r run
 		err = json.Unmarshal(notes[runField(i)], &r)
-		l.runs = append(l.runs, r)
+		s.runs = append(s.runs, r)
 	}
 	if err != nil {
 		return nil, 0, fmt.Errorf("the stored session is damaged: %w", err)
 	}
-	return l, nextIn, nil
+	return s, nextIn, nil
 }
 
 // runField makes the stored runs a ring.
 func runField(index int) string { return strconv.Itoa(index % maxRuns) }
 
 // recover closes a run that a crash left open. Any report up to last may have gone out, so each takes its number.
-func (l *ledger) recover(ctx context.Context, store notebook, v view, last engine.Cursor) error {
-	for user := l.Run.User; user != "" && l.Numbered[user] < last; {
-		reports, err := store.Reports(ctx, user, l.Numbered[user], int(min(last-l.Numbered[user], engine.MaxPage)))
+func (s *sequence) recover(ctx context.Context, store sessionStore, v view, last engine.Cursor) error {
+	for user := s.Run.User; user != "" && s.Numbered[user] < last; {
+		reports, err := store.Reports(ctx, user, s.Numbered[user], int(min(last-s.Numbered[user], engine.MaxPage)))
 		if err != nil {
 			return err
 		}
 		for i := range reports {
-			l.number(&reports[i], v.gets(&reports[i]))
+			s.number(&reports[i], v.gets(&reports[i]))
 		}
 		if len(reports) == 0 { // They are no longer kept.
-			l.Numbered[user] = last
+			s.Numbered[user] = last
 		}
 	}
-	l.open("")
+	s.open("")
 	return nil
 }
 
-func (l *ledger) nextOut() int { return l.Run.Seq + l.Run.Count }
+func (s *sequence) nextOut() int { return s.Run.Seq + s.Run.Count }
 
 // number takes a user's next report and, if it is to be sent, gives it a sequence number.
 // Unless that was foreseen, the head must be stored before the message goes out.
-func (l *ledger) number(r *engine.Report, send bool) (seq int, foreseen bool) {
+func (s *sequence) number(r *engine.Report, send bool) (seq int, foreseen bool) {
 	user := r.Order.User
-	l.Numbered[user] = r.Seq
+	s.Numbered[user] = r.Seq
 	if !send {
 		return 0, true
 	}
-	foreseen = l.Run.User == user
+	foreseen = s.Run.User == user
 	// One read of the store must be enough to resend a run.
-	if !foreseen || r.Seq-l.Run.First >= engine.MaxPage {
-		l.open(user)
+	if !foreseen || r.Seq-s.Run.First >= engine.MaxPage {
+		s.open(user)
 	}
-	if l.Run.Count == 0 {
-		l.Run.First = r.Seq
+	if s.Run.Count == 0 {
+		s.Run.First = r.Seq
 	}
-	l.Run.Last = r.Seq
-	l.Run.Count++
-	return l.nextOut() - 1, foreseen
+	s.Run.Last = r.Seq
+	s.Run.Count++
+	return s.nextOut() - 1, foreseen
 }
 
-// numberOther gives a sequence number to a message that is no report. It is never foreseen, and never resent.
-func (l *ledger) numberOther() int {
-	l.open(l.Run.User)
-	l.Run.Seq++
-	return l.Run.Seq - 1
+// numberOthers gives sequence numbers to messages that are no reports, and returns the first. They are never foreseen, and never resent.
+func (s *sequence) numberOthers(count int) int {
+	s.open(s.Run.User)
+	s.Run.Seq += count
+	return s.Run.Seq - count
 }
 
 // open ends the newest run, and starts one for a user or for nobody.
-func (l *ledger) open(user engine.UserID) {
-	if l.Run.Count > 0 {
-		l.unsaved = append(l.unsaved, engine.Note{Bucket: l.bucket, Field: runField(l.Runs), Value: encode(l.Run)})
-		l.runs = append(l.runs[max(len(l.runs)+1-maxRuns, 0):], l.Run)
-		l.Runs++
+func (s *sequence) open(user engine.UserID) {
+	if s.Run.Count > 0 {
+		s.unsaved = append(s.unsaved, engine.Note{Bucket: s.bucket, Field: runField(s.Runs), Value: encode(s.Run)})
+		s.runs = append(s.runs[max(len(s.runs)+1-maxRuns, 0):], s.Run)
+		s.Runs++
 	}
-	l.Run = run{Seq: l.nextOut(), User: user}
+	s.Run = run{Seq: s.nextOut(), User: user}
 }
 
 // restart begins the sequence numbers again.
-func (l *ledger) restart() {
-	l.Run, l.Runs, l.runs = run{Seq: 1, User: l.Run.User}, 0, nil
-	l.unsaved = []engine.Note{{Bucket: l.bucket}}
+func (s *sequence) restart() {
+	s.Run, s.Runs, s.runs = run{Seq: 1, User: s.Run.User}, 0, nil
+	s.unsaved = []engine.Note{{Bucket: s.bucket}}
 }
 
 // rewind takes back the reports that the client may have missed, and after a restart could not ask for.
-func (l *ledger) rewind() {
-	for user, last := range l.Numbered {
-		l.Repeated[user] = max(l.Repeated[user], last)
+func (s *sequence) rewind() {
+	for user, last := range s.Numbered {
+		s.Repeated[user] = max(s.Repeated[user], last)
 	}
-	maps.Copy(l.Numbered, l.Received)
+	maps.Copy(s.Numbered, s.Received)
 }
 
 // save returns the notes that bring the store up to date, but for the next incoming number.
-func (l *ledger) save() []engine.Note {
-	l.unsaved = append(l.unsaved, engine.Note{Bucket: l.bucket, Field: headField, Value: encode(l.head)})
-	notes := l.unsaved
-	l.unsaved = nil
+func (s *sequence) save() []engine.Note {
+	s.unsaved = append(s.unsaved, engine.Note{Bucket: s.bucket, Field: headField, Value: encode(s.head)})
+	notes := s.unsaved
+	s.unsaved = nil
 	return notes
 }
 
-func (l *ledger) nextInNote(seq int64) engine.Note {
-	return engine.Note{Bucket: l.bucket, Field: nextInField, Value: strconv.AppendInt(nil, seq, 10)}
+func (s *sequence) nextInNote(seq int64) engine.Note {
+	return engine.Note{Bucket: s.bucket, Field: nextInField, Value: strconv.AppendInt(nil, seq, 10)}
 }
 
 func encode[T head | run](value T) []byte {

@@ -10,17 +10,17 @@ import (
 	"nybx/internal/exchange/engine"
 )
 
-// shelf is one bucket of notes, and one user's reports.
-type shelf struct {
+// fakeStore is one bucket of notes, and one user's reports.
+type fakeStore struct {
 	notes   map[string][]byte
 	reports []engine.Report
 }
 
-func (s *shelf) Notes(context.Context, string, ...string) (map[string][]byte, error) {
+func (s *fakeStore) Notes(context.Context, string, ...string) (map[string][]byte, error) {
 	return s.notes, nil
 }
 
-func (s *shelf) Reports(_ context.Context, _ engine.UserID, after engine.Cursor, limit int) ([]engine.Report, error) {
+func (s *fakeStore) Reports(_ context.Context, _ engine.UserID, after engine.Cursor, limit int) ([]engine.Report, error) {
 	rest := slices.DeleteFunc(slices.Clone(s.reports), func(r engine.Report) bool { return r.Seq <= after })
 	return rest[:min(limit, len(rest))], nil
 }
@@ -36,11 +36,11 @@ const formatOneHead = `{"format":1,"day":"2026-01-02","run":{"seq":5,"user":"tra
 	`"numbered":{"trader1":4},"received":{"trader1":3},"repeated":{"trader1":1}}`
 
 func TestASessionOfFormatOneIsRecovered(t *testing.T) {
-	s := &shelf{
+	s := &fakeStore{
 		notes:   map[string][]byte{"head": []byte(formatOneHead), "in": []byte("7"), "0": []byte(`{"seq":2,"user":"trader1","count":2,"first":1,"last":3}`)},
 		reports: []engine.Report{reportOf(5, "fix44"), reportOf(6, "web"), reportOf(7, "fix42"), reportOf(8, "fix44"), reportOf(9, "fix44")},
 	}
-	l, nextIn, err := loadLedger(t.Context(), s, trader1)
+	l, nextIn, err := loadSequence(t.Context(), s, trader1)
 	if err == nil {
 		err = l.recover(t.Context(), s, trader1, 8)
 	}
@@ -57,24 +57,24 @@ func TestASessionOfFormatOneIsRecovered(t *testing.T) {
 	}
 
 	s.notes["head"] = []byte(strings.Replace(formatOneHead, `"format":1`, `"format":2`, 1))
-	if _, _, err := loadLedger(t.Context(), s, trader1); err == nil {
+	if _, _, err := loadSequence(t.Context(), s, trader1); err == nil {
 		t.Error("a later format was read")
 	}
 }
 
 func TestOnlyTheNewestRunsAreKept(t *testing.T) {
-	s := &shelf{}
-	l, _, _ := loadLedger(t.Context(), s, trader1)
+	s := &fakeStore{}
+	l, _, _ := loadSequence(t.Context(), s, trader1)
 	l.Day.Year, l.Day.Month, l.Day.Day = 2026, 1, 2
 	for seq := range engine.Cursor(maxRuns + 10) {
 		l.number(new(reportOf(seq+1, "fix44")), true)
-		l.numberOther()
+		l.numberOthers(1)
 	}
 	s.notes = map[string][]byte{}
 	for _, note := range append(l.save(), l.nextInNote(1)) {
 		s.notes[note.Field] = note.Value
 	}
-	loaded, _, err := loadLedger(t.Context(), s, trader1)
+	loaded, _, err := loadSequence(t.Context(), s, trader1)
 	if err != nil || !reflect.DeepEqual(loaded, l) || len(s.notes) != maxRuns+2 || l.runs[0].First != 11 {
 		t.Errorf("%d notes hold runs from %+v: %v", len(s.notes), l.runs[0], err)
 	}

@@ -1,0 +1,136 @@
+package fix
+
+import (
+	"cmp"
+	"slices"
+	"unicode/utf8"
+
+	"nybx/internal/exchange/engine"
+	"nybx/internal/gateway/fix/wire"
+)
+
+// maxEcho is the most bytes in an echo, as it is stored.
+const maxEcho = 4096
+
+// echo is the fields of a request that mean nothing to the Facility, but that its answers return as they were sent.
+// The engine stores it with the order, so a report has it after a restart too.
+type echo struct{ wire.Message }
+
+// route pairs a header tag that addresses a message with the one that addresses its answer.
+type route struct{ received, sent wire.Tag }
+
+// routing is in the order of the tags that are sent.
+var routing = [...]route{
+	{wire.TargetSubID, wire.SenderSubID}, {wire.SenderSubID, wire.TargetSubID},
+	{wire.DeliverToCompID, wire.OnBehalfOfCompID}, {wire.DeliverToSubID, wire.OnBehalfOfSubID},
+	{wire.OnBehalfOfCompID, wire.DeliverToCompID}, {wire.OnBehalfOfSubID, wire.DeliverToSubID},
+	{wire.TargetLocationID, wire.SenderLocationID}, {wire.SenderLocationID, wire.TargetLocationID},
+	{wire.DeliverToLocationID, wire.OnBehalfOfLocationID}, {wire.OnBehalfOfLocationID, wire.DeliverToLocationID},
+}
+
+func routes(tag wire.Tag) bool {
+	return slices.ContainsFunc(routing[:], func(r route) bool { return r.received == tag })
+}
+
+// appendRouting starts the body of an answer with the header fields that send it back the way that a message came.
+func appendRouting(f wire.Fields, m wire.Message) wire.Fields {
+	for _, pair := range routing {
+		f = f.Text(pair.sent, m.Get(pair.received))
+	}
+	return f
+}
+
+// unitOf returns the first of the tags that are echoed together with this one.
+func unitOf(tag wire.Tag) wire.Tag {
+	switch tag {
+	case wire.SymbolSfx:
+		return wire.Symbol
+	case wire.PartyID, wire.PartyIDSource, wire.PartyRole, wire.PartySubID, wire.PartySubIDType:
+		return wire.PartyID
+	}
+	return tag
+}
+
+// readEcho shares its memory with the message. It leaves out what a report would have anyway, so most orders have none.
+func readEcho(m wire.Message) (e echo) {
+	for _, f := range m {
+		echoed := false
+		switch unitOf(f.Tag) {
+		case wire.ClientID, wire.SecondaryClOrdID, wire.PartyID:
+			echoed = true
+		case wire.Symbol:
+			echoed = m.Get(wire.Symbol) != "" && m.Get(wire.Symbol) != string(symbolOf(m))
+		case wire.ClOrdID, wire.OrigClOrdID: // The engine rejects these, and keeps only a part.
+			echoed = len(f.Value) > engine.MaxText || !utf8.Valid(f.Value)
+		default:
+			echoed = routes(f.Tag)
+		}
+		if echoed && len(f.Value) > 0 {
+			e.Message = append(e.Message, f)
+		}
+	}
+	return e
+}
+
+func (v view) echoOf(*engine.Order) echo { return echo{} }
+
+// over returns a request's echo, with what it leaves out taken from its order's.
+func (e echo) over(order echo) echo {
+	own := e.Message
+	for _, f := range order.Message {
+		if !slices.ContainsFunc(own, func(newer wire.Field) bool { return unitOf(newer.Tag) == unitOf(f.Tag) }) {
+			e.Message = append(e.Message, f)
+		}
+	}
+	return e
+}
+
+// or returns an id as it was sent.
+func (e echo) or(tag wire.Tag, stored engine.ClientID) string {
+	return cmp.Or(e.Get(tag), string(stored))
+}
+
+// appendIDs starts the body of any answer to a request.
+func (v view) appendIDs(f wire.Fields, e echo) wire.Fields {
+	if e.Message == nil {
+		return f
+	}
+	if f = appendRouting(f, e.Message); v.version == fix42 || !v.standardTags {
+		f = f.Text(wire.ClientID, e.Get(wire.ClientID))
+	}
+	if v.version == fix44 || !v.standardTags {
+		f = f.Text(wire.SecondaryClOrdID, e.Get(wire.SecondaryClOrdID))
+	}
+	return f
+}
+
+// appendParties counts and orders the group afresh, since the client's engine would reject a fill with a malformed one.
+func (v view) appendParties(f wire.Fields, e echo) wire.Fields {
+	if v.version == fix42 && v.standardTags {
+		return f
+	}
+	parties := entries(e.Message, wire.PartyID)
+	f = f.NonZero(wire.NoPartyIDs, len(parties))
+	for _, party := range parties {
+		subIDs := entries(party, wire.PartySubID)
+		f = f.Text(wire.PartyID, party.Get(wire.PartyID)).Text(wire.PartyIDSource, party.Get(wire.PartyIDSource)).
+			Text(wire.PartyRole, party.Get(wire.PartyRole)).NonZero(wire.NoPartySubIDs, len(subIDs))
+		for _, sub := range subIDs {
+			f = f.Text(wire.PartySubID, sub.Get(wire.PartySubID)).Text(wire.PartySubIDType, sub.Get(wire.PartySubIDType))
+		}
+	}
+	return f
+}
+
+// entries cuts fields into a group's entries, each of which starts with this tag.
+func entries(m wire.Message, first wire.Tag) (cut []wire.Message) {
+	for _, f := range m {
+		if f.Tag == first {
+			cut = append(cut, nil)
+		}
+		if last := len(cut) - 1; last >= 0 {
+			cut[last] = append(cut[last], f)
+		}
+	}
+	return cut
+}
