@@ -15,7 +15,7 @@ func TestAlertRulesNameOnlySeriesThatALeaderHas(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	_, figures, err := httpCall(http.MethodGet, startDemo(t, "--metrics", "127.0.0.1:0").Metrics, "", nil)
+	_, figures, err := httpCall(http.MethodGet, startExchange(t, "").nodes[0].Metrics, "", nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -34,7 +34,7 @@ func TestPlannedSentinelFailoverUnderLoad(t *testing.T) {
 			stop()
 			x.reconcile()
 			for _, p := range x.nodes {
-				if strings.Contains(p.Output(), "older data") {
+				if strings.Contains(p.Output(), "data has been lost") {
 					t.Error("a node reports a loss")
 				}
 			}
@@ -84,7 +84,8 @@ func TestAFullRedisIsNamedAndCanDropADay(t *testing.T) {
 	today := market.TimeOf(time.Now()).Date()
 	due, recent := today.AddDays(-40).String(), today.AddDays(-2).String()
 	for _, day := range []string{due, recent} {
-		redis.Must("hset", "nybx:{main}:days", day, 0)
+		const list = `redis.call('HSET', KEYS[1], ARGV[1], 0) return redis.call('HSET', KEYS[2], KEYS[1], redis.call('HLEN', KEYS[1]))`
+		redis.Must("eval", list, 2, "nybx:{main}:days", "nybx:{main}:sizes", day)
 		redis.Must("setrange", "nybx:{main}:"+day+":closed", 16<<20, "x")
 	}
 	redis.Must("config", "set", "maxmemory", "12mb")

@@ -52,7 +52,12 @@ func (s *Store) DropExpired(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	days, err := s.expiredDays(ctx, h.Time)
+	// One clock that is fast must not be able to drop history.
+	now, err := s.db.time(ctx, s.keys.head)
+	if err != nil {
+		return err
+	}
+	days, err := s.expiredDays(ctx, min(now, market.TimeOf(s.now())))
 	for _, day := range days {
 		if err == nil && day != h.Day {
 			if err = s.DropDay(ctx, day); err == nil {

@@ -134,6 +134,14 @@ func TestTwoPartitionsOnACluster(t *testing.T) {
 	east.store(b)
 	east.verify()
 	west.verify()
+
+	// Without cluster-require-full-coverage, a partition outlives the other shards.
+	third := cluster.Nodes[slices.IndexFunc(cluster.Nodes, func(node *testredis.Server) bool { return node != from && node != to })]
+	third.Kill()
+	eventually(t, "the Cluster to miss a shard", func() bool { return !strings.Contains(to.Do("cluster", "info").String(), "cluster_slots_fail:0") })
+	west.restart(open(t, Options{URL: cluster.URL, Cluster: true, Partition: "w"}))
+	west.store(west.rest("a shard is down"))
+	west.verify()
 }
 
 // replicatedCluster is a desk on a Cluster whose master has two replicas.

@@ -54,13 +54,25 @@ func refusalOf(err error) *Refusal {
 	return nil
 }
 
-// refusalLife outlasts the wait between two tries of a commit. A write that succeeds
-// does not end it, since a renewal of the lease may pass where a batch does not.
+// refusalLife outlasts the wait between two tries of a commit.
 const refusalLife = replicaTimeout + 500*time.Millisecond
 
 type datedRefusal struct {
 	*Refusal
 	at time.Time
+}
+
+// noteWrite keeps a write's outcome for health, and returns its error in an operator's words.
+func (s *server) noteWrite(err error) error {
+	if refusal := refusalOf(err); refusal != nil {
+		s.refused.Store(&datedRefusal{refusal, time.Now()})
+		return refusal
+	}
+	// Success disproves no other cause, since a renewal of the lease may pass where a batch does not.
+	if last := s.refused.Load(); err == nil && last != nil && last.Cause == TooFewReplicas {
+		s.refused.CompareAndSwap(last, nil)
+	}
+	return err
 }
 
 // Bytes is an amount of memory.

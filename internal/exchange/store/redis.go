@@ -80,12 +80,8 @@ func (s *server) swap(ctx context.Context, c change) ([]string, error) {
 	if redis.HasErrorPrefix(err, "RESIZED") {
 		return nil, errResized
 	}
-	if refusal := refusalOf(err); refusal != nil {
-		s.refused.Store(&datedRefusal{refusal, time.Now()})
-		err = refusal
-	}
 	if err != nil || len(found) == 0 {
-		return nil, s.checked(ctx, err)
+		return nil, s.checked(ctx, s.noteWrite(err))
 	}
 	return found, nil
 }
