@@ -12,6 +12,7 @@ import (
 	"nybx/internal/exchange/engine"
 	"nybx/internal/gateway/api/wire"
 	"nybx/internal/gateway/client"
+	"nybx/internal/terms"
 	"nybx/market"
 )
 
@@ -30,30 +31,15 @@ func newOrderCommand() *cobra.Command {
 	)
 }
 
-// termFlags adds the flags of the terms that an order can do without. The result is to be called once they are parsed.
-func termFlags(cmd *cobra.Command, terms *client.Terms) func() client.Terms {
-	flags := cmd.Flags()
-	flags.StringVar(&terms.MTV, "mtv", "", "the minimum triggering volume: trade only if this many `SHARES` can")
-	restricted := flags.Bool("restricted", false, "do not count away quotes toward the MTV")
-	flags.StringVar(&terms.Peg, "peg", "", "the `PEG`, which follows the NBBO within the limit: mid, primary or market")
-	flags.StringVar(&terms.Offset, "offset", "", "`DOLLARS` added to a primary or market peg: 0.01 or -0.01")
-	flags.StringVar(&terms.Until, "until", "", "expire at a `TIME` in New York (15:30), after a wait (10m), or at an RFC 3339 time")
-	return func() client.Terms {
-		if flags.Changed("restricted") {
-			terms.Restricted = restricted
-		}
-		return *terms
-	}
-}
-
 func (r *remote) enterCommand(side, short, example string) *cobra.Command {
 	cmd := &cobra.Command{Use: side + " SHARES SYMBOL PRICE", Short: short, Example: "  nybx order " + side + " " + example}
-	terms := termFlags(cmd, &client.Terms{Side: side})
+	typed := termFlags(cmd, terms.Optional)
+	typed[terms.Side] = side
 	id := cmd.Flags().String("id", "", "your own `ID` for the order, which makes the command safe to repeat (default a new one)")
 	capacity := cmd.Flags().String("capacity", "", "the `CAPACITY`: agency (the default), principal or riskless_principal")
 	account := cmd.Flags().String("account", "", "your own `ACCOUNT` text, which goes with the fills")
 	return asking(r, cmd, client.PrintOrder, func(ctx context.Context, c *client.Client, args []string) (wire.Order, error) {
-		entry, err := terms().Entry(args, market.TimeOf(time.Now()))
+		entry, err := typed.Entry(args, market.TimeOf(time.Now()))
 		if err != nil {
 			return wire.Order{}, badInput(err)
 		}
@@ -65,21 +51,17 @@ func (r *remote) enterCommand(side, short, example string) *cobra.Command {
 func (r *remote) replaceCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "replace ID", Short: "Change an order's terms",
-		Long:    "Replace changes the terms that are given, and the order takes a new time stamp. The word none takes off an MTV, peg, offset or expiry.",
+		Long:    "Replace changes the terms that are given, and the order takes a new time stamp. The word none takes a term off.",
 		Example: "  nybx order replace B1 --price 20.03 --mtv none", Args: cobra.ExactArgs(1),
 	}
-	var typed client.Terms
-	terms := termFlags(cmd, &typed)
-	cmd.Flags().StringVar(&typed.Side, "side", "", "the new `SIDE`: buy, sell or short, while nothing is filled")
-	cmd.Flags().StringVar(&typed.Shares, "shares", "", "the new total of `SHARES`, filled ones included")
-	cmd.Flags().StringVar(&typed.Price, "price", "", "the new limit `PRICE`")
+	typed := termFlags(cmd, terms.All)
 	id := cmd.Flags().String("new-id", "", "a new `ID` for the order, which makes the command safe to repeat")
 	return asking(r, cmd, client.PrintOrder, func(ctx context.Context, c *client.Client, args []string) (wire.Order, error) {
-		changes, err := terms().Changes(market.TimeOf(time.Now()))
+		stated, err := typed.Stated(market.TimeOf(time.Now()))
 		if err != nil {
 			return wire.Order{}, badInput(err)
 		}
-		return c.Replace(ctx, args[0], wire.Replacement{ClientID: engine.ClientID(*id), Changes: changes})
+		return c.Replace(ctx, args[0], wire.Replacement{ClientID: engine.ClientID(*id), Stated: stated})
 	})
 }
 
@@ -148,7 +130,8 @@ func (r *remote) fillsCommand() *cobra.Command {
 func (r *remote) basketCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "basket FILE", Short: "Check a CSV of orders, and with --send enter them",
-		Long: "Basket reads a CSV with the columns symbol, side, shares and price, and any of id, mtv, restricted, peg, offset and until.\n" +
+		Long: "Basket reads a CSV with the columns symbol, side, shares and price, and any of these:\n" +
+			"id, " + terms.List(terms.Optional) + ".\n" +
 			"If any row is wrong, none is entered. Give each row an id, and a second run cannot enter it again.",
 		Example: "  nybx order basket orders.csv\n  nybx order basket orders.csv --send", Args: cobra.ExactArgs(1),
 	}

@@ -19,6 +19,7 @@ import (
 	"nybx/internal/replay/scenario"
 	"nybx/internal/replay/taq"
 	"nybx/internal/replay/transcript"
+	"nybx/internal/terms"
 	"nybx/internal/textfile"
 	"nybx/market"
 	"nybx/plugins/host"
@@ -43,8 +44,9 @@ clock. FILE or the quote file may be - for standard input. A scenario looks like
   order S1 sell 30000@20.00 peg=mid
   time 16:00
 
-A CSV has the columns time, id, symbol, side, shares and price, and may have mtv, restricted,
-peg, offset and until. Input that cannot be parsed ends the command with exit code 2.`,
+A CSV has the columns time, id, symbol, side, shares and price, and may have these:
+` + terms.List(terms.Optional) + `.
+Input that cannot be parsed ends the command with exit code 2.`,
 		Example: `  nybx run --example midpoint-then-display-book
   nybx run blocks.nybx --json
   nybx run orders.csv --quotes quotes-2018-01-02.csv.gz --until 16:00`,

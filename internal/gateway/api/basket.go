@@ -29,7 +29,7 @@ func (c *call) previewBasket() error {
 	case len(sheet.Rows) > maxBasketRows:
 		return refuse(wire.TooLarge, "the basket has %d rows, and the limit is %d", len(sheet.Rows), maxBasketRows)
 	}
-	b := basket{call: c, now: c.clock(), idPrefix: "basket-" + rand.Text()[:8], lines: map[engine.ClientID]int{}}
+	b := basket{call: c, now: c.clock().Time, idPrefix: "basket-" + rand.Text()[:8], lines: map[engine.ClientID]int{}}
 	answer := wire.Basket{Rows: convert(sheet.Rows, b.preview), Ignored: append([]string{}, sheet.Ignored...)}
 	// A file made for nybx run says when each order goes in. Here all go in at once.
 	if slices.ContainsFunc(sheet.Rows, func(row scenario.Row) bool { return row.Timed }) {
@@ -44,7 +44,7 @@ func (c *call) previewBasket() error {
 // basket checks the rows of one file.
 type basket struct {
 	*call
-	now wire.Heartbeat
+	now market.Time
 	// idPrefix starts the id of each row that has none, and lines holds where each id was first seen.
 	idPrefix string
 	lines    map[engine.ClientID]int
@@ -62,7 +62,7 @@ func (b *basket) preview(row scenario.Row) wire.BasketRow {
 	case row.ID == "":
 		row.ID = fmt.Sprintf("%s-%d", b.idPrefix, row.Line)
 	}
-	preview.Order = new(wire.EntryOf(engine.ClientID(row.ID), row.Symbol, row.On(b.now.Day)))
+	preview.Order = &wire.NewOrder{ClientID: engine.ClientID(row.ID), Symbol: string(row.Symbol), Stated: row.At(b.now)}
 	if err := b.check(preview.Order, row.Line); err != nil {
 		preview.Error = b.explain(err)
 	} else {
@@ -71,7 +71,7 @@ func (b *basket) preview(row scenario.Row) wire.BasketRow {
 	return preview
 }
 
-func (b *basket) check(order *wire.Entry, line int) error {
+func (b *basket) check(order *wire.NewOrder, line int) error {
 	if first, seen := b.lines[order.ClientID]; seen {
 		return &wire.Error{Code: engine.Duplicate, Field: "client_order_id", Reason: fmt.Sprintf("line %d has the id %q too", first, clip(string(order.ClientID)))}
 	}
@@ -83,7 +83,7 @@ func (b *basket) check(order *wire.Entry, line int) error {
 	if err := b.epoch.Engine.Err(); err != nil {
 		return err // A look for the id would wait on the store, with the engine locked.
 	}
-	entry := engine.Entry{Request: engine.Request{User: b.account.ID, ClientID: order.ClientID}, Symbol: view.Symbol, Terms: order.Terms()}
+	entry := engine.Entry{Request: engine.Request{User: b.account.ID, ClientID: order.ClientID}, Symbol: view.Symbol, Terms: order.Stated.Terms}
 	b.epoch.Engine.Peek(func(core *engine.Core) { err = core.Vet(entry) })
 	return err
 }

@@ -10,24 +10,39 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"nybx/internal/terms"
 	"nybx/market"
 )
 
 // field is one member of a request's JSON object.
 type field struct {
-	name            string
-	value           reflect.Value
+	name string
+	// value points to where it goes.
+	value           any
 	required, given bool
+	// mark, in an order's term, notes that it is given.
+	mark func()
 }
 
 func fieldsOf(request reflect.Value) []field {
 	var fields []field
 	for _, f := range reflect.VisibleFields(request.Type()) {
 		if name, options, _ := strings.Cut(f.Tag.Get("json"), ","); name != "" {
-			fields = append(fields, field{name: name, value: request.FieldByIndex(f.Index), required: options == ""})
+			value := request.FieldByIndex(f.Index).Addr().Interface()
+			if stated, ok := value.(*terms.Stated); ok {
+				fields = append(fields, termFields(stated, strings.Fields(f.Tag.Get("required")))...)
+			} else {
+				fields = append(fields, field{name: name, value: value, required: options == ""})
+			}
 		}
 	}
 	return fields
+}
+
+func termFields(stated *terms.Stated, required []string) []field {
+	return convert(terms.All, func(term *terms.Term) field {
+		return field{name: term.JSON, value: term.In(&stated.Terms), required: slices.Contains(required, term.JSON), mark: func() { stated.Mark(term) }}
+	})
 }
 
 // decode reads a JSON object into the struct that request points to. It goes a field at a time because
@@ -92,7 +107,10 @@ func (f *field) set(value json.RawMessage) error {
 	}
 	decoder := json.NewDecoder(bytes.NewReader(value))
 	decoder.DisallowUnknownFields()
-	err := decoder.Decode(f.value.Addr().Interface())
+	err := decoder.Decode(f.value)
+	if f.mark != nil {
+		f.mark()
+	}
 	if mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		return invalid(f.name, "%s must be %s", strings.TrimSuffix(f.name+"."+mismatch.Field, "."), describe(mismatch.Type))
 	}

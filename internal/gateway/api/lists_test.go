@@ -113,7 +113,7 @@ func TestBasketPreview(t *testing.T) {
 	equal(t, "ignored columns", basket.Ignored, []string{"Desk", "time"})
 	equal(t, "reports after a preview", ok[wire.Reports](trader, "GET /reports", "").Cursor, 1)
 	for _, row := range basket.Rows[:2] {
-		equal(t, "a row as an order", ok[wire.Order](trader, "POST /orders", marshal(row.Order)).MTV, row.Order.MTV)
+		equal(t, "a row as an order", ok[wire.Order](trader, "POST /orders", marshal(row.Order)).MTV, row.Order.Stated.MTV)
 	}
 
 	const header = "symbol,side,shares,price\n"

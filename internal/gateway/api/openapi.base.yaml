@@ -101,6 +101,7 @@ components:
     Time: {x-go: market.Time, type: string, format: date-time, description: RFC 3339. The server writes it with New York's offset.}
     Date: {x-go: market.Date, type: string, format: date, description: A day in New York.}
     Venue: {x-go: market.Venue, type: string, description: "NYBX for a dark trade, NYSE for the Display Book, or an away market."}
+    UserID: {x-go: engine.UserID, type: string, description: A user's name.}
     Cursor: {x-go: engine.Cursor}
     Side: {x-go: market.Side, description: "Any letter case is read, and `sell_short` too."}
     Peg: {x-go: facility.Peg, enum: [mid, primary, market, none], description: "`midpoint` is read too."}
@@ -109,4 +110,5 @@ components:
     PluginState: {x-go: host.State}
     OrderStatus: {x-go: engine.Status}
     Print: {x-go: engine.TapeEntry}
+    Expiry: {x-go: terms.Expiry, type: string, description: 'RFC 3339, or "" for the close.'}
     Entry: {required: [client_order_id, symbol, side, shares, price]}

@@ -518,7 +518,7 @@ components:
       properties:
         seq: {type: integer, format: int64, description: Its place in the day's event stream.}
         time: {$ref: '#/components/schemas/Time'}
-        operator: {type: string}
+        operator: {$ref: '#/components/schemas/UserID'}
         verb: {type: string, description: '`verb` is a word such as "halt" or "view_orders", and Target what it concerned.'}
         target: {type: string}
         detail: {type: string}
@@ -535,7 +535,7 @@ components:
       description: BasketRow has an order, an error, or an order and what is wrong with it.
       properties:
         line: {type: integer}
-        order: {allOf: [{$ref: '#/components/schemas/Entry'}], description: 'A body for POST /orders, unless the row cannot be read. A row with no id is given a new one.'}
+        order: {allOf: [{$ref: '#/components/schemas/NewOrder'}], description: 'A body for POST /orders, unless the row cannot be read. A row with no id is given a new one.'}
         value: {$ref: '#/components/schemas/Dollars'}
         error: {$ref: '#/components/schemas/Error'}
       required: [line]
@@ -572,20 +572,20 @@ components:
     Entry:
       required: [client_order_id, symbol, side, shares, price]
       type: object
-      description: Entry is a new order.
+      description: Entry is a NewOrder as a user's own program would declare it, for tests of the built binary.
       properties:
-        client_order_id: {type: string, maxLength: 64, description: Any text with no control characters that you have not used today.}
+        client_order_id: {type: string}
         symbol: {type: string}
         side: {$ref: '#/components/schemas/Side'}
         shares: {$ref: '#/components/schemas/Shares'}
-        price: {allOf: [{$ref: '#/components/schemas/Price'}], description: '`price` is required too, but the Facility has the better words for its absence.'}
+        price: {$ref: '#/components/schemas/Price'}
         mtv: {$ref: '#/components/schemas/Shares'}
-        restricted: {type: boolean}
         peg: {$ref: '#/components/schemas/Peg'}
         offset: {$ref: '#/components/schemas/Price'}
-        expiry: {type: string}
+        restricted: {type: boolean}
+        expiry: {$ref: '#/components/schemas/Time'}
         capacity: {$ref: '#/components/schemas/Capacity'}
-        account: {type: string, maxLength: 64}
+        account: {type: string}
     Error:
       type: object
       description: Error is the body of every answer that is not a success.
@@ -595,6 +595,7 @@ components:
         reason: {type: string, description: For people.}
         send_to: {type: array, items: {type: string}, description: 'With `not_leader` and `other_partition`, the base URLs to send the request to, as far as they are known.'}
       required: [code, reason]
+    Expiry: {type: string, description: 'RFC 3339, or "" for the close.'}
     Fill:
       type: object
       description: Fill is a fill, or the bust of one.
@@ -655,7 +656,7 @@ components:
         side: {$ref: '#/components/schemas/Side'}
         shares: {$ref: '#/components/schemas/Shares'}
         price: {$ref: '#/components/schemas/Price'}
-        user: {type: string}
+        user: {$ref: '#/components/schemas/UserID'}
         order_id: {type: string}
         client_order_id: {type: string}
       required: [id, time, symbol, venue, side, shares, price, user, order_id, client_order_id]
@@ -709,22 +710,39 @@ components:
       properties:
         bid: {$ref: '#/components/schemas/Price'}
         offer: {$ref: '#/components/schemas/Price'}
+    NewOrder:
+      type: object
+      description: NewOrder is the entry of an order.
+      properties:
+        client_order_id: {type: string, maxLength: 64, description: Any text with no control characters that you have not used today.}
+        symbol: {type: string}
+        capacity: {$ref: '#/components/schemas/Capacity'}
+        account: {type: string, maxLength: 64}
+        side: {allOf: [{$ref: '#/components/schemas/Side'}], description: 'Buy, sell or short; it cannot change once shares are filled.'}
+        shares: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The order''s total, filled shares included.'}
+        price: {allOf: [{$ref: '#/components/schemas/Price'}], description: The limit price.}
+        mtv: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The minimum triggering volume: trade only if this many shares can.'}
+        restricted: {type: boolean, description: Do not count away quotes toward the MTV.}
+        peg: {allOf: [{$ref: '#/components/schemas/Peg'}], description: 'Follow the NBBO within the limit: mid, primary or market.'}
+        offset: {allOf: [{$ref: '#/components/schemas/Price'}], description: 'A cent added to the reference of a primary or market peg: 0.01 or -0.01.'}
+        expiry: {allOf: [{$ref: '#/components/schemas/Expiry'}], description: 'When the order expires, if before the close.'}
+      required: [client_order_id, symbol]
     Order:
       type: object
       description: Order is an order as its owner sees it. In the report of a rejection it has no `order_id`, and only such terms as are known.
       properties:
         order_id: {type: string, description: It counts only its owner's orders.}
-        user: {type: string}
+        user: {$ref: '#/components/schemas/UserID'}
         client_order_id: {type: string, description: The id that it was entered or last replaced under.}
         symbol: {type: string}
+        shares: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The order''s total, filled shares included.'}
+        price: {allOf: [{$ref: '#/components/schemas/Price'}], description: The limit price.}
+        offset: {allOf: [{$ref: '#/components/schemas/Price'}], description: 'A cent added to the reference of a primary or market peg: 0.01 or -0.01.'}
+        expiry: {allOf: [{$ref: '#/components/schemas/Time'}], description: 'When the order expires, if before the close.'}
+        peg: {allOf: [{$ref: '#/components/schemas/Peg'}], description: 'Follow the NBBO within the limit: mid, primary or market.'}
+        restricted: {type: boolean, description: Do not count away quotes toward the MTV.}
         side: {$ref: '#/components/schemas/Side'}
-        shares: {$ref: '#/components/schemas/Shares'}
-        price: {$ref: '#/components/schemas/Price'}
         mtv: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The current MTV, which falls with the shares left.'}
-        restricted: {type: boolean}
-        peg: {$ref: '#/components/schemas/Peg'}
-        offset: {$ref: '#/components/schemas/Price'}
-        expiry: {$ref: '#/components/schemas/Time'}
         capacity: {type: string}
         account: {type: string}
         status: {$ref: '#/components/schemas/OrderStatus'}
@@ -810,27 +828,27 @@ components:
       type: object
       description: Reload is what a reload of the config changed.
       properties:
-        users_added: {type: array, items: {type: string}}
-        users_removed: {type: array, items: {type: string}}
-        users_changed: {type: array, items: {type: string}}
+        users_added: {type: array, items: {$ref: '#/components/schemas/UserID'}}
+        users_removed: {type: array, items: {$ref: '#/components/schemas/UserID'}}
+        users_changed: {type: array, items: {$ref: '#/components/schemas/UserID'}}
         symbols_added: {type: array, items: {type: string}, description: In this node's partition.}
         symbols_removed: {type: array, items: {type: string}, description: From this node's partition.}
         needs_restart: {type: array, items: {type: string}, description: 'The keys that differ from those in force, and that only a restart changes.'}
       required: [users_added, users_removed, users_changed, symbols_added, symbols_removed, needs_restart]
     Replacement:
       type: object
-      description: Replacement changes the terms that it holds; those that are absent or null stay. To take one off, give `mtv` 0, `peg` "none", `offset` "0" or `expiry` "".
+      description: Replacement changes the terms that it holds; those that are absent or null stay. To take one off, give it as 0, false or "", a peg as "none" and an offset as "0".
       properties:
         client_order_id: {type: string, maxLength: 64, description: A new id for the order. It makes the replace safe to retry.}
         symbol: {type: string, description: It must be the order's.}
-        side: {$ref: '#/components/schemas/Side'}
-        shares: {$ref: '#/components/schemas/Shares'}
-        price: {$ref: '#/components/schemas/Price'}
-        mtv: {$ref: '#/components/schemas/Shares'}
-        restricted: {type: boolean}
-        peg: {$ref: '#/components/schemas/Peg'}
-        offset: {$ref: '#/components/schemas/Price'}
-        expiry: {type: string}
+        side: {allOf: [{$ref: '#/components/schemas/Side'}], description: 'Buy, sell or short; it cannot change once shares are filled.'}
+        shares: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The order''s total, filled shares included.'}
+        price: {allOf: [{$ref: '#/components/schemas/Price'}], description: The limit price.}
+        mtv: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The minimum triggering volume: trade only if this many shares can.'}
+        restricted: {type: boolean, description: Do not count away quotes toward the MTV.}
+        peg: {allOf: [{$ref: '#/components/schemas/Peg'}], description: 'Follow the NBBO within the limit: mid, primary or market.'}
+        offset: {allOf: [{$ref: '#/components/schemas/Price'}], description: 'A cent added to the reference of a primary or market peg: 0.01 or -0.01.'}
+        expiry: {allOf: [{$ref: '#/components/schemas/Expiry'}], description: 'When the order expires, if before the close.'}
     Report:
       type: object
       description: Report is something that happened to an order.
@@ -945,7 +963,7 @@ components:
       type: object
       description: User is an account, as its owner and operators see it.
       properties:
-        user: {type: string}
+        user: {$ref: '#/components/schemas/UserID'}
         role: {$ref: '#/components/schemas/Role'}
         firm: {type: string}
         clearer: {type: string, description: The firm itself or its sponsor.}
@@ -953,6 +971,7 @@ components:
         blocked: {type: boolean}
         limits: {$ref: '#/components/schemas/Limits'}
       required: [user, role]
+    UserID: {type: string, description: A user's name.}
     Users:
       type: object
       description: Users lists the traders.

@@ -8,6 +8,7 @@ import (
 
 	"nybx/internal/exchange/engine"
 	"nybx/internal/gateway/api/wire"
+	"nybx/internal/terms"
 	"nybx/market"
 )
 
@@ -57,12 +58,12 @@ func reused(id engine.ClientID) *wire.Error {
 }
 
 func (c *call) enterOrder() error {
-	var body wire.Entry
+	var body wire.NewOrder
 	err := c.read(&body)
 	if err != nil {
 		return err
 	}
-	entry := engine.Entry{Terms: body.Terms(), Capacity: engine.Capacity(strings.ToLower(string(body.Capacity))), Account: body.Account}
+	entry := engine.Entry{Terms: body.Stated.Terms, Capacity: engine.Capacity(strings.ToLower(string(body.Capacity))), Account: body.Account}
 	if entry.Symbol, err = c.symbol(body.Symbol); err != nil {
 		return err
 	}
@@ -90,7 +91,7 @@ func (c *call) replacement() (p engine.Replacement, err error) {
 	if p.Order, err = c.orderID(); err != nil {
 		return p, err
 	}
-	if body.Changes == (wire.Changes{}) {
+	if body.Stated == (terms.Stated{}) {
 		return p, invalid("", "a replace needs at least one term to change")
 	}
 	if body.Symbol != "" {
@@ -101,7 +102,7 @@ func (c *call) replacement() (p engine.Replacement, err error) {
 	if body.ClientID == p.Order {
 		body.ClientID = "" // The order keeps its id.
 	}
-	p.Change = body.Apply
+	p.Change = body.Stated.Apply
 	p.Request, err = c.request(body.ClientID)
 	return p, err
 }

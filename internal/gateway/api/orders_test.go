@@ -101,7 +101,7 @@ func TestReplaceChangesOnlyWhatItNames(t *testing.T) {
 	trader := start(t, setup{}).login("trader1")
 	trader.enter("P", "buy", 5000, "20.04", `"peg":"primary"`, `"offset":"0.01"`, `"mtv":1000`, `"restricted":true`, `"expiry":"2100-01-01T00:00:00Z"`)
 	terms := func(o wire.Order) string {
-		return fmt.Sprint(o.Shares, o.Price, o.WorkingPrice, o.MTV, o.Restricted, o.Peg, o.Offset, o.Expiry != 0)
+		return fmt.Sprint(o.Shares, o.Limit, o.WorkingPrice, o.MTV, o.Restricted, o.Peg, o.Offset, o.Expiry != 0)
 	}
 	equal(t, "new shares", terms(ok[wire.Order](trader, "PATCH /orders/P", `{"client_order_id":"P","shares":6000,"mtv":null}`)), "6,000 20.04 20.01 1,000 true primary 0.01 true")
 	equal(t, "all taken off", terms(ok[wire.Order](trader, "PATCH /orders/P", `{"mtv":0,"restricted":false,"peg":"none","offset":"0","expiry":""}`)), "6,000 20.04 20.04 0 false  0.00 false")
@@ -241,7 +241,7 @@ func FuzzDecode(f *testing.F) {
 	f.Add([]byte(order("B1", "buy", 100, "20.05", `"peg":"mid"`, `"expiry":"2026-01-02T15:04:05Z"`)))
 	f.Add([]byte(`{"fills":[{"shares":1e9,"price":{}}],"fills":null}`))
 	f.Fuzz(func(t *testing.T, body []byte) {
-		for _, request := range []any{new(wire.Entry), new(wire.Replacement), new(wire.Settlement)} {
+		for _, request := range []any{new(wire.NewOrder), new(wire.Replacement), new(wire.Settlement)} {
 			err := decode(body, request)
 			if refusal, refused := errors.AsType[*wire.Error](err); err != nil && (!refused || refusal.Code != engine.Invalid || len(refusal.Reason) > 1000) {
 				t.Fatalf("%q gave %#v", body, err)

@@ -45,7 +45,7 @@ func everyPage[Page, Item any](ctx context.Context, c *Client, path string, q ur
 func openOrders(page wire.Orders) ([]wire.Order, uint64) { return page.Orders, page.Next }
 
 // Enter enters an order. If it may or may not have gone in, the error says how to find out safely.
-func (c *Client) Enter(ctx context.Context, entry wire.Entry) (wire.Order, error) {
+func (c *Client) Enter(ctx context.Context, entry wire.NewOrder) (wire.Order, error) {
 	if _, err := c.bearer(ctx); err != nil {
 		return wire.Order{}, err
 	}

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"nybx/internal/gateway/api/wire"
+	"nybx/internal/terms"
 	"nybx/market"
 )
 
@@ -31,18 +32,20 @@ func TestOrdersAreReadAsPeopleTypeThem(t *testing.T) {
 	}{
 		{"50k XYZ 20.05", Terms{}, block + "}"},
 		{"xyz 50,000 @ $20.05", Terms{}, block + "}"},
-		{"0.05M xyz at 20,05", Terms{MTV: "none", Until: "none"}, block + "}"},
-		{"50000 XYZ@20.05", Terms{MTV: "2.5k", Peg: "Primary", Offset: "-.01"}, block + `,"mtv":2500,"peg":"primary","offset":"-0.01"}`},
-		{"100 brk/b 20", Terms{Until: "15:30"}, `"symbol":"BRK.B","side":"buy","shares":100,"price":"20.00","expiry":"2026-01-02T15:30:00-05:00"}`},
-		{"100 XYZ 20", Terms{Until: "90s"}, `"expiry":"2026-01-02T12:01:30-05:00"`},
-		{"100 XYZ 20", Terms{Until: "2026-01-02T18:00:00Z"}, `"expiry":"2026-01-02T13:00:00-05:00"`},
-		{"100 XYZ 20", Terms{Until: "soon"}, `until "soon" is not a time`},
+		{"0.05M xyz at 20,05", Terms{terms.MTV: "none", terms.Until: "none"}, block + `,"mtv":0,"expiry":""}`},
+		{"50000 XYZ@20.05", Terms{terms.MTV: "2.5k", terms.Peg: "Primary", terms.Offset: "-.01"}, block + `,"mtv":2500,"peg":"primary","offset":"-0.01"}`},
+		{"50k XYZ 20.05", Terms{terms.Peg: "market", terms.Offset: "+1"}, block + `,"peg":"market","offset":"0.01"}`},
+		{"100 XYZ 20.00001", Terms{}, "price 20.00001 is off the price grid"},
+		{"100 brk/b 20", Terms{terms.Until: "15:30"}, `"symbol":"BRK.B","side":"buy","shares":100,"price":"20.00","expiry":"2026-01-02T15:30:00-05:00"}`},
+		{"100 XYZ 20", Terms{terms.Until: "90s"}, `"expiry":"2026-01-02T12:01:30-05:00"`},
+		{"100 XYZ 20", Terms{terms.Until: "2026-01-02T18:00:00Z"}, `"expiry":"2026-01-02T13:00:00-05:00"`},
+		{"100 XYZ 20", Terms{terms.Until: "soon"}, `until "soon" is not a time`},
 		{"50k XYZ", Terms{}, "its shares, symbol and limit price"},
 		{"50.000 XYZ 20", Terms{}, "shares 50.000 is ambiguous"},
 		{"100 XYZ 1e999999999", Terms{}, "price 1e999999999 has an exponent beyond"},
-		{"100 XYZ 20", Terms{MTV: "half"}, `MTV "half" is not a number`},
+		{"100 XYZ 20", Terms{terms.MTV: "half"}, `mtv "half" is not a number`},
 	} {
-		c.terms.Side = "buy"
+		c.terms[terms.Side] = "buy"
 		entry, err := c.terms.Entry(strings.Fields(c.words), noon)
 		got, _ := json.Marshal(entry)
 		if err != nil {
@@ -150,7 +153,7 @@ func TestAnOrderWhoseOutcomeIsUnknownNamesItsID(t *testing.T) {
 		"refused":     {answering(wire.Error{Code: wire.StoreUnavailable}), false},
 	} {
 		server := httptest.NewServer(c.handler)
-		_, err := dial(t, Options{Server: server.URL + wire.Prefix + "/", Token: "token"}).Enter(t.Context(), wire.Entry{ClientID: "B1"})
+		_, err := dial(t, Options{Server: server.URL + wire.Prefix + "/", Token: "token"}).Enter(t.Context(), wire.NewOrder{ClientID: "B1"})
 		if err == nil || strings.Contains(err.Error(), `again under its id "B1"`) != c.unsure {
 			t.Errorf("%s: %v", name, err)
 		}
@@ -162,7 +165,7 @@ func FuzzTerms(f *testing.F) {
 	f.Add("50k XYZ @ 20.05", "15:30")
 	f.Fuzz(func(t *testing.T, words, term string) {
 		_, _ = ParseFills(strings.Fields(words))
-		entry, err := Terms{Side: "buy", MTV: term, Until: term}.Entry([]string{words}, noon)
+		entry, err := Terms{terms.Side: "buy", terms.MTV: term, terms.Until: term}.Entry([]string{words}, noon)
 		if _, unfit := json.Marshal(entry); err == nil && (unfit != nil || entry.Symbol == "") {
 			t.Fatalf("%q, %q gave %+v", words, term, entry)
 		}

@@ -12,6 +12,7 @@ import (
 	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/gateway/api/wire"
+	"nybx/internal/terms"
 	"nybx/market"
 )
 
@@ -55,18 +56,18 @@ func dollars(amount wire.Dollars) string {
 	return "$" + market.Shares(n).String() + when(fraction != "00", "."+fraction)
 }
 
-func otherTerms(restricted bool, peg facility.Peg, offset market.Price, expiry market.Time) string {
-	return joined(when(restricted, "restricted"),
-		when(peg != facility.NoPeg, peg.String()+" peg"+when(offset > 0, " +"+offset.String())+when(offset < 0, " "+offset.String())),
-		when(expiry != 0, "until "+clock(expiry)))
+// otherTerms gives those that have no column.
+func otherTerms(t facility.Terms) string {
+	t.MTV, t.Expiry = 0, t.Expiry-t.Expiry%market.Time(time.Second)
+	return terms.Describe(t)
 }
 
 func orderTable(orders []wire.Order, withUser bool) *table {
 	t := newTable("USER", "ID", "ENTERED", "SYMBOL", "SIDE", ">SHARES", ">LIMIT", ">WORKING", ">MTV", ">FILLED", ">AVERAGE", ">BUSTED", ">LEFT", "STATUS", "TERMS")
 	for _, o := range orders {
-		t.add(when(withUser, string(o.User)), string(o.ClientID), clock(o.Created), string(o.Symbol), o.Side.String(), o.Shares.String(), o.Price.String(),
+		t.add(when(withUser, string(o.User)), string(o.ClientID), clock(o.Created), string(o.Symbol), o.Side.String(), o.Shares.String(), o.Limit.String(),
 			when(o.Peg != facility.NoPeg, orBlank(o.WorkingPrice)), orBlank(o.MTV), o.Filled.String(), string(o.AveragePrice), orBlank(o.Busted),
-			o.Left.String(), words(o.Status), otherTerms(o.Restricted, o.Peg, o.Offset, o.Expiry))
+			o.Left.String(), words(o.Status), otherTerms(o.Terms))
 	}
 	return t
 }
@@ -182,9 +183,10 @@ func PrintTape(w io.Writer, tape wire.Tape) {
 func PrintBasket(w io.Writer, basket wire.Basket) {
 	t := newTable(">LINE", "ID", "SYMBOL", "SIDE", ">SHARES", ">LIMIT", ">MTV", ">VALUE", "TERMS", "ERROR")
 	for _, row := range basket.Rows {
-		o, fault := cmp.Or(row.Order, new(wire.Entry)), cmp.Or(row.Error, new(wire.Error))
-		t.add(count(row.Line), string(o.ClientID), o.Symbol, o.Side.String(), orBlank(o.Shares), orBlank(o.Price), orBlank(o.MTV),
-			dollars(row.Value), otherTerms(o.Restricted, o.Peg, o.Offset, market.Time(o.Expiry)), fault.Reason)
+		entry, fault := cmp.Or(row.Order, new(wire.NewOrder)), cmp.Or(row.Error, new(wire.Error))
+		o := entry.Stated.Terms
+		t.add(count(row.Line), string(entry.ClientID), entry.Symbol, o.Side.String(), orBlank(o.Shares), orBlank(o.Limit), orBlank(o.MTV),
+			dollars(row.Value), otherTerms(o), fault.Reason)
 	}
 	t.write(w, "No rows.")
 	if len(basket.Ignored) > 0 {
@@ -196,7 +198,7 @@ const watchLine = "%s  %-16s  %-6s %-5s %9s @ %-8s  %s"
 
 // PrintReport prints one line of a watch.
 func PrintReport(w io.Writer, r wire.Report) {
-	shares, price := cmp.Or(r.Shares, r.Order.Shares), cmp.Or(r.Price, r.Order.Price)
+	shares, price := cmp.Or(r.Shares, r.Order.Shares), cmp.Or(r.Price, r.Order.Limit)
 	note := joined(string(r.Order.ClientID), when(r.Venue != "", "at "+string(r.Venue)), when(r.Kind == engine.Fill, r.Order.Left.String()+" left"),
 		r.Reason, cmp.Or(r.Refusal, new(engine.Refusal)).Reason)
 	fmt.Fprintln(w, printable(fmt.Sprintf(watchLine, r.Time, words(r.Kind), r.Order.Symbol, r.Order.Side, shares, price, note)))

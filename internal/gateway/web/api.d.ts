@@ -6,7 +6,7 @@ declare namespace API {
     /** Its place in the day's event stream. */
     seq: number;
     time: Time;
-    operator: string;
+    operator: UserID;
     /** `verb` is a word such as "halt" or "view_orders", and Target what it concerned. */
     verb: string;
     target?: string;
@@ -24,7 +24,7 @@ declare namespace API {
   interface BasketRow {
     line: number;
     /** A body for POST /orders, unless the row cannot be read. A row with no id is given a new one. */
-    order?: Entry;
+    order?: NewOrder;
     value?: Dollars;
     error?: Error;
   }
@@ -61,20 +61,18 @@ declare namespace API {
   /** An amount or an average price. */
   type Dollars = string;
 
-  /** Entry is a new order. */
+  /** Entry is a NewOrder as a user's own program would declare it, for tests of the built binary. */
   interface Entry {
-    /** Any text with no control characters that you have not used today. */
     client_order_id: string;
     symbol: string;
     side: Side;
     shares: Shares;
-    /** `price` is required too, but the Facility has the better words for its absence. */
     price: Price;
     mtv?: Shares;
-    restricted?: boolean;
     peg?: Peg;
     offset?: Price;
-    expiry?: string;
+    restricted?: boolean;
+    expiry?: Time;
     capacity?: Capacity;
     account?: string;
   }
@@ -89,6 +87,9 @@ declare namespace API {
     /** With `not_leader` and `other_partition`, the base URLs to send the request to, as far as they are known. */
     send_to?: string[];
   }
+
+  /** RFC 3339, or "" for the close. */
+  type Expiry = string;
 
   /** Fill is a fill, or the bust of one. */
   interface Fill {
@@ -148,7 +149,7 @@ declare namespace API {
     side: Side;
     shares: Shares;
     price: Price;
-    user: string;
+    user: UserID;
     order_id: string;
     client_order_id: string;
   }
@@ -202,23 +203,54 @@ declare namespace API {
     offer?: Price;
   }
 
+  /** NewOrder is the entry of an order. */
+  interface NewOrder {
+    /** Any text with no control characters that you have not used today. */
+    client_order_id: string;
+    symbol: string;
+    capacity?: Capacity;
+    account?: string;
+    /** Buy, sell or short; it cannot change once shares are filled. */
+    side?: Side;
+    /** The order's total, filled shares included. */
+    shares?: Shares;
+    /** The limit price. */
+    price?: Price;
+    /** The minimum triggering volume: trade only if this many shares can. */
+    mtv?: Shares;
+    /** Do not count away quotes toward the MTV. */
+    restricted?: boolean;
+    /** Follow the NBBO within the limit: mid, primary or market. */
+    peg?: Peg;
+    /** A cent added to the reference of a primary or market peg: 0.01 or -0.01. */
+    offset?: Price;
+    /** When the order expires, if before the close. */
+    expiry?: Expiry;
+  }
+
   /** Order is an order as its owner sees it. In the report of a rejection it has no `order_id`, and only such terms as are known. */
   interface Order {
     /** It counts only its owner's orders. */
     order_id?: string;
-    user: string;
+    user: UserID;
     /** The id that it was entered or last replaced under. */
     client_order_id: string;
     symbol?: string;
-    side?: Side;
+    /** The order's total, filled shares included. */
     shares: Shares;
+    /** The limit price. */
     price: Price;
+    /** A cent added to the reference of a primary or market peg: 0.01 or -0.01. */
+    offset?: Price;
+    /** When the order expires, if before the close. */
+    expiry?: Time;
+    /** Follow the NBBO within the limit: mid, primary or market. */
+    peg?: Peg;
+    /** Do not count away quotes toward the MTV. */
+    restricted?: boolean;
+    side?: Side;
     /** The current MTV, which falls with the shares left. */
     mtv: Shares;
-    restricted?: boolean;
-    peg?: Peg;
-    offset?: Price;
-    expiry?: Time;
     capacity?: string;
     account?: string;
     status: OrderStatus;
@@ -314,9 +346,9 @@ declare namespace API {
 
   /** Reload is what a reload of the config changed. */
   interface Reload {
-    users_added: string[];
-    users_removed: string[];
-    users_changed: string[];
+    users_added: UserID[];
+    users_removed: UserID[];
+    users_changed: UserID[];
     /** In this node's partition. */
     symbols_added: string[];
     /** From this node's partition. */
@@ -325,20 +357,28 @@ declare namespace API {
     needs_restart: string[];
   }
 
-  /** Replacement changes the terms that it holds; those that are absent or null stay. To take one off, give `mtv` 0, `peg` "none", `offset` "0" or `expiry` "". */
+  /** Replacement changes the terms that it holds; those that are absent or null stay. To take one off, give it as 0, false or "", a peg as "none" and an offset as "0". */
   interface Replacement {
     /** A new id for the order. It makes the replace safe to retry. */
     client_order_id?: string;
     /** It must be the order's. */
     symbol?: string;
+    /** Buy, sell or short; it cannot change once shares are filled. */
     side?: Side;
+    /** The order's total, filled shares included. */
     shares?: Shares;
+    /** The limit price. */
     price?: Price;
+    /** The minimum triggering volume: trade only if this many shares can. */
     mtv?: Shares;
+    /** Do not count away quotes toward the MTV. */
     restricted?: boolean;
+    /** Follow the NBBO within the limit: mid, primary or market. */
     peg?: Peg;
+    /** A cent added to the reference of a primary or market peg: 0.01 or -0.01. */
     offset?: Price;
-    expiry?: string;
+    /** When the order expires, if before the close. */
+    expiry?: Expiry;
   }
 
   /** Report is something that happened to an order. */
@@ -471,7 +511,7 @@ declare namespace API {
 
   /** User is an account, as its owner and operators see it. */
   interface User {
-    user: string;
+    user: UserID;
     role: Role;
     firm?: string;
     /** The firm itself or its sponsor. */
@@ -480,6 +520,9 @@ declare namespace API {
     blocked?: boolean;
     limits?: Limits;
   }
+
+  /** A user's name. */
+  type UserID = string;
 
   /** Users lists the traders. */
   interface Users {

@@ -6,10 +6,8 @@ type Side = API.Side;
 type Peg = Exclude<API.Peg, "none">;
 type State = API.State;
 type Status = API.OrderStatus;
-type Refusal = API.Error;
 type Session = API.Session;
 type Account = API.User;
-type Fill = API.Fill;
 type Level = API.Level;
 type Quote = API.Quote;
 type Market = API.Market;
@@ -19,9 +17,12 @@ type PluginStatus = API.Plugin;
 type Leg = API.Leg;
 type OperatorAction = API.Action;
 
-type Entry = API.Entry & { peg?: Peg };
+/** The page adds a code of its own, for a request that gets no answer. */
+type Refusal = Omit<API.Error, "code"> & { code: API.Code | "no_answer" };
+type Fill = Omit<API.Fill, "order_id" | "client_order_id">;
+type Entry = Omit<API.Entry, "capacity"> & { peg?: Peg; capacity?: string };
 type Terms = Omit<Entry, "client_order_id" | "symbol" | "capacity" | "account">;
-type Basket = Omit<API.Basket, "rows"> & { rows: (API.BasketRow & { order?: Entry })[] };
+type Basket = Omit<API.Basket, "rows"> & { rows: (Omit<API.BasketRow, "order"> & { order?: Entry })[] };
 
 /** An order that was accepted, which has all of these. */
 type Order = API.Order & Required<Pick<API.Order, "order_id" | "symbol" | "side" | "created">> & { peg?: Peg };

@@ -60,6 +60,9 @@ type trailRow struct {
 
 	Target string `json:"target,omitzero"`
 	Detail string `json:"detail,omitzero"`
+
+	// Terms adds a column for each term that has none above. It stays last, so that a new term moves no column.
+	facility.Terms
 }
 
 // WriteTrail writes the regulator's order trail: a row for every event of the day, with every party named.
@@ -90,7 +93,7 @@ func (row *trailRow) report(r *engine.Report) {
 	row.Previous, row.Request, row.Origin = r.Previous, r.Request, r.Origin
 	row.Firm, row.Member, row.Capacity, row.Account = r.Firm, r.Clearer, o.Capacity, o.Account
 	row.Side, row.OrderShares, row.Limit, row.MTV, row.Restricted = o.Side, o.Shares, o.Limit, o.MTV, o.Restricted
-	row.Peg, row.Offset, row.Expiry = o.Peg, o.Offset, o.Expiry
+	row.Peg, row.Offset, row.Expiry, row.Terms = o.Peg, o.Offset, o.Expiry, o.Terms
 	row.Status, row.Filled, row.Left = o.Status, o.Filled, o.Left
 	row.Shares, row.Price, row.Venue, row.Print, row.Detail = r.Shares, r.Price, r.Venue, r.Trade, r.Reason
 	if r.Refusal != nil {

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"slices"
 
-	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/replay/scenario"
 	"nybx/internal/replay/transcript"
@@ -46,12 +45,12 @@ func (r *runner) request(line scenario.Line) (err error) {
 		view, _ := r.core.Market(line.Symbol)
 		r.midpoint = view.Midpoint
 		request := engine.Request{User: trader, ClientID: engine.ClientID(action.ID), Refused: refusal(action)}
-		_, err = r.core.Enter(r.now, engine.Entry{Request: request, Symbol: line.Symbol, Terms: action.On(r.day)})
+		_, err = r.core.Enter(r.now, engine.Entry{Request: request, Symbol: line.Symbol, Terms: action.At(r.now).Terms})
 	case scenario.Replace:
 		_, err = r.core.Replace(r.now, engine.Replacement{
-			Request: engine.Request{User: trader, Refused: refusal(action.Order)},
+			Request: engine.Request{User: trader, Refused: refusal(scenario.Order(action))},
 			Order:   engine.ClientID(action.ID),
-			Change:  func(terms *facility.Terms) { action.Amend(terms, r.day) },
+			Change:  action.At(r.now).Apply,
 		})
 	case scenario.Cancel:
 		_, err = r.core.Cancel(r.now, engine.Cancellation{Request: engine.Request{User: trader}, Order: engine.ClientID(action.ID)})
@@ -150,9 +149,9 @@ func (r *runner) writeRound(symbol market.Symbol, planned *engine.Round) {
 		if o.ID == planned.Taker {
 			round.Taker = string(o.ClientID)
 		}
-		round.Orders = append(round.Orders, transcript.Working{
-			Order: string(o.ClientID), Side: o.Side, Shares: o.Left, Price: o.WorkingPrice, MTV: o.MTV, Restricted: o.Restricted,
-		})
+		working := termsOf(&o.Order)
+		working.Shares, working.Limit, working.Peg, working.Offset, working.Expiry = o.Left, o.WorkingPrice, 0, 0, 0
+		round.Orders = append(round.Orders, transcript.Working{Terms: working, MTV: o.MTV})
 	}
 	r.Out.Write(r.now, symbol, round)
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"nybx/dbk/sim"
+	"nybx/internal/terms"
 	"nybx/internal/textfile"
 	"nybx/market"
 )
@@ -186,16 +187,16 @@ func (p *parser) order(args []string) (_ Action, err error) {
 		return nil, errors.New("price is missing after the @")
 	}
 	if order.ID, err = p.ids.id(args[0]); err == nil {
-		err = order.set(Side, args[1], p.numbers)
+		err = order.Set(terms.Side, args[1], p.numbers)
 	}
 	if err == nil {
-		err = order.set(Shares, shares, p.numbers)
+		err = order.Set(terms.Shares, shares, p.numbers)
 	}
 	if err == nil {
-		err = order.set(Price, price, p.numbers)
+		err = order.Set(terms.Price, price, p.numbers)
 	}
 	if err == nil {
-		_, err = p.setOptions(&order, args[3:], MTV, Restricted, Peg, Offset, Until)
+		err = order.SetOptions(args[3:], p.numbers, terms.Optional)
 	}
 	return order, err
 }
@@ -206,33 +207,9 @@ func (p *parser) replace(args []string) (_ Action, err error) {
 	}
 	var replace Replace
 	if replace.ID, err = p.ids.id(args[0]); err == nil {
-		replace.Changed, err = p.setOptions(&replace.Order, args[1:], Shares, Price, MTV, Side, Restricted, Peg, Offset, Until)
+		err = replace.SetOptions(args[1:], p.numbers, terms.All)
 	}
 	return replace, err
-}
-
-func (p *parser) setOptions(order *Order, words []string, allowed ...Term) ([]Term, error) {
-	var given []Term
-	for _, word := range words {
-		name, value, valued := strings.Cut(word, "=")
-		term := Term(strings.ToLower(name))
-		if term == Restricted && !valued {
-			value = "yes"
-		}
-		switch {
-		case !slices.Contains(allowed, term):
-			return nil, fmt.Errorf("%.24q is not one of the options %v", word, allowed)
-		case slices.Contains(given, term):
-			return nil, fmt.Errorf("%s is given twice", term)
-		case value == "":
-			return nil, fmt.Errorf("%s needs a value after an =", term)
-		}
-		if err := order.set(term, value, p.numbers); err != nil {
-			return nil, err
-		}
-		given = append(given, term)
-	}
-	return given, nil
 }
 
 func (p *parser) cancel(args []string) (Action, error) {

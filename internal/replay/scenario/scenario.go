@@ -16,6 +16,7 @@ import (
 	"unicode/utf8"
 
 	"nybx/internal/replay/taq"
+	"nybx/internal/terms"
 	"nybx/internal/textfile"
 	"nybx/market"
 )
@@ -92,6 +93,15 @@ type Fade struct {
 	Venue  market.Venue
 	Shares market.Shares
 }
+
+// Order is a Facility order as written. It may break any rule.
+type Order struct {
+	ID string
+	terms.Written
+}
+
+// Replace amends a Facility order. Only the terms that it states count.
+type Replace Order
 
 // Cancel cancels a Facility order.
 type Cancel struct{ ID string }
@@ -171,6 +181,13 @@ func locate(name string, faults []error) error {
 		located = append(located, fmt.Errorf("%s: and more, which are not listed", name))
 	}
 	return errors.Join(located...)
+}
+
+func labelled(label string, err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("%s %w", label, err)
 }
 
 // eachLine calls visit with every line of text that is not empty, and its number, until visit returns false.

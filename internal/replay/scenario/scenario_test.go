@@ -10,6 +10,8 @@ import (
 
 	"nybx/facility"
 	"nybx/internal/replay/taq"
+	"nybx/internal/terms"
+	"nybx/internal/textfile"
 	"nybx/market"
 )
 
@@ -26,6 +28,16 @@ func actions(t *testing.T, text string) []Action {
 	return all
 }
 
+// order has these terms, and then the options.
+func order(id string, t facility.Terms, options ...string) Order {
+	o := Order{ID: id}
+	o.Terms = t
+	if err := o.SetOptions(options, textfile.Numbers{}, terms.All); err != nil {
+		panic(err)
+	}
+	return o
+}
+
 func TestDirectivesReadTheSameHoweverTyped(t *testing.T) {
 	want := []Action{
 		Select{[]string{"lrp=0.05"}},
@@ -33,8 +45,8 @@ func TestDirectivesReadTheSameHoweverTyped(t *testing.T) {
 		Fade{"ARCA", 1000},
 		Directive("dbk 10k sell 5000@20.05 hidden"),
 		Directive("dbk D2 sell 1500 stop=1019.99"),
-		Order{ID: "B1", Terms: facility.Terms{Side: market.SellShort, Shares: 50000, Limit: 200200, MTV: 20000, Restricted: true, Peg: facility.PrimaryPeg, Offset: -market.Cent}, Until: 15 * time.Hour, Expires: true},
-		Replace{Order{ID: "B1", Terms: facility.Terms{Shares: 60000}}, []Term{Shares, MTV}},
+		order("B1", facility.Terms{Side: market.SellShort, Shares: 50000, Limit: 200200, MTV: 20000, Restricted: true, Peg: facility.PrimaryPeg, Offset: -market.Cent}, "until=15:00"),
+		Replace(order("B1", facility.Terms{Shares: 60000}, "mtv=none")),
 		Advance(10*time.Hour + 30*time.Minute),
 		Cancel{"B1"},
 		Directive("halt"),
@@ -66,17 +78,21 @@ HALT`} {
 }
 
 func TestAnOrderThatBreaksARuleStillParses(t *testing.T) {
-	for terms, want := range map[string]Order{
+	noon := market.Date{Year: 2026, Month: 1, Day: 2}.At(12 * time.Hour)
+	for text, want := range map[string]struct {
+		facility.Terms
+		refusal string
+	}{
 		"1000":              {Terms: facility.Terms{Shares: 1000}},
 		"1000@MKT":          {Terms: facility.Terms{Shares: 1000}},
 		"-5@20.005":         {Terms: facility.Terms{Shares: -5, Limit: 200050}},
 		"100@20 offset=+2":  {Terms: facility.Terms{Shares: 100, Limit: 200000, Offset: 2 * market.Cent}},
-		"100@20.00001":      {Terms: facility.Terms{Shares: 100}, Refusal: "price 20.00001 is off the price grid"},
-		"100@20 until=0:00": {Terms: facility.Terms{Shares: 100, Limit: 200000}, Expires: true},
+		"100@20.00001":      {facility.Terms{Shares: 100}, "price 20.00001 is off the price grid"},
+		"100@20 until=0:00": {Terms: facility.Terms{Shares: 100, Limit: 200000, Expiry: noon.Add(-12 * time.Hour)}},
 	} {
-		want.ID, want.Side = "B1", market.Buy
-		if got := actions(t, "symbol X\norder B1 buy "+terms)[1]; got != want {
-			t.Errorf("%s: got %+v", terms, got)
+		want.Side = market.Buy
+		if got, _ := actions(t, "symbol X\norder B1 buy "+text)[1].(Order); got.At(noon).Terms != want.Terms || got.Refusal != want.refusal {
+			t.Errorf("%s: got %+v", text, got)
 		}
 	}
 }
@@ -139,8 +155,8 @@ func TestLimits(t *testing.T) {
 
 func TestASheetPlaysInTimeOrder(t *testing.T) {
 	want := []Action{
-		Advance(9 * time.Hour), Order{ID: "S1", Terms: facility.Terms{Side: market.Sell, Shares: 1500, Limit: 200000}},
-		Advance(11 * time.Hour), Order{ID: "B1", Terms: facility.Terms{Side: market.Buy, Shares: 100000, Limit: 200500, MTV: 50000, Restricted: true}},
+		Advance(9 * time.Hour), order("S1", facility.Terms{Side: market.Sell, Shares: 1500, Limit: 200000}),
+		Advance(11 * time.Hour), order("B1", facility.Terms{Side: market.Buy, Shares: 100000, Limit: 200500, MTV: 50000, Restricted: true}),
 	}
 	for _, text := range []string{
 		"time,id,symbol,side,shares,price,mtv,restricted\n11:00,B1,XYZ,buy,\"100,000\",$20.05,50k,TRUE\n9:00,S1,XYZ,sell,1500,20",
@@ -157,7 +173,7 @@ func TestABasketNeedsNoTimeOrIDAndFailsByRow(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	good := Row{Line: 3, Symbol: "XYZ", Order: Order{Terms: facility.Terms{Side: market.Sell, Shares: 500, Limit: 200000}}}
+	good := Row{Line: 3, Symbol: "XYZ", Order: order("", facility.Terms{Side: market.Sell, Shares: 500, Limit: 200000})}
 	if len(sheet.Rows) != 2 || fmt.Sprint(sheet.Rows[0].Err) != `shares "many" is not a number` || sheet.Rows[1] != good || !slices.Equal(sheet.Ignored, []string{"mvt"}) {
 		t.Errorf("got %+v", sheet)
 	}

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"nybx/internal/terms"
 	"nybx/internal/textfile"
 	"nybx/market"
 )
@@ -19,25 +20,21 @@ const (
 	colID
 	colSymbol
 	colDate
-	// The columns from here on are terms, named by their first spelling.
+	// The columns from here on are terms.All.
 	colFirstTerm
 )
 
 func sheetColumns(timed bool) []textfile.Column {
-	return []textfile.Column{
+	columns := []textfile.Column{
 		colTime:   {Names: []string{"time"}, Required: timed},
 		colID:     {Names: []string{"id", "order id", "client order id", "clordid"}, Required: timed},
 		colSymbol: {Names: []string{"symbol", "ticker"}, Required: true},
 		colDate:   {Names: []string{"date"}},
-		{Names: []string{string(Side)}, Required: true},
-		{Names: []string{string(Shares), "quantity", "qty", "size"}, Required: true},
-		{Names: []string{string(Price), "limit", "limit price"}, Required: true},
-		{Names: []string{string(MTV), "min qty", "minimum triggering volume"}},
-		{Names: []string{string(Restricted)}},
-		{Names: []string{string(Peg)}},
-		{Names: []string{string(Offset), "peg offset"}},
-		{Names: []string{string(Until), "expiry", "expires", "expire time"}},
 	}
+	for _, term := range terms.All {
+		columns = append(columns, textfile.Column{Names: term.Names(), Required: term.Required})
+	}
+	return columns
 }
 
 // Sheet is an order CSV.
@@ -153,8 +150,12 @@ func (s *sheetReader) read(row *Row) (err error) {
 	if err := s.readTime(row); err != nil {
 		return err
 	}
-	for column := colFirstTerm; column < len(s.columns); column++ {
-		if err := row.set(Term(s.columns[column].Names[0]), s.cell(column), s.numbers); err != nil {
+	for i, term := range terms.All {
+		cell := s.cell(colFirstTerm + i)
+		if !term.Required && (cell == "" || cell == "-") {
+			continue
+		}
+		if err := row.Set(term, cell, s.numbers); err != nil {
 			return err
 		}
 	}

@@ -84,14 +84,11 @@ type Round struct {
 	Orders []Working `json:"orders"`
 }
 
-// Working is an order in a snapshot, at its working price.
+// Working is an order as the planner sees it: its Shares are those left, its Limit is its working price, and it has no peg or expiry.
 type Working struct {
-	Order      string        `json:"order"`
-	Side       market.Side   `json:"side"`
-	Shares     market.Shares `json:"shares"`
-	Price      market.Price  `json:"price"`
-	MTV        market.Shares `json:"mtv"`
-	Restricted bool          `json:"restricted,omitzero"`
+	Terms
+	// MTV repeats the one in Terms, so that JSON has it even when it is zero.
+	MTV market.Shares `json:"mtv"`
 }
 
 // Leg is shares of an order at one venue.

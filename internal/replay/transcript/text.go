@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"nybx/facility"
+	"nybx/internal/terms"
 	"nybx/market"
 )
 
@@ -152,31 +152,7 @@ func directiveRow(d Directive) row {
 }
 
 // remark gives the terms that have no column.
-func (t Terms) remark() string {
-	var peg, until string
-	if t.Peg != facility.NoPeg {
-		peg = t.Peg.String() + " peg"
-	}
-	if t.Offset > 0 {
-		peg += " +" + t.Offset.String()
-	} else if t.Offset < 0 {
-		peg += " " + t.Offset.String()
-	}
-	if t.Expiry != 0 {
-		until = "until " + timeOfDay(t.Expiry)
-	}
-	return list(mtvRemark(t.MTV, t.Restricted), peg, until)
-}
-
-func mtvRemark(mtv market.Shares, restricted bool) string {
-	switch {
-	case mtv == 0:
-		return ""
-	case restricted:
-		return "MTV " + mtv.String() + " restricted"
-	}
-	return "MTV " + mtv.String()
-}
+func (t Terms) remark() string { return terms.Describe(t.Terms) }
 
 func (w *textWriter) start(e Start) {
 	w.timeWidth, w.nameWidth = len("10:00:00"), minNameWidth
@@ -232,7 +208,7 @@ func (w *textWriter) round(e Round) {
 
 	var buys, sells, lit []row
 	for _, o := range e.Orders {
-		r := row{name: o.Order, side: "sell", Level: level(o.Shares, o.Price), remark: mtvRemark(o.MTV, o.Restricted)}
+		r := row{name: o.Order, side: "sell", Level: level(o.Shares, o.Limit), remark: o.remark()}
 		if o.Side == market.Buy {
 			r.side = "buy"
 			buys = append(buys, r)
@@ -271,7 +247,7 @@ func litRows(e Round, taker Working) []row {
 	for _, quote := range interest.Away {
 		rows = append(rows, row{name: string(quote.Venue), side: side, Level: quote.Level, remark: "protected quote"})
 	}
-	rows = slices.DeleteFunc(rows, func(r row) bool { return !taker.Side.Allows(taker.Price, r.Price) })
+	rows = slices.DeleteFunc(rows, func(r row) bool { return !taker.Side.Allows(taker.Limit, r.Price) })
 	slices.SortStableFunc(rows, func(a, b row) int {
 		if taker.Side == market.Buy {
 			return int(a.Price - b.Price)

@@ -42,7 +42,7 @@ func TestColourChangesNoTextOrAlignment(t *testing.T) {
 func TestALongSnapshotIsCutShort(t *testing.T) {
 	round := Round{Number: 1, Lit: &mtv.Lit{}}
 	for range 25 {
-		round.Orders = append(round.Orders, Working{Order: "S", Side: market.Sell, Shares: 100, Price: market.Dollar})
+		round.Orders = append(round.Orders, Working{Terms: Terms{Order: "S", Terms: facility.Terms{Side: market.Sell, Shares: 100, Limit: market.Dollar}}})
 	}
 	if text := write(t, false, round); strings.Count(text, "100 @ 1.00") != maxSnapshotRows || !strings.Contains(text, "and 15 more") {
 		t.Error(text)

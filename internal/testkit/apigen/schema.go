@@ -9,6 +9,9 @@ import (
 	"strings"
 
 	"go.yaml.in/yaml/v3"
+
+	"nybx/facility"
+	"nybx/internal/terms"
 )
 
 type generator struct {
@@ -109,6 +112,11 @@ func (g *generator) object(t reflect.Type, into node) {
 	var required []string
 	for _, f := range reflect.VisibleFields(t) {
 		name, options, _ := strings.Cut(f.Tag.Get("json"), ",")
+		if f.Type == reflect.TypeFor[terms.Stated]() {
+			for _, term := range terms.All {
+				into.at("properties").fill(term.JSON, g.property(g.schema(reflect.TypeOf(term.In(new(facility.Terms)))), help(term), ""))
+			}
+		}
 		if name == "" || name == "-" {
 			continue
 		}
@@ -119,12 +127,18 @@ func (g *generator) object(t reflect.Type, into node) {
 		if depth := len(f.Index) - 1; depth > 0 {
 			owner = t.FieldByIndex(f.Index[:depth]).Type
 		}
-		into.at("properties").fill(name, g.property(g.schema(f.Type), g.source.describeField(owner, f), f.Tag.Get("schema")))
+		description := g.source.describeField(owner, f)
+		if term := terms.Lookup(name); term != nil && owner == reflect.TypeFor[facility.Terms]() {
+			description = help(term)
+		}
+		into.at("properties").fill(name, g.property(g.schema(f.Type), description, f.Tag.Get("schema")))
 	}
 	if required != nil {
 		into.fill("required", list(required...))
 	}
 }
+
+func help(term *terms.Term) string { return strings.ToUpper(term.Help[:1]) + term.Help[1:] + "." }
 
 func (g *generator) property(schema node, description, more string) node {
 	if schema.has("$ref") && description+more != "" {

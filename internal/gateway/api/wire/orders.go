@@ -21,99 +21,6 @@ func DollarsOf(amount decimal.Decimal) Dollars {
 	return Dollars(amount.StringFixed(2))
 }
 
-// Expiry is a time, or in its empty form the close.
-type Expiry market.Time
-
-// MarshalText gives what UnmarshalText reads.
-func (e Expiry) MarshalText() ([]byte, error) {
-	if e == 0 {
-		return []byte{}, nil
-	}
-	return market.Time(e).MarshalText()
-}
-
-// UnmarshalText reads RFC 3339, or no text.
-func (e *Expiry) UnmarshalText(text []byte) error {
-	if *e = 0; len(text) == 0 {
-		return nil
-	}
-	var t market.Time
-	err := t.UnmarshalText(text)
-	*e = Expiry(max(t, 1)) // The epoch is long past, and must not be taken for no expiry.
-	return err
-}
-
-// Entry is a new order.
-type Entry struct {
-	ClientID engine.ClientID `json:"client_order_id" schema:"maxLength: 64"` // Any text with no control characters that you have not used today.
-	Symbol   string          `json:"symbol"`
-	Side     market.Side     `json:"side"`
-	Shares   market.Shares   `json:"shares"`
-	// Price is required too, but the Facility has the better words for its absence.
-	Price      market.Price    `json:"price,omitzero"`
-	MTV        market.Shares   `json:"mtv,omitzero"`
-	Restricted bool            `json:"restricted,omitzero"`
-	Peg        facility.Peg    `json:"peg,omitzero"`
-	Offset     market.Price    `json:"offset,omitzero"`
-	Expiry     Expiry          `json:"expiry,omitzero"`
-	Capacity   engine.Capacity `json:"capacity,omitempty"`
-	Account    string          `json:"account,omitempty" schema:"maxLength: 64"`
-}
-
-// EntryOf returns the entry of an order with these terms.
-func EntryOf(id engine.ClientID, symbol market.Symbol, t facility.Terms) Entry {
-	return Entry{
-		ClientID: id, Symbol: string(symbol), Side: t.Side, Shares: t.Shares, Price: t.Limit, MTV: t.MTV,
-		Restricted: t.Restricted, Peg: t.Peg, Offset: t.Offset, Expiry: Expiry(t.Expiry),
-	}
-}
-
-// Terms returns what the entry asks of the Facility.
-func (e *Entry) Terms() facility.Terms {
-	return facility.Terms{
-		Side: e.Side, Shares: e.Shares, Limit: e.Price, MTV: e.MTV,
-		Restricted: e.Restricted, Peg: e.Peg, Offset: e.Offset, Expiry: market.Time(e.Expiry),
-	}
-}
-
-// Replacement changes the terms that it holds; those that are absent or null stay.
-// To take one off, give `mtv` 0, `peg` "none", `offset` "0" or `expiry` "".
-type Replacement struct {
-	ClientID engine.ClientID `json:"client_order_id,omitempty" schema:"maxLength: 64"` // A new id for the order. It makes the replace safe to retry.
-	Symbol   string          `json:"symbol,omitempty"`                                 // It must be the order's.
-	Changes
-}
-
-// Changes are new terms. Nil leaves a term as it is.
-type Changes struct {
-	Side       *market.Side   `json:"side,omitempty"`
-	Shares     *market.Shares `json:"shares,omitempty"`
-	Price      *market.Price  `json:"price,omitempty"`
-	MTV        *market.Shares `json:"mtv,omitempty"`
-	Restricted *bool          `json:"restricted,omitempty"`
-	Peg        *facility.Peg  `json:"peg,omitempty"`
-	Offset     *market.Price  `json:"offset,omitempty"`
-	Expiry     *Expiry        `json:"expiry,omitempty"`
-}
-
-// Apply makes the changes.
-func (c *Changes) Apply(t *facility.Terms) {
-	change(&t.Side, c.Side)
-	change(&t.Shares, c.Shares)
-	change(&t.Limit, c.Price)
-	change(&t.MTV, c.MTV)
-	change(&t.Restricted, c.Restricted)
-	change(&t.Peg, c.Peg)
-	change(&t.Offset, c.Offset)
-	change(&t.Expiry, (*market.Time)(c.Expiry))
-}
-
-func change[T any](term, to *T) {
-	if to != nil {
-		*term = *to
-	}
-}
-
 // Order is an order as its owner sees it. In the report of a rejection it has no `order_id`, and only such terms as are known.
 type Order struct {
 	ID       engine.OrderID  `json:"order_id,omitempty"` // It counts only its owner's orders.
@@ -121,16 +28,12 @@ type Order struct {
 	ClientID engine.ClientID `json:"client_order_id"` // The id that it was entered or last replaced under.
 	Symbol   market.Symbol   `json:"symbol,omitempty"`
 
-	Side       market.Side   `json:"side,omitzero"`
-	Shares     market.Shares `json:"shares"`
-	Price      market.Price  `json:"price"`
-	MTV        market.Shares `json:"mtv"` // The current MTV, which falls with the shares left.
-	Restricted bool          `json:"restricted,omitzero"`
-	Peg        facility.Peg  `json:"peg,omitzero"`
-	Offset     market.Price  `json:"offset,omitzero"`
-	Expiry     market.Time   `json:"expiry,omitzero"`
-	Capacity   string        `json:"capacity,omitempty"`
-	Account    string        `json:"account,omitempty"`
+	// Side and MTV take the place of those in Terms: a rejection may have no side, and JSON has an MTV even of zero.
+	facility.Terms
+	Side     market.Side   `json:"side,omitzero"`
+	MTV      market.Shares `json:"mtv"` // The current MTV, which falls with the shares left.
+	Capacity string        `json:"capacity,omitempty"`
+	Account  string        `json:"account,omitempty"`
 
 	Status       engine.Status `json:"status"`
 	Left         market.Shares `json:"left"`   // The shares that can still trade.
@@ -154,8 +57,7 @@ type VenueFills struct {
 func OrderOf(o engine.Queued) Order {
 	order := Order{
 		ID: o.ID, User: o.User, ClientID: o.ClientID, Symbol: o.Symbol,
-		Side: o.Side, Shares: o.Shares, Price: o.Limit, MTV: o.MTV, Restricted: o.Restricted,
-		Peg: o.Peg, Offset: o.Offset, Expiry: o.Expiry, Capacity: string(o.Capacity), Account: o.Account,
+		Terms: o.Terms, Side: o.Side, MTV: o.MTV, Capacity: string(o.Capacity), Account: o.Account,
 		Status: o.Status, Left: o.Left, Filled: o.Filled, Busted: o.Busted, WorkingPrice: o.WorkingPrice,
 		Venues: []VenueFills{}, Created: o.Created, Updated: o.Updated,
 	}
@@ -262,8 +164,8 @@ type Basket struct {
 
 // BasketRow has an order, an error, or an order and what is wrong with it.
 type BasketRow struct {
-	Line  int     `json:"line"`
-	Order *Entry  `json:"order,omitempty"` // A body for POST /orders, unless the row cannot be read. A row with no id is given a new one.
-	Value Dollars `json:"value,omitempty"`
-	Error *Error  `json:"error,omitempty"`
+	Line  int       `json:"line"`
+	Order *NewOrder `json:"order,omitempty"` // A body for POST /orders, unless the row cannot be read. A row with no id is given a new one.
+	Value Dollars   `json:"value,omitempty"`
+	Error *Error    `json:"error,omitempty"`
 }
