@@ -1,10 +1,12 @@
 # Any image will do that has Go 1.26, a shell and the authorities' certificates.
 ARG GO_IMAGE=golang:1.26-alpine
 
-FROM ${GO_IMAGE} AS build
+FROM ${GO_IMAGE} AS modules
 WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
+
+FROM modules AS build
 COPY . .
 # The build cannot see .git, so it is told the commit.
 ARG COMMIT

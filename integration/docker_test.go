@@ -39,7 +39,7 @@ func TestDockerCompose(t *testing.T) {
 	x := newExchange(t, writePrivateComposeConfig(t), "main", "XYZ")
 	env := []string{"NYBX_PASSWORD=" + harnessPassword, "NYBX_COMMIT=" + imageCommit, "NYBX_CONFIG=" + x.config}
 	docker := testdocker.New(t, "..", noOutsideNames, env...)
-	docker.Compose("build", "--force-rm")
+	docker.Build()
 
 	// The ports are chosen after the build, to leave little time for another test to take one.
 	var ports []string

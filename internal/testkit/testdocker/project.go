@@ -25,6 +25,8 @@ type Project struct {
 	root    string
 	compose []string
 	env     []string
+	// built is what the builds have printed.
+	built string
 }
 
 // New prepares the compose file in the module's root, with stand-ins for its base images. It starts nothing.
@@ -42,14 +44,10 @@ func New(t testing.TB, root, overlay string, env ...string) *Project {
 	p.compose = append(p.compose, "--project-name", p.Name, "--env-file", p.file("env", ""), "--file", "docker-compose.yml", "--file", p.file("overlay.yml", overlay))
 	p.env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "NYBX_") })
 
-	// Build stages inherit the label of their base image, so this finds those of a failed build too.
-	label := "nybx.test=" + p.Name
-	t.Cleanup(func() { p.Docker("image", "prune", "--all", "--force", "--filter", "label="+label) })
-	goImage, redisImage := p.Name+"-go", p.Name+"-redis"
-	p.importRedis(redisImage, label)
-	build := exec.Command("docker", "build", "--tag", goImage, "-")
-	build.Stdin = strings.NewReader(fmt.Sprintf("FROM %s\nLABEL %s\n", p.goStandIn(), label))
-	p.must(output(build))
+	goImage, redisImage := p.goStandIn(), p.Name+"-redis"
+	p.importRedis(redisImage)
+	t.Cleanup(func() { p.Docker("image", "rm", redisImage) })
+	t.Cleanup(p.removeStages)
 	p.Setenv(env...)
 	// A loaded machine can outlast Compose 1's usual minute.
 	p.Setenv("NYBX_GO_IMAGE="+goImage, "NYBX_REDIS_IMAGE="+redisImage, "COMPOSE_HTTP_TIMEOUT=300")
@@ -75,6 +73,23 @@ func needEngine(t testing.TB) {
 
 // Setenv gives the compose files' variables these values, each as NAME=VALUE.
 func (p *Project) Setenv(env ...string) { p.env = append(p.env, env...) }
+
+// Build builds the services' images.
+func (p *Project) Build() {
+	p.t.Helper()
+	printed, err := p.TryCompose(nil, "build", "--force-rm")
+	p.built += printed
+	p.must(printed, err)
+}
+
+// removeStages removes the nameless images of this project's build stages, which Compose does not know of.
+func (p *Project) removeStages() {
+	for id := range strings.FieldsSeq(p.Docker("image", "ls", "--quiet", "--filter", "dangling=true")) {
+		if strings.Contains(p.built, "---> "+id) {
+			p.Docker("image", "rm", id)
+		}
+	}
+}
 
 // Compose runs a Compose command that has to succeed, and returns its standard output.
 func (p *Project) Compose(args ...string) string {

@@ -13,9 +13,9 @@ import (
 )
 
 // importRedis makes a stand-in for Redis's image from the machine's redis-server.
-func (p *Project) importRedis(name, label string) {
+func (p *Project) importRedis(name string) {
 	p.t.Helper()
-	p.importImage(name, []string{"LABEL " + label, "ENV PATH=/bin", "WORKDIR /data"}, func(l *layer) {
+	p.importImage(name, []string{"ENV PATH=/bin", "WORKDIR /data"}, func(l *layer) {
 		l.addPrograms(testbin.Need(p.t, "redis-server"), "redis-cli", "sh", "cat", "mv")
 	})
 }
@@ -61,6 +61,8 @@ func (p *Project) goStandIn() string {
 		l.addTree("go/modules", modules)
 		l.addTree("go/cache", cache)
 	})
+	// A name keeps the Dockerfile's first steps in the engine's cache.
+	p.Docker("build", "--force-rm", "--target", "modules", "--build-arg", "GO_IMAGE="+name, "--tag", name+"-modules", p.root)
 	return name
 }
 
