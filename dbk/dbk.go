@@ -48,6 +48,8 @@ type Update struct {
 	// Quote is the best displayed bid and offer of a round lot or more.
 	Quote        market.Quote
 	Bids, Offers Depth
+	// Restrictions are the price bands and the short-sale price test. A book that knows of neither leaves them zero.
+	Restrictions market.Restrictions
 
 	// LastSale is zero until the symbol has traded on the Display Book.
 	LastSale market.Price
@@ -66,6 +68,9 @@ type Depth struct {
 	// Slow is the best price of interest that cannot execute automatically, or zero.
 	// Nothing may trade at or past it, so every level is better than it.
 	Slow market.Price
+	// OddLot is the best limit of the odd lots that the book keeps apart from its levels, or zero.
+	// It matters only beyond a price band, where interest of any size stops all trading.
+	OddLot market.Price
 	// Displayed is the depth that anyone may see, best price first, at most MaxDisplayed levels.
 	// The Facility does not match on it. A book that displays only its quote may leave it out.
 	Displayed []market.Level

@@ -18,13 +18,13 @@ const (
 	Rejected
 	// Replaced: Entered. The order has the terms of its latest replace that was not refused.
 	Replaced
-	// ReplacePending and CancelPending wait for the order's legs to return.
+	// ReplacePending and CancelPending wait for the order's legs to return. CancelPending too may have a Cause.
 	ReplacePending
 	CancelPending
 	// ReplaceRejected and CancelRejected: Err. The order is as it was.
 	ReplaceRejected
 	CancelRejected
-	// Cancelled is at the user's request, and Expired at the order's expiry or the close: Shares.
+	// Cancelled is at the user's request or for a Cause, and Expired at the order's expiry or the close: Shares.
 	Cancelled
 	Expired
 	// Planned starts a round: Round. Order is the taker, if there is one.
@@ -55,10 +55,34 @@ func (k Kind) String() string {
 	return kindNames[k]
 }
 
+// Cause is why the Facility cancelled an order that nobody asked it to.
+type Cause uint8
+
+// The causes.
+const (
+	// Immediate is what was left of an immediate-or-cancel order.
+	Immediate Cause = iota + 1
+	// SelfTrade is self-trade prevention.
+	SelfTrade
+)
+
+// String gives "ioc" or "self_trade", and "" for no cause.
+func (c Cause) String() string {
+	switch c {
+	case Immediate:
+		return "ioc"
+	case SelfTrade:
+		return "self_trade"
+	}
+	return ""
+}
+
 // Event is one thing that the Facility did. It carries what the event leaves of its order's
 // state, so a caller that keeps a copy of the order need not repeat any of the rules.
 type Event struct {
 	Kind Kind
+	// Cause is set in a cancel that no request asked for.
+	Cause Cause
 	// First is the side of a dark trade whose order was entered first.
 	First         market.Side
 	Order, Contra OrderID

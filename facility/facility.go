@@ -10,6 +10,8 @@ import (
 // Config is what a Facility needs besides its inputs.
 type Config struct {
 	Symbol market.Symbol
+	// Sizes must pass their Check.
+	Sizes Sizes
 	// Calendar gives the hours. Nil means market.NYSEHours.
 	Calendar market.Calendar
 	// NextLegID returns an id that no venue has seen. It must not depend on orders that do not trade.

@@ -3,6 +3,7 @@ package facility
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"nybx/market"
@@ -27,6 +28,75 @@ type Terms struct {
 	Peg    Peg         `json:"peg,omitzero"`
 	// Restricted keeps away quotes from counting toward the MTV.
 	Restricted bool `json:"restricted,omitzero"`
+	// IOC cancels what is left of the order as soon as no round is valid and no leg is out.
+	IOC bool `json:"ioc,omitzero"`
+	// Each applies the MTV to each fill, so the order trades only in the dark.
+	Each bool `json:"each,omitzero"`
+	// STP is what else happens when the order arrives and meets one of its Group.
+	STP STP `json:"stp,omitzero"`
+	// Group keeps the order from trading with any other that has the same one. Empty is no group.
+	Group string `json:"group,omitempty"`
+}
+
+// STP is a mode of self-trade prevention. It acts when an order is accepted or replaced,
+// if its working price meets that of open contra orders of its group.
+type STP uint8
+
+// The modes. Under every one, the orders that stay open pass over each other.
+const (
+	// STPSkip cancels nothing.
+	STPSkip STP = iota
+	// STPNewest cancels the arriving order.
+	STPNewest
+	// STPOldest cancels all the orders that it meets.
+	STPOldest
+	// STPBoth does both.
+	STPBoth
+)
+
+var stpNames = [...]string{STPSkip: "skip", STPNewest: "newest", STPOldest: "oldest", STPBoth: "both"}
+
+// ParseSTP reads "skip", "newest", "oldest" or "both" in any letter case, and "" as STPSkip.
+func ParseSTP(text string) (STP, error) {
+	i := slices.Index(stpNames[:], strings.ToLower(text))
+	if i < 0 && text != "" {
+		return STPSkip, fmt.Errorf("stp %.20q is not skip, newest, oldest or both", text)
+	}
+	return STP(max(i, 0)), nil
+}
+
+func (s STP) String() string {
+	if s > STPBoth {
+		return ""
+	}
+	return stpNames[s]
+}
+
+// MarshalText gives the word that ParseSTP reads.
+func (s STP) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// UnmarshalText reads what ParseSTP reads.
+func (s *STP) UnmarshalText(text []byte) (err error) {
+	*s, err = ParseSTP(string(text))
+	return err
+}
+
+// DefaultBlock is the block size of a symbol that has no other.
+const DefaultBlock market.Shares = 5000
+
+// Sizes are the sizes that the rules take from a symbol. The zero value is the usual ones.
+type Sizes struct {
+	Lot market.Lot
+	// Block is the least conditional order. Zero means DefaultBlock.
+	Block market.Shares
+}
+
+// Check returns an error if a symbol cannot have these sizes.
+func (s Sizes) Check() error {
+	if s.Block != 0 && (s.Block < s.Lot.Shares() || s.Block > market.MaxShares) {
+		return fmt.Errorf("a block size of %s is not from one round lot of %s to %s shares", s.Block, s.Lot.Shares(), market.MaxShares)
+	}
+	return s.Lot.Check()
 }
 
 // Peg is the part of the NBBO that an order's working price follows.
@@ -97,12 +167,15 @@ func (e *TermError) Error() string { return e.Reason }
 func refuse(term, reason string) error { return &TermError{term, reason} }
 
 // Check returns a *TermError if the rules refuse an order with these terms at this time.
-func (t *Terms) Check(now market.Time) error {
+func (t *Terms) Check(now market.Time) error { return t.CheckWith(now, Sizes{}) }
+
+// CheckWith is Check for a symbol that has these sizes.
+func (t *Terms) CheckWith(now market.Time, sizes Sizes) error {
 	switch {
-	case t.Side < market.Buy || t.Side > market.SellShort:
-		return refuse("side", "the side must be buy, sell or short")
-	case t.Shares < market.RoundLot:
-		return refuse("shares", t.Shares.String()+" shares is under one round lot of "+market.RoundLot.String())
+	case t.Side < market.Buy || t.Side > market.SellShortExempt:
+		return refuse("side", "the side must be buy, sell, short or exempt")
+	case t.Shares < sizes.Lot.Shares():
+		return refuse("shares", t.Shares.String()+" shares is under one round lot of "+sizes.Lot.Shares().String())
 	case t.Shares > market.MaxShares:
 		return refuse("shares", t.Shares.String()+" shares is over the limit of "+market.MaxShares.String())
 	case t.Limit == 0:
@@ -125,6 +198,14 @@ func (t *Terms) Check(now market.Time) error {
 		return refuse("offset", "an offset must be one cent up or down")
 	case t.Expiry != 0 && t.Expiry <= now:
 		return refuse("expiry", "the expiry time "+t.Expiry.String()+" has passed")
+	case t.IOC && t.Expiry != 0:
+		return refuse("expiry", "an immediate-or-cancel order cannot have an expiry time")
+	case t.Each && t.MTV == 0:
+		return refuse("each", "an MTV on each fill needs an MTV")
+	case t.STP > STPBoth:
+		return refuse("stp", "the self-trade prevention mode must be skip, newest, oldest or both")
+	case t.STP != STPSkip && t.Group == "":
+		return refuse("stp", "the self-trade prevention mode "+t.STP.String()+" needs a group")
 	}
 	return nil
 }
@@ -149,8 +230,8 @@ func (o *Order) Fill(shares market.Shares) {
 }
 
 // checkReplace returns an error if the order may not take these terms.
-func (o *Order) checkReplace(t *Terms, now market.Time) error {
-	if err := t.Check(now); err != nil {
+func (o *Order) checkReplace(t *Terms, now market.Time, sizes Sizes) error {
+	if err := t.CheckWith(now, sizes); err != nil {
 		return err
 	}
 	switch {

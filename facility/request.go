@@ -79,7 +79,7 @@ func (f *Facility) enter(request RequestID, id OrderID, terms *Terms) {
 	if f.hours.phase == closed {
 		err = f.hours.refusal()
 	} else {
-		err = terms.Check(f.hours.now)
+		err = terms.CheckWith(f.hours.now, f.config.Sizes)
 	}
 	if err == nil && !f.orders.unused(id) {
 		err = errID
@@ -116,7 +116,7 @@ func (f *Facility) askCancel(request RequestID, id OrderID) {
 }
 
 func (f *Facility) replace(o *order, terms Terms, request RequestID) {
-	if err := o.checkReplace(&terms, f.hours.now); err != nil {
+	if err := o.checkReplace(&terms, f.hours.now, f.config.Sizes); err != nil {
 		f.emitState(ReplaceRejected, o, request).Err = err
 		return
 	}
@@ -127,7 +127,7 @@ func (f *Facility) replace(o *order, terms Terms, request RequestID) {
 }
 
 func (f *Facility) replaceLater(o *order, terms Terms, request RequestID) {
-	err := o.checkReplace(&terms, f.hours.now)
+	err := o.checkReplace(&terms, f.hours.now, f.config.Sizes)
 	switch {
 	case o.sweep.closed:
 		err = ErrClosed

@@ -64,7 +64,8 @@ func Restore(config Config, state State) (*Facility, error) {
 }
 
 func (f *Facility) restore(saved Order, out Sweep, request RequestID) error {
-	if err := saved.Check(0); err != nil {
+	// The symbol's lot may have grown since the order was accepted.
+	if err := saved.CheckWith(0, Sizes{Lot: 1}); err != nil {
 		return err
 	}
 	unsent := saved.Left()

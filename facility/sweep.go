@@ -13,6 +13,8 @@ type Sweep struct {
 	// Cancel and Replace are the user's pending request, if any.
 	Cancel  bool   `json:"cancel,omitzero"`
 	Replace *Terms `json:"replace,omitempty"`
+	// SelfTrade cancels the taker when its legs return, since an order of its group has asked for that.
+	SelfTrade bool `json:"self_trade,omitzero"`
 }
 
 // sweep is a Sweep in progress. Its taker keeps its place in the queue, but sits out.
@@ -29,7 +31,7 @@ type sweep struct {
 }
 
 func (s *sweep) clone() *Sweep {
-	return &Sweep{Legs: slices.Clone(s.Legs), Cancel: s.Cancel, Replace: s.Replace}
+	return &Sweep{Legs: slices.Clone(s.Legs), Cancel: s.Cancel, Replace: s.Replace, SelfTrade: s.SelfTrade}
 }
 
 func (f *Facility) route(round *mtv.Round) {

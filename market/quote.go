@@ -7,6 +7,7 @@ type Level struct {
 }
 
 // Exists reports whether the level counts for the matching rules, which know nothing under a round lot.
+// It takes the lot to be 100 shares; Lot.Counts takes any.
 func (l Level) Exists() bool { return l.Price > 0 && l.Shares >= RoundLot }
 
 // String gives "5,000@20.05", or "-" for an empty level.
@@ -44,11 +45,14 @@ type NBBO struct {
 }
 
 // With returns the NBBO once q is counted too.
-func (n NBBO) With(q Quote) NBBO {
-	if q.Bid.Exists() && q.Bid.Price > n.Bid {
+func (n NBBO) With(q Quote) NBBO { return n.WithLot(q, 0) }
+
+// WithLot is With for a symbol that has this round lot.
+func (n NBBO) WithLot(q Quote, lot Lot) NBBO {
+	if lot.Counts(q.Bid) && q.Bid.Price > n.Bid {
 		n.Bid = q.Bid.Price
 	}
-	if q.Offer.Exists() && (n.Offer == 0 || q.Offer.Price < n.Offer) {
+	if lot.Counts(q.Offer) && (n.Offer == 0 || q.Offer.Price < n.Offer) {
 		n.Offer = q.Offer.Price
 	}
 	return n
@@ -74,12 +78,11 @@ func (n NBBO) Midpoint() Price {
 }
 
 // String gives "20.00 x 20.05", with "-" for a missing side.
-func (n NBBO) String() string {
-	side := func(p Price) string {
-		if p == 0 {
-			return "-"
-		}
-		return p.String()
+func (n NBBO) String() string { return priceOrDash(n.Bid) + " x " + priceOrDash(n.Offer) }
+
+func priceOrDash(p Price) string {
+	if p == 0 {
+		return "-"
 	}
-	return side(n.Bid) + " x " + side(n.Offer)
+	return p.String()
 }

@@ -7,6 +7,7 @@ type Shares int64
 
 // Sizes that the rules name.
 const (
+	// RoundLot is the round lot of a symbol that has no other. See Lot.
 	RoundLot Shares = 100
 	// MaxShares is the largest order that the Facility accepts.
 	MaxShares Shares = 3_000_000

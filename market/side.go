@@ -8,14 +8,15 @@ import (
 // Side is the side of an order. The zero value is no side.
 type Side uint8
 
-// The sides. A short sale matches as any other sale.
+// The sides. A short sale matches as any other sale, but for the short-sale price test, which binds only SellShort.
 const (
 	Buy Side = iota + 1
 	Sell
 	SellShort
+	SellShortExempt
 )
 
-// ParseSide reads "buy", "sell" or "short", in any letter case.
+// ParseSide reads "buy", "sell", "short" or "exempt", in any letter case.
 func ParseSide(text string) (Side, error) {
 	switch strings.ToLower(text) {
 	case "buy":
@@ -24,8 +25,10 @@ func ParseSide(text string) (Side, error) {
 		return Sell, nil
 	case "short", "sell short", "sell_short":
 		return SellShort, nil
+	case "exempt", "short exempt", "sell short exempt", "sell_short_exempt":
+		return SellShortExempt, nil
 	}
-	return 0, fmt.Errorf("side %.20q is not buy, sell or short", text)
+	return 0, fmt.Errorf("side %.20q is not buy, sell, short or exempt", text)
 }
 
 // Opposite returns the side that s trades with: Buy or Sell.
@@ -55,6 +58,8 @@ func (s Side) String() string {
 		return "sell"
 	case SellShort:
 		return "short"
+	case SellShortExempt:
+		return "exempt"
 	}
 	return ""
 }

@@ -5,6 +5,9 @@ import "nybx/market"
 // OrderID tells one resting order from another. Zero is no order.
 type OrderID uint64
 
+// Group tells one self-trade prevention group from another. Zero is no group.
+type Group uint32
+
 // Stamp is an order's place in time. Both parts are ticks of one counter.
 type Stamp struct {
 	// Priced is when the order took its working price.
@@ -27,7 +30,11 @@ type Order struct {
 	// MTV is at most Left, and zero for none.
 	MTV        market.Shares
 	Restricted bool
-	Stamp      Stamp
+	// Each asks for the MTV on each fill: the order has no credit, never sweeps, and crosses with only one order.
+	Each bool
+	// Group keeps the order from trading with others of the same group.
+	Group Group
+	Stamp Stamp
 }
 
 // Queue is one side's working orders, best price first and then oldest. The planner
@@ -59,6 +66,9 @@ type Lit struct {
 	NBBO   market.NBBO `json:"nbbo"`
 	Bids   Interest    `json:"bids"`
 	Offers Interest    `json:"offers"`
+	Lot    market.Lot  `json:"lot,omitzero"`
+	// Restrictions are for the record. The planner sees them only in the orders' working prices.
+	Restrictions market.Restrictions `json:"restrictions,omitzero"`
 }
 
 // Interest is one side of the lit market.
