@@ -25,8 +25,21 @@ func (f *Facility) Update(now market.Time, book *dbk.Update, quotes ...routingbr
 	return f.finish()
 }
 
+// Restrict sets the price bands and the short-sale price test, as an Update from the Display Book does.
+// They stand until the next such update, even while NoBook is on.
+func (f *Facility) Restrict(now market.Time, restrictions market.Restrictions) []Event {
+	f.begin(now)
+	f.lit.restrictions = restrictions
+	f.lit.changed()
+	f.unsettled = true
+	return f.finish()
+}
+
 // lit is what the Facility knows of the market outside it.
 type lit struct {
+	lot          market.Lot
+	restrictions market.Restrictions
+
 	status  dbk.Status
 	bookSeq market.Seq
 	quote   market.Quote
@@ -67,6 +80,7 @@ func (l *lit) setBook(u *dbk.Update) {
 		return
 	}
 	l.status, l.bookSeq, l.quote, l.depth = u.Status, u.Seq, u.Quote, [2]dbk.Depth{u.Bids, u.Offers}
+	l.restrictions = u.Restrictions
 	if !l.awaitsBook {
 		l.gone = [2][]market.Price{}
 	}
@@ -93,7 +107,7 @@ func (l *lit) findAway(venue market.Venue) *awayQuote {
 func (l *lit) forget(holds Hold) {
 	if holds&NoBook != 0 {
 		l.bookSeq = 0
-		l.setBook(&dbk.Update{})
+		l.setBook(&dbk.Update{Restrictions: l.restrictions})
 	}
 	if holds&NoQuotes != 0 {
 		l.away = l.away[:0]

@@ -27,10 +27,31 @@ func (c *Core) apply(s *symbol, events []facility.Event) {
 			c.applyTrade(s, e)
 		case e.Kind == facility.Expired:
 			c.end(c.orders[e.Order], Expired, &Report{Kind: OrderExpired, Shares: e.Shares})
+		case e.Cause != 0:
+			c.applyCancel(e)
 		default:
 			c.applyLeg(e)
 		}
 	}
+}
+
+// causes are what a report says of each. A self-trade's contra order is of the owner's own firm, and is not named.
+var causes = map[facility.Cause]Report{
+	facility.Immediate: {Cause: ImmediateOrCancel, Reason: "immediate or cancel"},
+	facility.SelfTrade: {Cause: SelfTrade, Reason: "self-trade prevention"},
+}
+
+// applyCancel handles a cancel that no request asked for. Its owner hears of it only once it is carried out.
+func (c *Core) applyCancel(e *facility.Event) {
+	r := c.orders[e.Order]
+	r.Sweep = e.Sweep
+	if e.Kind == facility.CancelPending {
+		c.touchOrder(r)
+		return
+	}
+	report := causes[e.Cause]
+	report.Kind, report.Shares = OrderCancelled, e.Shares
+	c.end(r, Cancelled, &report)
 }
 
 // tell reports a change in an order that stays open or is filled.

@@ -17,6 +17,8 @@ import (
 type Config struct {
 	// Symbols are the NYSE-listed symbols that trade here.
 	Symbols []market.Symbol
+	// Sizes holds the lot and block size of each symbol that does not have the usual ones. It is read when a symbol is listed.
+	Sizes map[market.Symbol]facility.Sizes
 	// Calendar gives the hours. Nil means market.NYSEHours.
 	Calendar market.Calendar
 	// Users tells who may trade. Nil lets anyone, with no limits.

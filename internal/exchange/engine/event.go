@@ -72,7 +72,18 @@ type Report struct {
 	Refusal *Refusal `json:"refusal,omitempty"`
 	// Reason says why an order was cancelled without its owner asking, or a trade busted.
 	Reason string `json:"reason,omitempty"`
+	// Cause is set in a cancel that an order's terms brought about.
+	Cause Cause `json:"cause,omitempty"`
 }
+
+// Cause is the term that made the Facility cancel an order.
+type Cause string
+
+// The causes.
+const (
+	ImmediateOrCancel Cause = "ioc"
+	SelfTrade         Cause = "self_trade"
+)
 
 // Round starts a cross or a sweep. The trades, fills and legs of the round follow it.
 type Round struct {

@@ -43,7 +43,7 @@ func (c *Core) List(name market.Symbol) {
 	if delete(c.spare, name); s == nil {
 		s = &symbol{SymbolState: SymbolState{Symbol: name}}
 	}
-	s.facility, s.storedSales = facility.New(c.facilityConfig(name)), s.Sales
+	s.facility, s.sizes, s.storedSales = facility.New(c.facilityConfig(name)), c.config.Sizes[name], s.Sales
 	c.symbols[name], c.listed = s, append(c.listed, s)
 	holds := c.holds
 	if s.Halted || s.Delisted {

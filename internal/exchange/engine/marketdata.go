@@ -47,10 +47,12 @@ func (c *Core) takeBook(u *dbk.Update) {
 	}
 	if s.facility == nil {
 		s.book = *u
+		c.takeRestrictions(s)
 		return
 	}
 	c.changing(s)
 	s.book, s.newBook = *u, true
+	c.takeRestrictions(s)
 	if !c.onTape(s) {
 		return
 	}
@@ -88,6 +90,7 @@ func (c *Core) requote(s *symbol) {
 func (s *symbol) publish(now market.Time, f *facility.Facility) []facility.Event {
 	book, quotes := s.book, make([]routingbroker.Update, len(s.away))
 	book.Seq = 0 // An update with no number is never taken for a late one.
+	book.Restrictions = s.Restrictions
 	for i, q := range s.away {
 		quotes[i].VenueQuote = q
 	}
@@ -138,9 +141,9 @@ func (c *Core) QuotesLost(now market.Time) {
 
 // nbbo is the public NBBO. The Facility's own may differ, by what its legs have found gone.
 func (s *symbol) nbbo() market.NBBO {
-	nbbo := market.NBBO{}.With(s.book.Quote)
+	nbbo := market.NBBO{}.WithLot(s.book.Quote, s.sizes.Lot)
 	for _, q := range s.away {
-		nbbo = nbbo.With(q.Quote)
+		nbbo = nbbo.WithLot(s.Restrictions.Bands.Trim(q.Quote), s.sizes.Lot)
 	}
 	return nbbo
 }

@@ -163,3 +163,14 @@ func clip[T ~string](text T) T {
 	}
 	return T(strings.ToValidUTF8(string(text), "?"))
 }
+
+// withinFirm returns terms as the Facility gets them. A group belongs to a firm, so its name starts with the firm's.
+func (r *Record) withinFirm(terms facility.Terms) facility.Terms {
+	if terms.Group != "" {
+		terms.Group = r.groupPrefix() + terms.Group
+	}
+	return terms
+}
+
+// groupPrefix ends in a character that checkText keeps out of a group.
+func (r *Record) groupPrefix() string { return string(r.Firm) + "\n" }

@@ -92,6 +92,7 @@ func (c *Core) Enter(now market.Time, e Entry) (Answer, error) {
 	}
 	if refusal := asRefusal(err); refusal != nil {
 		r.Status, r.ClientID, r.Symbol, r.Account, r.Capacity = Rejected, clip(r.ClientID), clip(r.Symbol), clip(r.Account), clip(r.Capacity)
+		r.Group = clip(r.Group)
 		// A stored price must be one that can be read back.
 		r.Limit, r.Offset = min(max(r.Limit, -market.MaxPrice), market.MaxPrice), min(max(r.Offset, -market.MaxPrice), market.MaxPrice)
 		c.report(&Report{Kind: OrderRejected, Order: r.Order, Origin: e.Origin, Refusal: refusal})
@@ -169,7 +170,10 @@ func (c *Core) vet(id UserID, s *symbol, terms *facility.Terms) (User, error) {
 	case c.loss.Held:
 		return who, ErrTradingHeld
 	}
-	if err := terms.Check(c.Now()); err != nil || who.Limits == (Limits{}) {
+	if err := checkText("group", terms.Group); err != nil {
+		return who, err
+	}
+	if err := terms.CheckWith(c.Now(), s.sizes); err != nil || who.Limits == (Limits{}) {
 		return who, err
 	}
 	return who, who.Limits.check(terms, s.reference(terms.Side))
@@ -185,7 +189,7 @@ func (c *Core) name(r *request) facility.RequestID {
 // ask puts a request to its order's Facility, and returns the refusal if there is one.
 func (c *Core) ask(s *symbol, action facility.Action, r *request) error {
 	submit := func(f *facility.Facility) []facility.Event {
-		return f.Submit(c.Now(), facility.Request{ID: c.name(r), Action: action, Order: r.order.Ref, Terms: r.terms})
+		return f.Submit(c.Now(), facility.Request{ID: c.name(r), Action: action, Order: r.order.Ref, Terms: r.order.withinFirm(r.terms)})
 	}
 	done := !s.frozen && c.try(s, submit)
 	if !done && !s.frozen && action == facility.CancelOrder {

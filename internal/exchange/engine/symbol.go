@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"slices"
+	"strings"
 
 	"nybx/dbk"
 	"nybx/facility"
@@ -20,6 +21,9 @@ type SymbolState struct {
 	// Sales is the last few prints that stand, oldest first, so that a bust can uncover the one before.
 	Sales []TapeEntry     `json:"sales,omitempty"`
 	Pegs  json.RawMessage `json:"pegs,omitempty"`
+	// Restrictions are the bands and short-sale test that stand, and Published those that the Display Book last gave.
+	Restrictions market.Restrictions `json:"restrictions,omitzero"`
+	Published    market.Restrictions `json:"published,omitzero"`
 }
 
 const keptSales = 4
@@ -27,6 +31,7 @@ const keptSales = 4
 type symbol struct {
 	SymbolState
 	facility *facility.Facility
+	sizes    facility.Sizes
 	// unlisted is a symbol that is no longer in the config, but had orders or was listed in this epoch.
 	unlisted bool
 	state    State
@@ -50,11 +55,15 @@ type symbol struct {
 }
 
 func (c *Core) facilityConfig(name market.Symbol) facility.Config {
-	return facility.Config{Symbol: name, Calendar: c.config.Calendar, NextLegID: c.nextLegID}
+	sizes := c.config.Sizes[name]
+	if s := c.symbols[name]; s != nil {
+		sizes = s.sizes
+	}
+	return facility.Config{Symbol: name, Sizes: sizes, Calendar: c.config.Calendar, NextLegID: c.nextLegID}
 }
 
 func (c *Core) add(state SymbolState, f *facility.Facility) *symbol {
-	s := &symbol{SymbolState: state, facility: f, storedSales: state.Sales}
+	s := &symbol{SymbolState: state, facility: f, sizes: c.config.Sizes[state.Symbol], storedSales: state.Sales}
 	c.symbols[s.Symbol], c.listed = s, append(c.listed, s)
 	return s
 }
@@ -143,7 +152,7 @@ func (c *Core) newState(saved SymbolState) *facility.State {
 
 // addToState adds an open order to what a Facility is restored from.
 func (c *Core) addToState(r *Record, into *facility.State) {
-	order := facility.Order{ID: r.Ref, Terms: r.Terms, Filled: r.Filled + r.Busted, Entered: r.Entered}
+	order := facility.Order{ID: r.Ref, Terms: r.withinFirm(r.Terms), Filled: r.Filled + r.Busted, Entered: r.Entered}
 	if r.Sweep != nil {
 		into.Sweeps[r.Ref] = *r.Sweep
 		if r.Created.Date() != c.counters.Day {
@@ -154,6 +163,7 @@ func (c *Core) addToState(r *Record, into *facility.State) {
 		waiting := &request{Pending: *r.Pending, order: r, waited: true}
 		if r.Sweep.Replace != nil {
 			waiting.terms = *r.Sweep.Replace
+			waiting.terms.Group = strings.TrimPrefix(waiting.terms.Group, r.groupPrefix())
 		}
 		into.Requests[r.Ref] = c.name(waiting)
 	}

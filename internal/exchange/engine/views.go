@@ -49,11 +49,11 @@ func (c *Core) Market(name market.Symbol) (Market, bool) {
 	book := &s.book
 	slow := func(d dbk.Depth, side market.Side) bool {
 		quote := book.Quote.Side(side)
-		return d.Slow != 0 && quote.Exists() && side.Allows(d.Slow, quote.Price)
+		return d.Slow != 0 && s.sizes.Lot.Counts(*quote) && side.Allows(d.Slow, quote.Price)
 	}
 	m := Market{
 		Symbol: name, State: s.state, NBBO: s.nbbo(), Quote: book.Quote, BookLastSale: book.LastSale,
-		Bids: displayed(book.Bids, book.Quote.Bid), Offers: displayed(book.Offers, book.Quote.Offer),
+		Bids: displayed(book.Bids, book.Quote.Bid, s.sizes.Lot), Offers: displayed(book.Offers, book.Quote.Offer, s.sizes.Lot),
 		SlowBid: slow(book.Bids, market.Buy), SlowOffer: slow(book.Offers, market.Sell),
 		Away: append([]market.VenueQuote{}, s.away...),
 	}
@@ -74,8 +74,8 @@ func (c *Core) Market(name market.Symbol) (Market, bool) {
 }
 
 // displayed falls back on the quote for a Display Book that publishes no displayed depth.
-func displayed(d dbk.Depth, quote market.Level) []market.Level {
-	if len(d.Displayed) == 0 && quote.Exists() {
+func displayed(d dbk.Depth, quote market.Level, lot market.Lot) []market.Level {
+	if len(d.Displayed) == 0 && lot.Counts(quote) {
 		return []market.Level{quote}
 	}
 	return append([]market.Level{}, d.Displayed...)

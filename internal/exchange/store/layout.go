@@ -66,6 +66,12 @@ func (c *codec) terms(t *facility.Terms) {
 	unsigned(c, &t.Side)
 	unsigned(c, &t.Peg)
 	c.flag(&t.Restricted)
+	if c.since(2) {
+		c.flag(&t.IOC)
+		c.flag(&t.Each)
+		unsigned(c, &t.STP)
+		text(c, &t.Group)
+	}
 }
 
 func (c *codec) venueFills(v *engine.VenueFills) {
@@ -78,6 +84,9 @@ func (c *codec) sweep(s *facility.Sweep) {
 	list(c, &s.Legs, (*codec).leg)
 	c.flag(&s.Cancel)
 	optional(c, &s.Replace, (*codec).terms)
+	if c.since(2) {
+		c.flag(&s.SelfTrade)
+	}
 }
 
 func (c *codec) leg(l *market.Leg) {
@@ -113,6 +122,10 @@ func (c *codec) symbol(s *engine.SymbolState) {
 	pegs := string(s.Pegs)
 	if text(c, &pegs); c.reading && pegs != "" {
 		s.Pegs = []byte(pegs)
+	}
+	if c.since(2) {
+		c.restrictions(&s.Restrictions)
+		c.restrictions(&s.Published)
 	}
 }
 
@@ -164,6 +177,9 @@ func (c *codec) report(r *engine.Report, in *engine.Event) {
 	unsigned(c, &r.Corrects)
 	optional(c, &r.Refusal, (*codec).refusal)
 	text(c, &r.Reason)
+	if c.since(2) {
+		text(c, &r.Cause)
+	}
 }
 
 func (c *codec) refusal(r *engine.Refusal) {
@@ -189,6 +205,16 @@ func (c *codec) lit(l *mtv.Lit) {
 	signed(c, &l.NBBO.Offer)
 	c.interest(&l.Bids)
 	c.interest(&l.Offers)
+	if c.since(2) {
+		signed(c, &l.Lot)
+		c.restrictions(&l.Restrictions)
+	}
+}
+
+func (c *codec) restrictions(r *market.Restrictions) {
+	signed(c, &r.Bands.Lower)
+	signed(c, &r.Bands.Upper)
+	c.flag(&r.ShortSaleTest)
 }
 
 func (c *codec) interest(in *mtv.Interest) {
