@@ -125,6 +125,9 @@ func (r *Redis) check(k *checker) {
 	k.at("redis.keep_days", between(r.KeepDays, 0, maxKeepDays))
 	k.at("redis.wait_replicas", between(r.WaitReplicas, 0, 16))
 	k.at("redis.lease", between(r.Lease, 500*time.Millisecond, time.Minute))
+	if r.MaxClockSkew != 0 {
+		k.at("redis.max_clock_skew", between(r.MaxClockSkew, 100*time.Millisecond, time.Hour))
+	}
 }
 
 func (c *Config) checkPartitions(k *checker) {

@@ -84,6 +84,8 @@ type Redis struct {
 	WaitReplicas int `yaml:"wait_replicas"`
 	// Lease is how long a silent leader keeps its place.
 	Lease time.Duration `yaml:"lease"`
+	// MaxClockSkew is how far a node's clock may be from Redis's for it to lead. Zero means the default.
+	MaxClockSkew time.Duration `yaml:"max_clock_skew"`
 }
 
 // Partition is a set of symbols with a lease, a leader and keys of its own.
@@ -162,7 +164,7 @@ func Default() Config {
 		Node:    Node{StateDir: "nybx-state", StopTimeout: 10 * time.Second},
 		Log:     Log{Level: "info"},
 		HTTP:    HTTP{Listen: "127.0.0.1:8080", MaxConnections: 4096},
-		Redis:   Redis{Prefix: "nybx", KeepDays: 30, Lease: 3 * time.Second},
+		Redis:   Redis{Prefix: "nybx", KeepDays: 30, Lease: 3 * time.Second, MaxClockSkew: 5 * time.Second},
 		Hours:   NYSEHours,
 		Plugins: Plugins{
 			DisplayBook: []Plugin{

@@ -23,7 +23,7 @@ func newAdminCommand() *cobra.Command {
 		r.controlCommand("delist", "Cancel a symbol's orders, and refuse new ones"),
 		r.controlCommand("resume", "Lift a halt or a delisting"),
 		r.usersCommand(), r.blockCommand(), r.unblockCommand(), r.ordersCommand(), r.bookCommand(), r.whyCommand(),
-		r.legsCommand(), r.settleCommand(), r.bustCommand(), r.trailCommand(),
+		r.legsCommand(), r.settleCommand(), r.bustCommand(), r.lossCommand(), r.acknowledgeCommand(), r.trailCommand(),
 	)
 }
 

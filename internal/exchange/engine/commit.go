@@ -60,6 +60,7 @@ func (e *Engine) store(b *Batch) bool {
 	e.input(func(c *Core, now market.Time) {
 		c.Committed(now, b)
 		e.stored = b.Number
+		e.held.Store(c.Held())
 		if e.commitFailing {
 			e.commitFailing = false
 			e.setPause(now)

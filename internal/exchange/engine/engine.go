@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -52,6 +53,9 @@ type Engine struct {
 	// wake tells the committer that there may be work.
 	wake chan struct{}
 
+	// held is brought up to date at each commit.
+	held atomic.Bool
+
 	reports *journals
 	tape    *journal[TapeEntry]
 
@@ -95,6 +99,7 @@ func Start(ctx context.Context, options Options) (*Engine, error) {
 		return nil, fmt.Errorf("restore the stored state: %w", err)
 	}
 	e.core.ids.archived = idFilter{make([]uint64, liveFilter)} // It has learned nothing yet.
+	e.held.Store(e.core.Held())
 	if options.Begin != nil {
 		options.Begin(e.core, options.Now())
 	}
@@ -117,6 +122,9 @@ func Start(ctx context.Context, options Options) (*Engine, error) {
 
 // Done is closed when the engine has ended and answered every caller.
 func (e *Engine) Done() <-chan struct{} { return e.done }
+
+// Held is Core.Held. It takes no lock, so that a public probe cannot time the matching.
+func (e *Engine) Held() bool { return e.held.Load() }
 
 // Err returns why requests are refused just now, or nil.
 func (e *Engine) Err() error {

@@ -89,13 +89,16 @@ func handler(all ...prometheus.Collector) http.Handler {
 }
 
 var (
-	leader   = prometheus.NewDesc("nybx_leader", "1 if this node leads its partition.", []string{"partition"}, nil)
-	epochs   = prometheus.NewDesc("nybx_terms_total", "Epochs as leader that this process has begun.", nil, nil)
-	storeUp  = prometheus.NewDesc("nybx_store_up", "1 if Redis answers.", nil, nil)
-	pluginUp = prometheus.NewDesc("nybx_plugin_up", "1 if a healthy plugin fills the role.", []string{"role"}, nil)
-	symbols  = prometheus.NewDesc("nybx_symbols", "Listed symbols in each state, on the leader.", []string{"state"}, nil)
+	leader     = prometheus.NewDesc("nybx_leader", "1 if this node leads its partition.", []string{"partition"}, nil)
+	epochs     = prometheus.NewDesc("nybx_terms_total", "Epochs as leader that this process has begun.", nil, nil)
+	held       = prometheus.NewDesc("nybx_trading_held", "1 on the leader while trading is held after a loss of data.", nil, nil)
+	clockOK    = prometheus.NewDesc("nybx_clock_ok", "0 if this node's clock is too far from Redis's for it to lead.", nil, nil)
+	clockAhead = prometheus.NewDesc("nybx_clock_ahead_seconds", "How far this node's clock is ahead of Redis's.", nil, nil)
+	storeUp    = prometheus.NewDesc("nybx_store_up", "1 if Redis answers.", nil, nil)
+	pluginUp   = prometheus.NewDesc("nybx_plugin_up", "1 if a healthy plugin fills the role.", []string{"role"}, nil)
+	symbols    = prometheus.NewDesc("nybx_symbols", "Listed symbols in each state, on the leader.", []string{"state"}, nil)
 
-	warnings = prometheus.NewDesc("nybx_store_warnings", "Ways in which Redis could lose data, or has.", nil, nil)
+	warnings = prometheus.NewDesc("nybx_store_warnings", "Ways in which Redis could lose data.", nil, nil)
 	restarts = prometheus.NewDesc("nybx_plugin_restarts_total", "Restarts of the role's plugin after a fault.", []string{"role"}, nil)
 	inDoubt  = prometheus.NewDesc("nybx_legs_in_doubt", "Legs whose outcome is unknown, on the leader.", nil, nil)
 	limited  = prometheus.NewDesc("nybx_limited_searches_total", "Plans that ran past the search budget in this epoch, on the leader.", nil, nil)
@@ -114,6 +117,8 @@ func collectStatus(n *node.Node, out chan<- prometheus.Metric) {
 	status := n.Status()
 	out <- flag(leader, status.Epoch != nil, status.Partition)
 	out <- prometheus.MustNewConstMetric(epochs, prometheus.CounterValue, float64(status.Epochs))
+	out <- flag(held, status.Epoch != nil && status.Epoch.Engine.Held())
+	out <- flag(clockOK, status.ClockErr == nil)
 	out <- flag(storeUp, status.StoreErr == nil)
 	collectRefusal(status.StoreHealth, out)
 	for _, p := range status.Plugins {
@@ -127,6 +132,7 @@ func collectCore(n *node.Node, out chan<- prometheus.Metric) {
 	status := n.Status()
 	out <- prometheus.MustNewConstMetric(warnings, prometheus.GaugeValue, float64(len(status.Warnings)))
 	collectMemory(status.StoreHealth, out)
+	out <- prometheus.MustNewConstMetric(clockAhead, prometheus.GaugeValue, status.ClockAhead.Seconds())
 	if status.Epoch == nil {
 		return
 	}

@@ -36,6 +36,8 @@ type Options struct {
 	Users  func(engine.UserID) (engine.User, bool)
 	Logger hclog.Logger
 
+	// Now is the market's clock. Nil means the machine's. Unless the store is embedded, it must agree with Redis's.
+	Now func() market.Time
 	// Observe and Begin are as in engine.Options.
 	Observe func(*engine.Batch, time.Duration)
 	Begin   func(*engine.Core, market.Time)
@@ -87,6 +89,9 @@ type Node struct {
 func Start(ctx context.Context, options Options) (_ *Node, err error) {
 	if options.Logger == nil {
 		options.Logger = hclog.NewNullLogger()
+	}
+	if options.Now == nil {
+		options.Now = func() market.Time { return market.TimeOf(time.Now()) }
 	}
 	n := &Node{options: options, log: options.Logger, changed: make(chan struct{})}
 	if n.partition, err = options.Config.Partition(); err != nil {
@@ -176,7 +181,7 @@ func (n *Node) lead(ctx context.Context, lease *store.Epoch) error {
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	if n.epoch = nil; !n.stopping {
-		n.log.Warn("the lease is lost; standing by", "partition", n.partition.Name, "epoch", lease.Token())
+		n.log.Warn("the lease is lost; standing by", "partition", n.partition.Name, "epoch", lease.Token(), "reason", lease.Check())
 	}
 	return nil
 }
@@ -191,7 +196,7 @@ func (n *Node) engineOptions(lease *store.Epoch, symbols []market.Symbol) engine
 	}
 	o := engine.Options{
 		Config: c, Store: lease, Book: n.Book(), Broker: recordedBroker{n.Broker(), n.plugins, n.options.Config.Plugins},
-		Logger: n.log.Named("engine"), Observe: n.options.Observe, Begin: n.options.Begin,
+		Now: n.options.Now, Logger: n.log.Named("engine"), Observe: n.options.Observe, Begin: n.options.Begin,
 	}
 	if n.options.Intercept != nil {
 		o.Book, o.Broker = n.options.Intercept(o.Book, o.Broker)

@@ -3,6 +3,9 @@ package node
 import (
 	"context"
 	"errors"
+	"fmt"
+	"net/url"
+	"path/filepath"
 	"time"
 
 	"nybx/config"
@@ -19,7 +22,7 @@ func StoreOptions(c config.Redis, partition string) store.Options {
 	return store.Options{
 		URL: c.URL.Reveal(), Cluster: c.Cluster, Password: c.Password.Reveal(), CAFile: string(c.CAFile),
 		Prefix: c.Prefix, Partition: partition,
-		Retention: time.Duration(c.KeepDays) * 24 * time.Hour, Wait: c.WaitReplicas, Lease: c.Lease,
+		Retention: time.Duration(c.KeepDays) * 24 * time.Hour, Wait: c.WaitReplicas, Lease: c.Lease, MaxSkew: c.MaxClockSkew,
 	}
 }
 
@@ -31,6 +34,13 @@ func (n *Node) openStore(ctx context.Context) (*store.Store, error) {
 		options.Retention = time.Hour
 		return store.OpenEmbedded(ctx, options)
 	}
+	// Services with different prefixes may share a state directory, and each has its own history.
+	dir := filepath.Join(string(n.options.Config.Node.StateDir), n.partition.Name, "witness-"+url.QueryEscape(options.Prefix))
+	witness, err := store.OpenWitness(dir)
+	if err != nil {
+		return nil, fmt.Errorf("node.state_dir: %w", err)
+	}
+	options.Witness, options.Clock = witness, n.options.Now
 	for deadline := time.Now().Add(connectPatience); ; {
 		s, err := store.Open(ctx, options)
 		if !errors.Is(err, engine.ErrStoreUnavailable) || time.Now().After(deadline) || !wait.For(ctx, surveyInterval) {

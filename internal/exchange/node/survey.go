@@ -2,6 +2,7 @@ package node
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -23,9 +24,12 @@ type survey struct {
 	err      error
 	health   store.Health
 	warnings []string
+	// clockAhead is how far this node's clock is ahead of Redis's, and clockErr is set if that keeps it from leading.
+	clockAhead time.Duration
+	clockErr   error
 	// warned is when the warnings were read. It is zero after Redis has been away, since another may have come back.
 	warned time.Time
-	// epochs is how many the node had begun. A new one may have found that data was lost.
+	// epochs is how many the node had begun. A new one may be on another Redis.
 	epochs int
 }
 
@@ -40,6 +44,9 @@ func (n *Node) look(ctx context.Context) {
 	now.leaders[n.partition.Name], now.err = n.store.Leader(limited, n.partition.Name)
 	if now.err == nil && !n.options.Embedded {
 		now.health = n.lookAtHealth(limited)
+		if now.clockAhead, now.clockErr = n.store.CheckClock(limited); !errors.Is(now.clockErr, store.ErrClock) {
+			now.clockErr = nil
+		}
 		if now.warned = before.warned; epochs != before.epochs || time.Since(now.warned) > warningInterval {
 			now.warnings, now.warned = n.store.Warnings(limited), time.Now()
 		}
@@ -72,6 +79,12 @@ func (n *Node) logChanges(before, now survey) {
 	case now.err == nil && before.err != nil:
 		n.log.Info("Redis answers again")
 	}
+	switch {
+	case now.clockErr != nil && before.clockErr == nil:
+		n.log.Error("this node cannot lead until the clocks agree", "error", now.clockErr)
+	case now.clockErr == nil && before.clockErr != nil && now.err == nil:
+		n.log.Info("the clocks agree again")
+	}
 	for _, warning := range now.warnings {
 		if !slices.Contains(before.warnings, warning) {
 			n.log.Warn(warning)
@@ -88,7 +101,7 @@ type NotLeaderError struct {
 	Partition string
 	// Leader is nil while no other node is known to lead.
 	Leader *store.Holder
-	// Cause is engine.ErrStoreUnavailable or engine.ErrStopped, if that is why.
+	// Cause is engine.ErrStoreUnavailable, engine.ErrStopped or a store.ErrClock, if that is why.
 	Cause error
 }
 
@@ -120,6 +133,8 @@ func (n *Node) notLeader() error {
 		e.Leader = leader
 	case n.stopping:
 		e.Cause = engine.ErrStopped
+	case n.survey.clockErr != nil:
+		e.Cause = n.survey.clockErr
 	case n.survey.err != nil || n.survey.health.Refusal != nil:
 		e.Cause = engine.ErrStoreUnavailable
 	}
@@ -167,6 +182,9 @@ type Status struct {
 	StoreErr error
 	// StoreHealth says whether a Redis that answers can take commits.
 	StoreHealth store.Health
+	// ClockAhead is how far this node's clock is ahead of Redis's. ClockErr is set if that keeps it from leading.
+	ClockAhead time.Duration
+	ClockErr   error
 	// Warnings name the settings of Redis that could lose data, and any trouble between partitions.
 	Warnings []string
 	Plugins  []PluginStatus
@@ -179,7 +197,7 @@ func (n *Node) Status() Status {
 	defer n.mu.Unlock()
 	s := Status{
 		Name: n.options.Self.Name, Partition: n.partition.Name, Leader: n.survey.leaders[n.partition.Name],
-		Epoch: n.liveEpoch(), Epochs: n.epochs,
+		Epoch: n.liveEpoch(), Epochs: n.epochs, ClockAhead: n.survey.clockAhead, ClockErr: n.survey.clockErr,
 		Embedded: n.options.Embedded, StoreErr: n.survey.err, StoreHealth: n.survey.health, Warnings: slices.Concat(n.survey.warnings, n.withheld, n.abandoned), Plugins: plugins,
 	}
 	if s.Epoch != nil {

@@ -71,8 +71,13 @@ func (c *call) status() wire.Status {
 	}
 	epoch, problem := c.node.Epoch()
 	if problem == nil {
-		problem = epoch.Engine.Err()
+		if problem, status.Held = epoch.Engine.Err(), epoch.Engine.Held(); problem == nil && status.Held {
+			problem = engine.ErrTradingHeld
+		}
 		epoch.Engine.Peek(func(core *engine.Core) { status.LegsInDoubt = len(core.LegsInDoubt()) })
+	}
+	if n.ClockErr != nil {
+		problem = n.ClockErr
 	}
 	if problem != nil {
 		status.Problem = problem.Error()

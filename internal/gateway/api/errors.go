@@ -62,6 +62,7 @@ var causes = []struct {
 	{engine.ErrUnknown, wire.OutcomeUnknown},
 	{engine.ErrStoreUnavailable, wire.StoreUnavailable},
 	{engine.ErrDeposed, wire.NotLeader},
+	{store.ErrClock, wire.NotLeader},
 	{engine.ErrStopped, wire.Stopping},
 	{engine.ErrBusy, wire.Busy},
 	{engine.ErrCursor, wire.UnknownCursor},

@@ -61,6 +61,31 @@ paths:
       responses:
         "204": {description: Done.}
         default: {$ref: '#/components/responses/Error'}
+  /admin/loss:
+    get:
+      operationId: getLoss
+      tags: [admin]
+      summary: The last loss of data, and what to reconcile
+      description: It is a look at orders. Poll `held` in the status instead.
+      responses:
+        "200":
+          description: Loss is the record of a loss of data. Its JSON is a stored format.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Loss'}}}
+        default: {$ref: '#/components/responses/Error'}
+  /admin/loss/acknowledge:
+    post:
+      operationId: acknowledgeLoss
+      tags: [admin]
+      summary: End the hold that follows a loss of data
+      description: The open orders are cancelled, unless they are to be kept.
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/Acknowledgement'}}}
+      responses:
+        "200":
+          description: Cancelled counts the orders that one request cancelled, or will cancel when their legs return.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Cancelled'}}}
+        default: {$ref: '#/components/responses/Error'}
   /admin/plugins/{role}/swap:
     post:
       operationId: swapPlugin
@@ -512,6 +537,13 @@ components:
       description: A refusal. With any code but `outcome_unknown` and `internal`, the request has had no effect.
       content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
   schemas:
+    Acknowledgement:
+      type: object
+      description: Acknowledgement ends the hold that follows a loss of data.
+      properties:
+        number: {type: integer, format: int64, description: The loss whose list the operator has read.}
+        keep_orders: {type: boolean, description: '`keep_orders` lets the open orders trade. Otherwise they are cancelled, since they may have been filled or cancelled in what was lost.'}
+      required: [number]
     Action:
       type: object
       description: Action is an entry in the audit trail.
@@ -683,6 +715,28 @@ components:
         messages_per_second: {type: integer}
         collar_bps: {type: integer, format: int64}
       required: [shares, dollars, open_orders, messages_per_second, collar_bps]
+    Loss:
+      type: object
+      description: Loss is the record of a loss of data. Its JSON is a stored format.
+      properties:
+        number: {type: integer, format: int64, description: '`number` rises with each loss. It is zero if there has been none.'}
+        held: {type: boolean, description: '`held` is set until an operator acknowledges the loss.'}
+        found: {$ref: '#/components/schemas/Time'}
+        causes: {type: array, items: {type: string}}
+        items: {type: array, items: {$ref: '#/components/schemas/LossItem'}, description: '`items` are what to reconcile.'}
+      required: [number, held, causes, items]
+    LossItem:
+      type: object
+      description: LossItem is one thing to reconcile after a loss of data.
+      properties:
+        kind: {$ref: '#/components/schemas/LossKind'}
+        target: {type: string, description: '`target` is a symbol, a user, a print''s number, or the id of a leg or an order.'}
+        detail: {type: string}
+      required: [kind, detail]
+    LossKind:
+      type: string
+      description: LossKind is what a LossItem is about.
+      enum: [halt, block, prints, reports, sessions, trade, leg, lost_order, resting_order]
     Market:
       type: object
       description: Market is the public view of a symbol. It holds no hidden depth and nothing of any resting order.
@@ -916,6 +970,7 @@ components:
         leader: {type: string, description: The name of the node that holds the lease.}
         leader_url: {type: string}
         problem: {type: string, description: Why this node takes no orders just now.}
+        held: {type: boolean, description: 'Trading is held after a loss of data, until an operator acknowledges it.'}
         store: {$ref: '#/components/schemas/Store'}
         plugins: {type: array, items: {$ref: '#/components/schemas/Plugin'}}
         legs_in_doubt: {type: integer}

@@ -36,7 +36,7 @@ func TestEveryOperationAnswersAsSpecified(t *testing.T) {
 	trader.call("GET /fills.csv", "")
 	equal(t, "the served specification", v.stranger().call("GET /openapi.yaml", "").body == string(specification), true)
 	trader.stream("?after=0&tape_after=0&pegs=true").next("report")
-	for _, path := range []string{"symbols/XYZ/orders", "users", "users/trader1/orders", "users/trader1/why/B2", "audit"} {
+	for _, path := range []string{"symbols/XYZ/orders", "users", "users/trader1/orders", "users/trader1/why/B2", "audit", "loss"} {
 		operator.must("GET /admin/"+path, "")
 	}
 	trader.must("DELETE /orders/B2", "")
@@ -50,7 +50,8 @@ func TestEveryOperationAnswersAsSpecified(t *testing.T) {
 	trader.must("POST /logout", "")
 
 	for line, op := range spec().byLine {
-		if _, called := v.succeeded.Load(op.ID); !called {
+		// Only a Redis can lose data, so loss_test.go has the acknowledgement.
+		if _, called := v.succeeded.Load(op.ID); !called && line != acknowledgeLine {
 			t.Errorf("this test never sees %s succeed", line)
 		}
 	}

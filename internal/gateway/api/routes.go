@@ -116,6 +116,10 @@ var routes = []route{
 		doc: "End a leg in doubt with the fills that its venue confirms."},
 	{method: post, path: "/admin/trades/{seq}/bust", access: operators, handle: (*call).bustTrade, body: wire.Bust{},
 		doc: "Bust one of today's dark trades. Both owners and the tape get the correction."},
+	{method: get, path: "/admin/loss", access: operators, handle: (*call).getLoss, long: true, answer: engine.Loss{},
+		doc: "The last loss of data, and what to reconcile. It is a look at orders. Poll `held` in the status instead."},
+	{method: post, path: "/admin/loss/acknowledge", access: operators, handle: (*call).acknowledgeLoss, body: wire.Acknowledgement{}, answer: wire.Cancelled{},
+		doc: "End the hold that follows a loss of data. The open orders are cancelled, unless they are to be kept."},
 	{method: get, path: "/admin/audit", access: operators, handle: (*call).getAuditTrail, query: "day " + paging, long: true, answer: wire.Trail{},
 		doc: "What operators did and looked at on a day, oldest first."},
 }

@@ -33,6 +33,7 @@ func PrintStatus(w io.Writer, s wire.Status) {
 	line("Partition", s.Partition)
 	line("Leader", joined(s.Leader, s.LeaderURL))
 	line("Problem", s.Problem)
+	line("To resume", when(s.Held, "read 'nybx admin loss', and then acknowledge it"))
 	line("Store", joined(store, when(s.Store.Embedded, "embedded, so nothing is kept")))
 	for _, warning := range s.Store.Warnings {
 		line("Warning", warning)

@@ -70,6 +70,8 @@ type Options struct {
 	// Edit changes the config, which has the symbol XYZ, any-hour trading, the quiet market and the default plugins.
 	Edit   func(*config.Config)
 	Logger hclog.Logger
+	// Now is as in node.Options.
+	Now func() market.Time
 }
 
 // Node is a node that stops when its test ends.
@@ -97,7 +99,7 @@ func Start(t testing.TB, options Options) *Node {
 	n := &Node{t: t, gate: new(gate)}
 	var err error
 	n.Node, err = node.Start(t.Context(), node.Options{
-		Config: &c, Embedded: options.Redis == "", Users: options.Users, Logger: options.Logger,
+		Config: &c, Embedded: options.Redis == "", Users: options.Users, Logger: options.Logger, Now: options.Now,
 		Self: cmp.Or(options.Self, store.Holder{Name: "test", HTTP: "http://127.0.0.1:1"}),
 		Intercept: func(book dbk.Book, broker routingbroker.Broker) (dbk.Book, routingbroker.Broker) {
 			return tappedBook{book, &n.taps.book}, gatedBroker{broker, n.gate, &n.taps.broker}

@@ -17,6 +17,7 @@ type Status struct {
 	Leader      string   `json:"leader,omitempty"` // The name of the node that holds the lease.
 	LeaderURL   string   `json:"leader_url,omitempty"`
 	Problem     string   `json:"problem,omitempty"` // Why this node takes no orders just now.
+	Held        bool     `json:"held,omitzero"`     // Trading is held after a loss of data, until an operator acknowledges it.
 	Store       Store    `json:"store"`
 	Plugins     []Plugin `json:"plugins"`
 	LegsInDoubt int      `json:"legs_in_doubt"`

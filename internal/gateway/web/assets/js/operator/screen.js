@@ -7,6 +7,7 @@ import { byId, stamp } from "../ui/dom.js";
 import { bust, mountBustByNumber } from "./bust.js";
 import { mountLegs } from "./legs.js";
 import { mountListings } from "./listings.js";
+import { mountLoss } from "./loss.js";
 import { mountService } from "./service.js";
 import { mountTrail } from "./trail.js";
 import { mountUsers } from "./users.js";
@@ -35,6 +36,7 @@ export function mountOperator(desk, main) {
   mountTape(desk, (print) => bust(audited, print));
   mountBustByNumber(audited);
   mountService(desk, audited, mountLegs(desk, audited));
+  mountLoss(audited);
   mountListings(desk, audited);
   mountUsers(desk, audited);
   mountTrail(desk);

@@ -66,6 +66,7 @@ export function mountService(desk, audited, onLegs) {
       "node",
       status.problem ? { tone: "bad", title: "Taking no orders", text: sentence(status.problem) } : undefined,
     );
+    byId("loss-open").hidden = !status.held;
     onLegs(status.leading ? status.legs_in_doubt : undefined);
   }
   poll(desk, 2000, refresh, ({ message }) => {
