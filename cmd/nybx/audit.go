@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -8,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"nybx/internal/exchange/engine"
 	"nybx/internal/exchange/store"
 	"nybx/internal/posttrade/audit"
 )
@@ -15,6 +17,7 @@ import (
 func newAuditCommand() *cobra.Command {
 	var source dayFlags
 	var clearingPath string
+	var hours engine.Hours
 	cmd := &cobra.Command{
 		Use:   "audit",
 		Short: "Check a day's events against the matching rules, without using the matcher",
@@ -25,6 +28,9 @@ func newAuditCommand() *cobra.Command {
 			"  nybx audit --file events.jsonl --clearing clearing.csv",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if hours != "" && hours != engine.NYSEHours && hours != engine.AnyHour {
+				return badInput(fmt.Errorf("--hours %.20q is not nyse or any", hours))
+			}
 			var clearing io.Reader
 			if clearingPath != "" {
 				file, err := os.Open(clearingPath)
@@ -35,7 +41,7 @@ func newAuditCommand() *cobra.Command {
 				clearing = file
 			}
 			return source.read(cmd, func(day store.Day) error {
-				summary, err := audit.Day(day, clearing)
+				summary, err := audit.Day(withHours(day, hours), clearing)
 				switch {
 				case errors.Is(err, audit.ErrClearingFile):
 					return badInput(fmt.Errorf("%s: %w", clearingPath, err))
@@ -50,5 +56,18 @@ func newAuditCommand() *cobra.Command {
 	}
 	source.add(cmd)
 	cmd.Flags().StringVar(&clearingPath, "clearing", "", "check this clearing `FILE` (CSV), and not the one that 'nybx report clearing' would write now")
+	cmd.Flags().StringVar((*string)(&hours), "hours", "", "hold the day to these `HOURS`, nyse or any, and not to those that its events name")
 	return cmd
+}
+
+// withHours makes a day's events name these hours, if there are any.
+func withHours(day store.Day, hours engine.Hours) store.Day {
+	events := day.Events
+	day.Events = func(each func(engine.Event) error) error {
+		return events(func(e engine.Event) error {
+			e.Hours = cmp.Or(hours, e.Hours)
+			return each(e)
+		})
+	}
+	return day
 }

@@ -109,7 +109,9 @@ func (f *dayFlags) read(cmd *cobra.Command, use func(store.Day) error) error {
 		if date = cmp.Or(date, newest); !slices.Contains(days, date) {
 			return fmt.Errorf("no events are kept for %s; the oldest day is %s and the newest %s", date, days[0], newest)
 		}
-		return use(s.Day(cmd.Context(), date))
+		day := s.Day(cmd.Context(), date)
+		day.Over = date != newest
+		return use(day)
 	})
 }
 

@@ -15,6 +15,8 @@ type Event struct {
 	Seq    uint64        `json:"seq"`
 	Time   market.Time   `json:"time"`
 	Symbol market.Symbol `json:"symbol,omitempty"`
+	// Hours comes with a State, so that an audit knows which calendar the node kept.
+	Hours Hours `json:"hours,omitempty"`
 
 	Report *Report `json:"report,omitempty"`
 	Round  *Round  `json:"round,omitempty"`
@@ -174,6 +176,23 @@ const (
 	Shut     State = "closed"
 	Trading  State = "open"
 )
+
+// Hours names a calendar.
+type Hours string
+
+// The calendars: market.NYSEHours and market.AnyHour.
+const (
+	NYSEHours Hours = "nyse"
+	AnyHour   Hours = "any"
+)
+
+// hoursOf names the calendar that gives this day's session.
+func hoursOf(calendar market.Calendar, day market.Date) Hours {
+	if calendar(day) == market.NYSEHours(day) {
+		return NYSEHours
+	}
+	return AnyHour
+}
 
 // Action is something that an operator did or looked at.
 type Action struct {

@@ -196,7 +196,7 @@ func (c *Core) stateOf(s *symbol) State {
 func (c *Core) announce(s *symbol) {
 	if state := c.stateOf(s); state != s.state {
 		s.state = state
-		c.emit(s.Symbol, Event{State: new(state)})
+		c.emit(s.Symbol, Event{State: new(state), Hours: hoursOf(c.config.Calendar, c.counters.Day)})
 	}
 }
 

@@ -24,13 +24,15 @@ const (
 type Day struct {
 	Date      market.Date
 	Partition string
+	// Over is set if the partition is known to have gone on to a later day.
+	Over bool
 	// Events gives each event in order, and stops at the first error. A file can be read once.
 	Events func(each func(engine.Event) error) error
 }
 
 // Day returns a day in Redis. Nothing is read until its events are asked for.
 func (s *Store) Day(ctx context.Context, date market.Date) Day {
-	return Day{date, s.options.Partition, func(each func(engine.Event) error) error { return s.Events(ctx, date, each) }}
+	return Day{Date: date, Partition: s.options.Partition, Events: func(each func(engine.Event) error) error { return s.Events(ctx, date, each) }}
 }
 
 type exportHeader struct {
@@ -38,6 +40,7 @@ type exportHeader struct {
 	Version   uint64      `json:"version"`
 	Day       market.Date `json:"day"`
 	Partition string      `json:"partition"`
+	Over      bool        `json:"over,omitzero"`
 }
 
 // exportEnd is the last line, by which a whole file is told from one that was cut short.
@@ -51,7 +54,7 @@ func (d Day) Export(w io.Writer) error {
 	buffered := bufio.NewWriter(w)
 	out := json.NewEncoder(buffered)
 	out.SetEscapeHTML(false)
-	if err := out.Encode(exportHeader{exportName, exportVersion, d.Date, d.Partition}); err != nil {
+	if err := out.Encode(exportHeader{exportName, exportVersion, d.Date, d.Partition, d.Over}); err != nil {
 		return err
 	}
 	end := exportEnd{End: true}
@@ -76,7 +79,7 @@ func Import(name string, r io.Reader) (Day, error) {
 	case err != nil || header.Format != exportName || header.Version == 0 || header.Day == market.Date{}:
 		return Day{}, fmt.Errorf("%s does not start as a day's events do; 'nybx report events' writes them", name)
 	}
-	return Day{header.Day, header.Partition, f.events}, nil
+	return Day{header.Day, header.Partition, header.Over, f.events}, nil
 }
 
 type exportFile struct {

@@ -154,6 +154,9 @@ func (c *codec) event(e *engine.Event) {
 	optional(c, &e.Trade, (*codec).trade)
 	optional(c, &e.State, text[engine.State])
 	optional(c, &e.Action, (*codec).action)
+	if c.since(2) {
+		text(c, &e.Hours)
+	}
 }
 
 func (c *codec) report(r *engine.Report, in *engine.Event) {

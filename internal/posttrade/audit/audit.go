@@ -4,6 +4,7 @@
 package audit
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -24,12 +25,16 @@ const (
 	Midpoint     Rule = "midpoint"
 	TradeThrough Rule = "trade-through"
 	BookFirst    Rule = "display-book-first"
+	Priority     Rule = "priority"
+	Hours        Rule = "hours"
+	Ended        Rule = "ended"
 	Quotes       Rule = "quotes"
 	Halted       Rule = "halted"
 	Crossed      Rule = "crossed"
 	Stale        Rule = "stale"
 	Legs         Rule = "legs"
 	Printed      Rule = "printed"
+	Busted       Rule = "busted"
 	Cleared      Rule = "cleared"
 )
 
@@ -72,6 +77,9 @@ type Auditor struct {
 	last    engine.Event
 	dayEnd  market.Time
 	failed  error
+	// hours are those that the node last said it keeps, and nyse is the Exchange's session that day.
+	hours engine.Hours
+	nyse  market.Session
 	// opening is set while the stream has held only states and the legs carried over from the day before.
 	opening bool
 
@@ -92,7 +100,9 @@ type symbol struct {
 	state engine.State
 	// halted is by an operator's action, whatever state is announced.
 	halted bool
-	orders map[*order]bool
+	// levels holds the open orders whose terms are known.
+	levels   map[pricing]map[*order]bool
+	expiries []expiry
 	// awaited counts the legs that are out and not in doubt.
 	awaited   int
 	writeOffs map[market.Venue]*writeOff
@@ -110,7 +120,7 @@ func New() *Auditor {
 func (a *Auditor) symbol(name market.Symbol) *symbol {
 	s := a.symbols[name]
 	if s == nil {
-		s = &symbol{orders: map[*order]bool{}, writeOffs: map[market.Venue]*writeOff{}}
+		s = &symbol{levels: map[pricing]map[*order]bool{}, writeOffs: map[market.Venue]*writeOff{}}
 		a.symbols[name] = s
 	}
 	return s
@@ -126,16 +136,16 @@ func (a *Auditor) Check(e engine.Event) error {
 	return a.failed
 }
 
-// Finish checks that the stream ends where a commit could. Orders and legs may still be open, as on a day in progress.
-func (a *Auditor) Finish() (Summary, error) {
+// Finish checks that the stream ends where a commit could. Orders may still be open only on a day in progress.
+func (a *Auditor) Finish(dayIsOver bool) (Summary, error) {
 	switch {
 	case a.failed != nil:
 	case a.summary.Events == 0:
 		a.failed = ErrEmpty
-	case len(a.tape.owed) > 0 || a.filling != nil:
+	case len(a.tape.owed) > 0 || a.filling != nil || a.last.Action != nil && a.last.Action.Verb == bustVerb:
 		a.failed = at(&a.last, broken(Stream, "the stream ends in the middle of a trade"))
 	default:
-		a.failed = a.endRound()
+		a.failed = cmp.Or(a.endRound(), a.checkAllEnded(dayIsOver))
 	}
 	a.summary.OpenOrders = len(a.orders)
 	return a.summary, a.failed
@@ -150,6 +160,9 @@ func (a *Auditor) check(e *engine.Event) error {
 	}
 	if o := a.filling; o != nil && !isLitFill(e) && (e.Leg == nil || e.Leg.Stage != engine.LegReturned) {
 		return broken(Shares, "order %q has fills that no leg brought back", o.id)
+	}
+	if err := a.checkOrdered(e); err != nil {
+		return err
 	}
 	if !continuesRound(e) {
 		if err := a.endRound(); err != nil {
@@ -167,7 +180,9 @@ func (a *Auditor) check(e *engine.Event) error {
 	case e.Trade != nil:
 		return a.checkTrade(e)
 	case e.State != nil:
-		a.symbol(e.Symbol).state = *e.State
+		a.symbol(e.Symbol).state, a.hours = *e.State, cmp.Or(e.Hours, a.hours)
+	case e.Action.Verb == engine.LossVerb:
+		a.summary.Losses++
 	case e.Action.Verb == "halt", e.Action.Verb == "delist", e.Action.Verb == "resume":
 		a.symbol(market.Symbol(e.Action.Target)).halted = e.Action.Verb != "resume"
 	}
@@ -178,7 +193,7 @@ func (a *Auditor) check(e *engine.Event) error {
 func (a *Auditor) checkPlace(e *engine.Event) error {
 	if a.summary.Events++; a.summary.Events == 1 {
 		a.summary.Day = e.Time.Date()
-		a.dayEnd = a.summary.Day.AddDays(1).At(0)
+		a.dayEnd, a.nyse = a.summary.Day.AddDays(1).At(0), market.NYSEHours(a.summary.Day)
 	}
 	parts := 0
 	for _, set := range [...]bool{e.Report != nil, e.Round != nil, e.Leg != nil, e.Trade != nil, e.State != nil, e.Action != nil} {
@@ -199,18 +214,21 @@ func (a *Auditor) checkPlace(e *engine.Event) error {
 		user := e.Report.Order.User
 		last := a.reports[user]
 		a.reports[user] = e.Report.Seq
-		if !follows(e.Report.Seq, last) {
+		if !a.follows(e.Report.Seq, last) {
 			return broken(Stream, "report %d to %q follows report %d", e.Report.Seq, user, last)
 		}
 	case e.Trade != nil:
 		last := a.tape.last
 		a.tape.last = e.Trade.Seq
-		if !follows(e.Trade.Seq, last) {
+		if !a.follows(e.Trade.Seq, last) {
 			return broken(Stream, "print %d follows print %d", e.Trade.Seq, last)
 		}
 	}
 	return nil
 }
 
-// follows allows any start, since cursors run on from earlier days.
-func follows(next, last engine.Cursor) bool { return next > 0 && (last == 0 || next == last+1) }
+// follows allows any start, since cursors run on from earlier days, and the jump that keeps lost numbers from being used again.
+func (a *Auditor) follows(next, last engine.Cursor) bool {
+	jumps := a.summary.Losses > 0 && next > last && next%engine.LossStep == 1
+	return next > 0 && (last == 0 || next == last+1 || jumps)
+}

@@ -67,9 +67,9 @@ var corruptions = []struct {
 		s.retell("buyer", func(o *engine.Order) { o.Limit += market.Mill })
 		return s.report("buyer", engine.OrderAccepted, 0)
 	}},
-	{"an order trades after its expiry", audit.Terms, func(s *stream) *engine.Event {
+	{"an order trades after its expiry", audit.Ended, func(s *stream) *engine.Event {
 		s.retell("high", func(o *engine.Order) { o.Expiry = s.round(1).Time })
-		return s.print(1)
+		return s.round(1)
 	}},
 
 	{"an order is overfilled", audit.Shares, func(s *stream) *engine.Event {
@@ -227,8 +227,25 @@ var corruptions = []struct {
 		return s.print(0)
 	}},
 	{"a trade is busted twice", audit.Printed, func(s *stream) *engine.Event {
-		*s = append(*s, *s.print(3))
+		*s = append(*s, (*s)[s.print(3).Seq-2], *s.print(3))
 		return s.splice(&engine.Event{Seq: uint64(len(*s))}, 0)
+	}},
+	{"a print has another time", audit.Printed, func(s *stream) *engine.Event {
+		s.print(0).Trade.Time--
+		return s.print(0)
+	}},
+	{"a trade is put to another account", audit.Printed, func(s *stream) *engine.Event {
+		s.print(0).Trade.Buyer.Account = "other"
+		return s.report("peg", engine.Fill, 0)
+	}},
+
+	{"a bust has no operator's action", audit.Busted, func(s *stream) *engine.Event { return s.splice(&(*s)[s.print(3).Seq-2], 1) }},
+	{"the operator busted another print", audit.Busted, func(s *stream) *engine.Event {
+		(*s)[s.print(3).Seq-2].Action.Target = "1"
+		return s.print(3)
+	}},
+	{"an operator's bust is not carried out", audit.Busted, func(s *stream) *engine.Event {
+		return s.before(engine.Event{Action: &engine.Action{Operator: "operator", Verb: "bust", Target: "1"}})
 	}},
 }
 
@@ -304,7 +321,15 @@ func TestClearedOnce(t *testing.T) {
 			wantViolation(t, err, audit.Cleared, c.event)
 		})
 	}
-	for _, bad := range []string{"", "a,b\n", file + "1,2\n", file + strings.Repeat("x", 1<<20)} {
+	for i, column := range strings.Split(strings.TrimSpace(lines[0]), ",") {
+		cells := strings.Split(strings.TrimSpace(lines[1]), ",")
+		cells[i] += "9"
+		_, err := audit.Day(s.day(), strings.NewReader(strings.Replace(file, lines[1], strings.Join(cells, ",")+"\n", 1)))
+		if v, ok := errors.AsType[*audit.Violation](err); !ok || v.Rule != audit.Cleared || !strings.Contains(v.Reason, column) {
+			t.Errorf("a wrong %s gives %v", column, err)
+		}
+	}
+	for _, bad := range []string{"", "a,b\n", "fee," + lines[0], "price," + lines[0], file + "1,2\n", file + strings.Repeat("x", 1<<20)} {
 		if _, err := audit.Day(s.day(), strings.NewReader(bad)); !errors.Is(err, audit.ErrClearingFile) {
 			t.Errorf("%.20q gives %v", bad, err)
 		}

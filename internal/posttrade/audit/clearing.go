@@ -7,9 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"nybx/internal/exchange/engine"
 	"nybx/internal/exchange/store"
@@ -45,14 +47,14 @@ func Day(day store.Day, clearing io.Reader) (Summary, error) {
 	if err != nil {
 		return Summary{}, err
 	}
-	summary, err := a.Finish()
+	summary, err := a.Finish(day.Over)
 	switch {
 	case err != nil:
 		return summary, err
 	case summary.Day != day.Date:
 		return summary, at(&a.last, broken(Stream, "the events are of %s, not %s", summary.Day, day.Date))
 	}
-	return summary, a.checkClearing(clearing)
+	return summary, a.checkClearing(day, clearing)
 }
 
 // clearable is a dark print or its correction, which the clearing file must hold once.
@@ -66,26 +68,49 @@ func (c *clearable) at(err error) error {
 	return at(&engine.Event{Seq: c.event, Time: c.Time, Symbol: c.Symbol}, err)
 }
 
-// clearingColumns are those that say who owes what to whom, in the order of clearable.cells.
-var clearingColumns = [...]string{
-	"print", "record", "symbol", "shares", "price", "value", "buy_member", "buy_order_id", "sell_member", "sell_order_id",
-}
-
-func (c *clearable) cells() [len(clearingColumns)]string {
-	record, shares := "trade", c.Shares
+// cells returns the row that the clearing file must hold, by column.
+func (c *clearable) cells(day store.Day) map[string]string {
+	record, corrects, shares := "trade", "", c.Shares
 	if c.Busts != 0 {
-		record, shares = "bust", -shares
+		record, corrects, shares = "bust", fmt.Sprint(c.Busts), -shares
 	}
-	member := func(p *engine.Party) string {
-		return report.Cell(cmp.Or(string(p.Clearer), string(p.Firm), string(p.User)))
+	cells := map[string]string{
+		"day": day.Date.String(), "partition": report.Cell(day.Partition),
+		"print": fmt.Sprint(c.Seq), "record": record, "corrects": corrects, "time": c.Time.NewYork().Format(time.RFC3339Nano),
+		"symbol": string(c.Symbol), "market": string(market.Dark),
+		"shares": fmt.Sprint(int64(shares)), "price": c.Price.String(), "value": market.Price(value(shares, c.Price)).String(),
+		"locked_in": "true", "anonymous": "true", "sell_short": strconv.FormatBool(c.Seller.Side == market.SellShort),
 	}
-	return [...]string{
-		fmt.Sprint(c.Seq), record, string(c.Symbol), fmt.Sprint(int64(shares)), c.Price.String(), market.Price(value(shares, c.Price)).String(),
-		member(c.Buyer), report.Cell(string(c.Buyer.Order)), member(c.Seller), report.Cell(string(c.Seller.Order)),
+	for prefix, p := range map[string]*engine.Party{"buy_": c.Buyer, "sell_": c.Seller} {
+		for column, text := range map[string]string{
+			"member": cmp.Or(string(p.Clearer), string(p.Firm), string(p.User)), "firm": string(p.Firm), "user": string(p.User),
+			"order_id": string(p.Order), "capacity": string(p.Capacity), "account": p.Account,
+		} {
+			cells[prefix+column] = report.Cell(text)
+		}
 	}
+	return cells
 }
 
-func (a *Auditor) checkClearing(file io.Reader) error {
+// checkHeader checks that a clearing file has each column once, and none that the audit could not check.
+func checkHeader(header []string) error {
+	blank := clearable{Trade: &engine.Trade{Buyer: &engine.Party{}, Seller: &engine.Party{}}}
+	columns := blank.cells(store.Day{})
+	for _, name := range slices.Sorted(maps.Keys(columns)) {
+		if !slices.Contains(header, name) {
+			return fmt.Errorf("%w: it has no column %q", ErrClearingFile, name)
+		}
+	}
+	for _, name := range header {
+		if _, known := columns[name]; !known {
+			return fmt.Errorf("%w: its column %.64q is unknown or repeated", ErrClearingFile, name)
+		}
+		delete(columns, name)
+	}
+	return nil
+}
+
+func (a *Auditor) checkClearing(day store.Day, file io.Reader) error {
 	bounded := &io.LimitedReader{R: file, N: maxClearingLine}
 	rows := csv.NewReader(bounded)
 	header, err := rows.Read()
@@ -93,11 +118,8 @@ func (a *Auditor) checkClearing(file io.Reader) error {
 		return fmt.Errorf("%w: it has no header: %w", ErrClearingFile, err)
 	}
 	header[0] = strings.TrimPrefix(header[0], "\uFEFF")
-	var places [len(clearingColumns)]int
-	for i, name := range clearingColumns {
-		if places[i] = slices.Index(header, name); places[i] < 0 {
-			return fmt.Errorf("%w: it has no column %q", ErrClearingFile, name)
-		}
+	if err := checkHeader(header); err != nil {
+		return err
 	}
 	for {
 		bounded.N = maxClearingLine
@@ -110,30 +132,28 @@ func (a *Auditor) checkClearing(file io.Reader) error {
 		case err != nil:
 			return fmt.Errorf("%w: %w", ErrClearingFile, err)
 		}
-		var cells [len(clearingColumns)]string
-		for i, place := range places {
-			cells[i] = row[place]
-		}
 		line, _ := rows.FieldPos(0)
-		if err := a.checkRow(line, cells); err != nil {
+		if err := a.checkRow(day, line, header, row); err != nil {
 			return err
 		}
 	}
 }
 
-func (a *Auditor) checkRow(line int, cells [len(clearingColumns)]string) error {
-	seq, _ := strconv.ParseUint(cells[0], 10, 64)
+func (a *Auditor) checkRow(day store.Day, line int, header, row []string) error {
+	number := row[slices.Index(header, "print")]
+	seq, _ := strconv.ParseUint(number, 10, 64)
 	i, found := slices.BinarySearchFunc(a.tape.clearables, engine.Cursor(seq), func(c clearable, seq engine.Cursor) int { return cmp.Compare(c.Seq, seq) })
 	if !found {
-		return at(&a.last, broken(Cleared, "line %d clears print %.24q, and the day ends here with no such dark trade", line, cells[0]))
+		return at(&a.last, broken(Cleared, "line %d clears print %.24q, and the day ends here with no such dark trade", line, number))
 	}
 	c := &a.tape.clearables[i]
 	if c.cleared {
 		return c.at(broken(Cleared, "line %d clears print %d again", line, c.Seq))
 	}
-	for i, want := range c.cells() {
-		if cells[i] != want {
-			return c.at(broken(Cleared, "line %d has %.80q for the %s of print %d, and not %q", line, cells[i], clearingColumns[i], c.Seq, want))
+	cells := c.cells(day)
+	for i, column := range header {
+		if want := cells[column]; row[i] != want {
+			return c.at(broken(Cleared, "line %d has %.80q for the %s of print %d, and not %q", line, row[i], column, c.Seq, want))
 		}
 	}
 	c.cleared = true

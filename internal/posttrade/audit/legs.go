@@ -59,7 +59,7 @@ func (a *Auditor) carryLeg(e *engine.Leg) *leg {
 	o := a.orders[e.Order]
 	if o == nil {
 		o = &order{id: e.Order, user: e.User, symbol: e.Symbol, carried: true}
-		a.open(o)
+		a.orders[o.id] = o
 	}
 	return a.addLeg(e, o)
 }

@@ -1,6 +1,8 @@
 package audit
 
 import (
+	"cmp"
+
 	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/market"
@@ -11,6 +13,8 @@ type order struct {
 	id     engine.OrderID
 	user   engine.UserID
 	symbol market.Symbol
+	// named is how the order's trades must name it, its side and fill aside.
+	named engine.Party
 	facility.Terms
 	// entered is the event at which the order was accepted or last replaced.
 	entered        uint64
@@ -38,15 +42,28 @@ func (o *order) left() market.Shares {
 	return o.Shares - o.filled - o.busted
 }
 
-func (a *Auditor) open(o *order) {
-	a.orders[o.id], a.symbol(o.symbol).orders[o] = o, true
+func (s *symbol) add(o *order) {
+	key := o.pricing()
+	if s.levels[key] == nil {
+		s.levels[key] = map[*order]bool{}
+	}
+	s.levels[key][o] = true
+	s.expect(o)
+}
+
+func (s *symbol) remove(o *order) {
+	key := o.pricing()
+	delete(s.levels[key], o)
+	if len(s.levels[key]) == 0 {
+		delete(s.levels, key)
+	}
 }
 
 // closeIfDone forgets an order that can neither trade nor have a leg return.
 func (a *Auditor) closeIfDone(o *order) {
 	if o.Shares != 0 && o.left() == 0 && o.legs == 0 {
 		delete(a.orders, o.id)
-		delete(a.symbol(o.symbol).orders, o)
+		a.symbol(o.symbol).remove(o)
 	}
 }
 
@@ -67,8 +84,9 @@ func (a *Auditor) checkReport(e *engine.Event) error {
 		return broken(Shares, "order %q is accepted twice", o.id)
 	case r.Kind == engine.OrderAccepted:
 		o = &order{id: r.Order.ID, user: r.Order.User, symbol: r.Order.Symbol}
+		o.named = engine.Party{User: o.user, Firm: r.Firm, Clearer: r.Clearer, Order: o.id, Capacity: r.Order.Capacity, Account: r.Order.Account}
 		a.summary.Orders++
-		a.open(o)
+		a.orders[o.id] = o
 	case o == nil:
 		return broken(Shares, "order %q is not open, yet has a report of %.24q", r.Order.ID, r.Kind)
 	case o.Shares == 0:
@@ -113,13 +131,30 @@ func (a *Auditor) applyReport(e *engine.Event, o *order) error {
 		return broken(Stream, "%.24q is no kind of report", r.Kind)
 	}
 	if r.Kind == engine.OrderAccepted || r.Kind == engine.OrderReplaced {
-		return o.setTerms(r.Order.Terms, e)
+		return a.enter(e, o)
+	}
+	if r.Kind == engine.OrderExpired {
+		if err := a.checkExpired(e, o); err != nil {
+			return err
+		}
 	}
 	if r.Shares != o.left() {
 		return broken(Shares, "order %q has %s shares left, but %s are %s", o.id, o.left(), r.Shares, r.Kind)
 	}
 	o.ended = true
 	return nil
+}
+
+// enter gives an order its place, when it is accepted or replaced.
+func (a *Auditor) enter(e *engine.Event, o *order) error {
+	s := a.symbol(o.symbol)
+	s.remove(o)
+	if err := o.setTerms(e.Report.Order.Terms, e); err != nil {
+		return err
+	}
+	o.named.ClientID = e.Report.Order.ClientID
+	s.add(o)
+	return cmp.Or(a.checkHours(e, "an order is "+string(e.Report.Kind), a.nyse.Entry), s.checkExpiries(e.Time))
 }
 
 func (o *order) setTerms(t facility.Terms, e *engine.Event) error {

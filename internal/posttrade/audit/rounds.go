@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"slices"
 
 	"nybx/internal/exchange/engine"
@@ -44,6 +45,9 @@ func (a *Auditor) beginRound(e *engine.Event) error {
 		return broken(Halted, "a round is played after an operator's halt")
 	case s.awaited > 0:
 		return broken(Legs, "a round is played while another's legs are out")
+	}
+	if err := cmp.Or(a.checkHours(e, "a round is played", a.nyse.Open), s.checkExpiries(e.Time)); err != nil {
+		return err
 	}
 	m, err := s.market(e.Round)
 	if err != nil {
@@ -124,13 +128,12 @@ func (a *Auditor) endRound() error {
 				o.id, p.dark, p.Floor, p.MTV, p.Credit))
 		}
 	}
-	if r.taker == nil {
-		return nil
+	if r.taker != nil {
+		if err := cmp.Or(r.checkLadder(), r.checkTaker(a.symbol(r.event.Symbol))); err != nil {
+			return at(&r.event, err)
+		}
 	}
-	if err := r.checkLadder(); err != nil {
-		return at(&r.event, err)
-	}
-	return at(&r.event, r.checkTaker(a.symbol(r.event.Symbol)))
+	return at(&r.event, a.checkPriority(r))
 }
 
 // checkLadder checks that the taker skipped no lit interest on its way to any dark trade or leg.
@@ -181,15 +184,9 @@ func (r *round) checkTaker(s *symbol) error {
 // usable returns the shares that the taker's usable dark orders had left before the round.
 func (r *round) usable(s *symbol) (shares market.Shares) {
 	taker := r.parties[r.taker].Working
-	for o, p := range r.parties {
-		if o != r.taker {
-			shares += p.Left
-		}
-	}
-	for o := range s.orders {
-		isContra := (o.Side == market.Buy) != (taker.Side == market.Buy)
-		if isContra && r.parties[o] == nil && o.legs == 0 && r.market.Usable(taker, r.market.Work(o.Terms, o.left())) != 0 {
-			shares += o.left()
+	for _, q := range r.queue(s, taker.Side.Opposite(), taker.Price) {
+		if r.market.Usable(taker, q.Working) != 0 {
+			shares += q.Left
 		}
 	}
 	return shares

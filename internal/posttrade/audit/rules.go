@@ -103,6 +103,8 @@ type Working struct {
 	Credit, Floor market.Shares
 }
 
+func (w Working) buys() bool { return w.Side == market.Buy }
+
 // Work prices an order that has these shares left. Its Price is zero if it sits out.
 func (m *Market) Work(t facility.Terms, left market.Shares) Working {
 	w := Working{Side: t.Side, Price: m.WorkingPrice(t), Left: left, MTV: min(t.MTV, left)}

@@ -72,7 +72,10 @@ func goodStream(t testing.TB) stream {
 	legs := commit()
 	ok(engine.Answer{}, c.Halt(now, "operator", "XYZ"))
 	ok(engine.Answer{}, c.Return(now, market.LegResult{ID: legs[0].ID, Fills: []market.Level{level(300, 2006)}}))
-	ok(engine.Answer{}, c.Return(now, market.LegResult{ID: legs[1].ID, Fills: []market.Level{level(500, 2005), level(200, 2007)}, Seq: 1}))
+	c.Update(now, []dbk.Update{{
+		Seq: 2, Symbol: "XYZ", Status: dbk.Open, Prints: []market.Level{level(500, 2005), level(200, 2007)},
+	}}, nil)
+	ok(engine.Answer{}, c.Return(now, market.LegResult{ID: legs[1].ID, Fills: []market.Level{level(500, 2005), level(200, 2007)}, Seq: 2}))
 	ok(engine.Answer{}, c.Bust(now, "operator", 2, "erroneous"))
 	commit()
 	return events
@@ -94,8 +97,13 @@ func (s stream) round(n int) *engine.Event {
 	return s.find(n, func(e *engine.Event) bool { return e.Round != nil })
 }
 
+// print returns a dark print or a correction, and sale an N print.
 func (s stream) print(n int) *engine.Event {
-	return s.find(n, func(e *engine.Event) bool { return e.Trade != nil })
+	return s.find(n, func(e *engine.Event) bool { return e.Trade != nil && e.Trade.Buyer != nil })
+}
+
+func (s stream) sale(n int) *engine.Event {
+	return s.find(n, func(e *engine.Event) bool { return e.Trade != nil && e.Trade.Buyer == nil })
 }
 
 func (s stream) leg(stage engine.LegStage, venue market.Venue) *engine.Event {

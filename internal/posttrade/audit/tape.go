@@ -1,6 +1,8 @@
 package audit
 
 import (
+	"fmt"
+
 	"nybx/internal/exchange/engine"
 	"nybx/market"
 )
@@ -29,9 +31,26 @@ type owed struct {
 	party *engine.Party
 }
 
+const bustVerb = "bust"
+
+// checkOrdered checks that an operator's bust and its correction on the tape come together, in that order.
+func (a *Auditor) checkOrdered(e *engine.Event) error {
+	action := a.last.Action
+	ordered, corrects := action != nil && action.Verb == bustVerb, e.Trade != nil && e.Trade.Busts != 0
+	switch {
+	case corrects && (!ordered || action.Operator == "" || action.Target != fmt.Sprint(e.Trade.Busts)):
+		return broken(Busted, "print %d busts print %d, and no operator is on record as asking for that", e.Trade.Seq, e.Trade.Busts)
+	case ordered && !corrects:
+		return broken(Busted, "operator %.64q busts print %.24q, and the tape has no correction", action.Operator, action.Target)
+	}
+	return nil
+}
+
 func (a *Auditor) checkTrade(e *engine.Event) error {
 	t := e.Trade
 	switch {
+	case t.Time != e.Time:
+		return broken(Printed, "print %d is timed %s", t.Seq, t.Time)
 	case t.Market == market.Regular && t.Buyer == nil && t.Seller == nil && t.Busts == 0:
 		return nil
 	case t.Market != market.Dark || t.Buyer == nil || t.Seller == nil || t.Symbol != e.Symbol:
@@ -84,14 +103,16 @@ func (a *Auditor) checkOwed(e *engine.Event) error {
 	if r == nil || r.Kind != due.kind || r.Order.ID != o.id || r.Trade != due.seq || r.Venue != market.NYBX {
 		return broken(Printed, "order %q should be told of its %s in print %d here", o.id, due.kind, due.seq)
 	}
-	fill := r.Seq
+	want := o.named
+	want.Side, want.Fill = o.Side, r.Seq
 	if due.kind == engine.Bust {
-		fill = r.Corrects
+		// A replace may have renamed the order since the trade.
+		want.ClientID, want.Fill = due.party.ClientID, r.Corrects
 	}
-	switch p := due.party; {
+	switch {
 	case r.Shares != t.Shares || r.Price != t.Price:
 		return broken(Printed, "print %d is of %s at %s, but order %q is told of %s at %s", due.seq, t.Shares, t.Price, o.id, r.Shares, r.Price)
-	case p.Order != o.id || p.User != o.user || p.Side != o.Side || p.Fill != fill:
+	case *due.party != want:
 		return broken(Printed, "print %d misnames the party of order %q", due.seq, o.id)
 	case due.kind == engine.Bust:
 		o.filled, o.busted, o.notional = o.filled-t.Shares, o.busted+t.Shares, o.notional-value(t.Shares, t.Price)
