@@ -85,7 +85,7 @@ func (c *Core) retire(r *Record) {
 // applyAnswer handles an event that answers a request, which is new or has waited for its order's legs.
 func (c *Core) applyAnswer(e *facility.Event, req *request) {
 	r := req.order
-	report := &Report{Request: req.Request, Origin: req.Origin, Reason: req.Reason}
+	report := &Report{Request: req.Request, Origin: req.Origin, Echo: req.Echo, Reason: req.Reason}
 	if e.Kind != facility.ReplacePending && e.Kind != facility.CancelPending {
 		delete(c.requests, e.Request)
 	}
@@ -101,15 +101,9 @@ func (c *Core) applyAnswer(e *facility.Event, req *request) {
 		report.Firm, report.Clearer = r.Firm, r.Clearer
 		c.tell(r, report)
 	case facility.Replaced:
-		report.Kind, report.Previous = OrderReplaced, r.ClientID
 		r.Terms, r.Entered = req.terms, e.Entered
 		r.MTV = e.MTV
-		if req.Request != "" {
-			c.cache(r, r.ClientID)
-			r.ClientID = req.Request
-		}
-		c.useRequestID(req)
-		c.tell(r, report)
+		c.tellReplaced(req, report)
 	case facility.Cancelled:
 		c.useRequestID(req)
 		report.Kind, report.Shares = OrderCancelled, e.Shares
@@ -123,6 +117,20 @@ func (c *Core) applyAnswer(e *facility.Event, req *request) {
 		r.settle()
 		c.send(r, report)
 	}
+}
+
+func (c *Core) tellReplaced(req *request, report *Report) {
+	r := req.order
+	report.Kind, report.Previous = OrderReplaced, r.ClientID
+	if req.Request != "" {
+		c.cache(r, r.ClientID)
+		r.ClientID = req.Request
+	}
+	if req.Origin == r.Origin {
+		r.Echo = req.Echo
+	}
+	c.useRequestID(req)
+	c.tell(r, report)
 }
 
 var answers = map[facility.Kind]ReportKind{

@@ -59,6 +59,8 @@ type Report struct {
 	// Request is the id of the cancel or replace that this answers, and Origin where that came from.
 	Request ClientID `json:"request_id,omitempty"`
 	Origin  Origin   `json:"origin,omitempty"`
+	// Echo is the cancel's or the replace's.
+	Echo Echo `json:"-"`
 	// Previous is the order's client id before a replace.
 	Previous ClientID `json:"previous_id,omitempty"`
 

@@ -53,6 +53,9 @@ const (
 // Origin names the gateway, and the session if there is one, through which a request came.
 type Origin string
 
+// Echo is what a gateway must return in the reports of an order or a request. The engine only keeps it.
+type Echo string
+
 // Order is an order as its owner may see it. Nothing in it depends on other users' resting orders.
 type Order struct {
 	// ID is empty in a rejected order.
@@ -66,6 +69,8 @@ type Order struct {
 	Capacity Capacity `json:"capacity,omitempty"`
 	Account  string   `json:"account,omitempty"`
 	Origin   Origin   `json:"origin,omitempty"`
+	// Echo is that of the entry, or of the last replace from the same origin.
+	Echo Echo `json:"-"`
 
 	Status Status `json:"status"`
 	// Left is the shares that can still trade: zero once the order is not open.
@@ -125,6 +130,7 @@ type Pending struct {
 	Request ClientID `json:"request,omitempty"`
 	Origin  Origin   `json:"origin,omitempty"`
 	Reason  string   `json:"reason,omitempty"`
+	Echo    Echo     `json:"-"`
 }
 
 // settle works out the fields that follow from the others, for an order that has not been cancelled.

@@ -17,6 +17,7 @@ type Request struct {
 	// ClientID is the request's own id. An order needs one. A replace that has one gives it to the order.
 	ClientID ClientID
 	Origin   Origin
+	Echo     Echo
 	// Retry marks a request that may have been made before. If it was, the
 	// answer is the order as it now stands, and nothing else happens.
 	Retry bool
@@ -75,7 +76,7 @@ func (c *Core) Enter(now market.Time, e Entry) (Answer, error) {
 	e.Capacity = cmp.Or(e.Capacity, Agency)
 	r := &Record{Asked: e.Terms, Order: Order{
 		User: e.User, ClientID: e.ClientID, Symbol: e.Symbol, Terms: e.Terms, Capacity: e.Capacity,
-		Account: e.Account, Origin: e.Origin, Created: c.Now(), Updated: c.Now(),
+		Account: e.Account, Origin: e.Origin, Echo: e.Echo, Created: c.Now(), Updated: c.Now(),
 	}}
 	earlier, err := c.findRequest(e.Request)
 	if earlier != nil && e.Retry && earlier.Symbol == e.Symbol && earlier.Asked == e.Terms {
@@ -253,7 +254,7 @@ func (c *Core) amend(now market.Time, req Request, target ClientID, rejection Re
 	case !r.Status.Open():
 		err = refuse(TooLate, "too late: the order is "+string(r.Status))
 	default:
-		err = do(c.symbols[r.Symbol], &request{Pending: Pending{Request: req.ClientID, Origin: req.Origin}, order: r})
+		err = do(c.symbols[r.Symbol], &request{Pending: Pending{Request: req.ClientID, Origin: req.Origin, Echo: req.Echo}, order: r})
 	}
 
 	order := Order{User: req.User, ClientID: clip(target), Status: Rejected}
@@ -261,7 +262,7 @@ func (c *Core) amend(now market.Time, req Request, target ClientID, rejection Re
 		order = r.Order
 	}
 	if refusal := asRefusal(err); refusal != nil {
-		c.report(&Report{Kind: rejection, Order: order, Request: clip(req.ClientID), Origin: req.Origin, Refusal: refusal})
+		c.report(&Report{Kind: rejection, Order: order, Request: clip(req.ClientID), Origin: req.Origin, Echo: req.Echo, Refusal: refusal})
 		err = refusal
 	}
 	return Answer{Order: order}, err

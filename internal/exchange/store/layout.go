@@ -55,6 +55,9 @@ func (c *codec) order(o *engine.Order) {
 	if !same(c, &o.Updated, &o.Created) {
 		signed(c, &o.Updated)
 	}
+	if c.since(2) {
+		text(c, &o.Echo)
+	}
 }
 
 func (c *codec) terms(t *facility.Terms) {
@@ -103,6 +106,9 @@ func (c *codec) pending(p *engine.Pending) {
 	text(c, &p.Request)
 	text(c, &p.Origin)
 	text(c, &p.Reason)
+	if c.since(2) {
+		text(c, &p.Echo)
+	}
 }
 
 func (c *codec) user(u *engine.UserState) {
@@ -182,6 +188,7 @@ func (c *codec) report(r *engine.Report, in *engine.Event) {
 	text(c, &r.Reason)
 	if c.since(2) {
 		text(c, &r.Cause)
+		text(c, &r.Echo)
 	}
 }
 

@@ -2,6 +2,7 @@ package fix
 
 import (
 	"cmp"
+	"net/url"
 	"slices"
 	"unicode/utf8"
 
@@ -72,7 +73,27 @@ func readEcho(m wire.Message) (e echo) {
 	return e
 }
 
-func (v view) echoOf(*engine.Order) echo { return echo{} }
+// encode returns the stored form, which is ASCII whatever the client sent.
+func (e echo) encode() engine.Echo {
+	var f wire.Fields
+	for _, field := range e.Message {
+		f = f.Text(field.Tag, string(field.Value))
+	}
+	return engine.Echo(url.PathEscape(string(f)))
+}
+
+func decodeEcho(stored engine.Echo) echo {
+	text, _ := url.PathUnescape(string(stored)) // Only encode writes it.
+	return echo{wire.Split(nil, wire.Fields(text))}
+}
+
+// echoOf returns an order's echo, if this session entered the order.
+func (v view) echoOf(o *engine.Order) echo {
+	if o.Echo == "" || o.User != v.user || o.Origin != v.version.origin() {
+		return echo{}
+	}
+	return decodeEcho(o.Echo)
+}
 
 // over returns a request's echo, with what it leaves out taken from its order's.
 func (e echo) over(order echo) echo {

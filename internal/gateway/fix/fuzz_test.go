@@ -31,7 +31,7 @@ func FuzzRequest(f *testing.F) {
 		ticket.readTerms()
 		order := engine.Order{
 			User: "u", ClientID: engine.ClientID(text), Symbol: symbolOf(m), Terms: ticket.terms, Capacity: ticket.capacity(),
-			Origin: fix44.origin(),
+			Origin: fix44.origin(), Echo: ticket.keep(readEcho(m)),
 		}
 		if order.Shares < 0 || order.MTV < 0 || order.Expiry < 0 || max(order.Limit, -order.Limit) > market.MaxPrice {
 			t.Fatalf("read the terms %+v", order.Terms)

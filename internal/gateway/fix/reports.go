@@ -76,6 +76,9 @@ func (v view) codesOf(r *engine.Report) codes {
 // render appends the body of a report that the session gets, and returns its MsgType.
 func (v view) render(f wire.Fields, r *engine.Report) (string, wire.Fields) {
 	e := v.echoOf(&r.Order)
+	if r.Order.User == v.user && r.Origin == v.version.origin() {
+		e = decodeEcho(r.Echo).over(e)
+	}
 	if rejectsRequest(r) {
 		return wire.OrderCancelReject, v.cancelReject(f, r, e)
 	}

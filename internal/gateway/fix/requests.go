@@ -116,6 +116,7 @@ func (in *incoming) changeOrder(a arrival, overRate *engine.Refusal) {
 		case wire.OrderCancelReplaceRequest:
 			answer, err = in.replace(core, now, r, target, a.Message)
 		default: // A cancel heeds only the order's id, so that nothing else can stand in its way.
+			r.Echo = t.keep(readEcho(a.Message))
 			answer, err = core.Cancel(now, engine.Cancellation{Request: r, Order: target})
 		}
 		return err
@@ -157,8 +158,19 @@ func (c *connection) untimely(a arrival, retry bool) *engine.Refusal {
 	return nil
 }
 
+// keep returns an echo to store, and refuses one that is too long.
+func (t *ticket) keep(e echo) engine.Echo {
+	stored := e.encode()
+	if len(stored) > maxEcho {
+		t.refuse("", "the Parties and other fields that reports return take more than %d bytes to store", maxEcho)
+		return ""
+	}
+	return stored
+}
+
 func (c *connection) entry(r engine.Request, t *ticket) engine.Entry {
 	t.readTerms()
+	r.Echo = t.keep(readEcho(t.Message))
 	entry := engine.Entry{Request: r, Symbol: symbolOf(t.Message), Terms: t.terms, Capacity: t.capacity(), Account: t.Get(wire.Account)}
 	if entry.Symbol == "" {
 		t.refuse("symbol", "Symbol (55) is required")
@@ -185,6 +197,7 @@ func (c *connection) replace(core *engine.Core, now market.Time, r engine.Reques
 	if cmp.Or(t.Get(wire.Account), order.Account) != order.Account || cmp.Or(t.capacity(), order.Capacity) != order.Capacity {
 		t.refuse("", "a replace cannot change the account or the capacity")
 	}
+	r.Echo = t.keep(readEcho(t.Message).over(c.view.echoOf(&order.Order)))
 	r.Refused = cmp.Or(r.Refused, t.refusal)
 	return core.Replace(now, engine.Replacement{
 		Request: r, Order: target, Symbol: symbolOf(t.Message), Change: func(old *facility.Terms) { *old = t.terms },
