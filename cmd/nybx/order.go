@@ -27,6 +27,7 @@ func newOrderCommand() *cobra.Command {
 		r.enterCommand("buy", "Enter an order to buy", "50k XYZ 20.05 --mtv 20k --id B1"),
 		r.enterCommand("sell", "Enter an order to sell", "50,000 XYZ 20.00 --peg mid --until 15:30"),
 		r.enterCommand("short", "Enter an order to sell short", "25k XYZ 20.04"),
+		r.enterCommand("exempt", "Enter a short sale that is exempt from the price test", "25k XYZ 20.00 --ioc"),
 		r.replaceCommand(), r.cancelCommand(), r.listCommand(), r.showCommand(), r.fillsCommand(), r.basketCommand(), r.watchCommand(),
 	)
 }

@@ -11,7 +11,7 @@ import (
 )
 
 // All lists the terms. A term's place here is its number in the store, so a new one goes at the end.
-var All = number(Side, Shares, Price, MTV, Restricted, Peg, Offset, Until)
+var All = number(Side, Shares, Price, MTV, Restricted, Peg, Offset, Until, IOC, Each, Group, STP)
 
 // The terms.
 var (
@@ -56,5 +56,25 @@ var (
 		Help:  "when the order expires, if before the close",
 		Typed: "a time in New York (15:30), a wait (10m) or RFC 3339",
 		field: expiryField(),
+	}
+	IOC = &Term{
+		Name: "ioc", Spellings: []string{"immediate or cancel"}, Alone: yes,
+		Help:  "immediate or cancel: cancel whatever cannot trade on arrival",
+		field: flag(func(t *facility.Terms) *bool { return &t.IOC }, "IOC", "day"),
+	}
+	Each = &Term{
+		Name: "each", Spellings: []string{"each fill", "mtv each"}, Alone: yes, qualifies: MTV,
+		Help:  "make the MTV the least size of each fill, so that the order trades only in the dark",
+		field: flag(func(t *facility.Terms) *bool { return &t.Each }, "each", "total"),
+	}
+	Group = &Term{
+		Name: "group", Spellings: []string{"stp group", "stp id", "self trade group"}, Value: "NAME",
+		Help:  "never trade with an order of your firm that has this group",
+		field: field(func(t *facility.Terms) *string { return &t.Group }, parseText, phrase[string]("group %s")),
+	}
+	STP = &Term{
+		Name: "stp", Spellings: []string{"stp mode", "self trade prevention"}, Value: "MODE", qualifies: Group,
+		Help:  "what to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both",
+		field: field(func(t *facility.Terms) *facility.STP { return &t.STP }, parseSTP, phrase[facility.STP]("(cancel %s)")),
 	}
 )

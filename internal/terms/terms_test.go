@@ -1,6 +1,7 @@
 package terms
 
 import (
+	"reflect"
 	"strings"
 	"testing"
 	"time"
@@ -23,6 +24,10 @@ func TestOptionsAreReadAndDescribed(t *testing.T) {
 		"until=15:30 offset=+1 peg=Primary restricted mtv=5k": "MTV 5,000 restricted, primary peg +0.01, until 15:30:00",
 		"Min_Qty=5,000 peg-offset=-.01 restricted=no":         "MTV 5,000, -0.01",
 		"restricted=x peg=midpoint":                           "restricted, mid peg",
+		"stp=Cancel-Newest group=Desk7 ioc each mtv=900":      "MTV 900 each, IOC, group Desk7 (cancel newest)",
+		"ioc=DAY each=no group=none stp=skip":                 "",
+		"stp=cancel":                                          `stp "cancel" is not skip, newest, oldest or both`,
+		"ioc=GTC":                                             `ioc "GTC" is not yes or no`,
 		"expiry=90.5s":                                        "until 12:01:30.500",
 		"until=2026-01-02T18:00:00Z":                          "until 13:00:00",
 		"until=Day mtv=none peg=-":                            "",
@@ -61,6 +66,23 @@ func TestSetTakesThePlaceOfAnEarlierValue(t *testing.T) {
 		if err := w.Set(Until, step[0], textfile.Numbers{}); err != nil || Describe(w.At(noon).Terms) != step[1] {
 			t.Errorf("%s gave %+v, %v", step[0], w.At(noon), err)
 		}
+	}
+}
+
+func TestEveryFieldIsDeclaredUnderItsJSONName(t *testing.T) {
+	var all facility.Terms
+	for field, value := range reflect.ValueOf(&all).Elem().Fields() {
+		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		if term := Lookup(name); term == nil || term.JSON != name || reflect.ValueOf(term.In(&all)).Pointer() != value.Addr().Pointer() {
+			t.Errorf("All has no entry for facility.Terms.%s", field.Name)
+		}
+	}
+}
+
+func TestTermsKeepTheirStoredNumbers(t *testing.T) {
+	const stored = "side, shares, price, mtv, restricted, peg, offset, until, ioc, each, group, stp"
+	if !strings.HasPrefix(List(All), stored) {
+		t.Errorf("All is %s, and must start with %s", List(All), stored)
 	}
 }
 

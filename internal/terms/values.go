@@ -14,7 +14,7 @@ import (
 
 const (
 	yes   = "true"
-	sides = "buy, sell or short"
+	sides = "buy, sell, short or exempt"
 )
 
 // flag describes a term that is on or off. It is shown as the word on, and a cell may say on or off instead of yes or no.
@@ -23,7 +23,7 @@ func flag(in func(*facility.Terms) *bool, on, off string) accessor {
 		switch word := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(text), ".0"), "."); {
 		case slices.Contains([]string{"yes", "y", yes, "t", "1", "x", strings.ToLower(on)}, word):
 			return true, nil
-		case slices.Contains([]string{"no", "n", "false", "f", "0"}, word), word == off && off != "":
+		case slices.Contains([]string{"no", "n", "false", "f", "0", off}, word):
 			return false, nil
 		}
 		return false, fmt.Errorf("%.24q is not yes or no", text)
@@ -38,6 +38,8 @@ func parseSide(_ textfile.Numbers, text string) (market.Side, error) {
 		return market.Sell, nil
 	case "short", "sellshort", "shortsell", "ss":
 		return market.SellShort, nil
+	case "exempt", "shortexempt", "sellshortexempt", "sse", "ssx":
+		return market.SellShortExempt, nil
 	}
 	return 0, fmt.Errorf("%.24q is not %s", text, sides)
 }
@@ -56,6 +58,18 @@ func parsePeg(_ textfile.Numbers, text string) (facility.Peg, error) {
 	}
 	return peg, nil
 }
+
+func parseSTP(_ textfile.Numbers, text string) (facility.STP, error) {
+	word := strings.TrimPrefix(textfile.Word(text), "cancel")
+	mode, err := facility.ParseSTP(word)
+	if err != nil || word == "" {
+		return mode, fmt.Errorf("%.24q is not skip, newest, oldest or both", text)
+	}
+	return mode, nil
+}
+
+// parseText leaves it to the engine to refuse text that cannot be stored or shown.
+func parseText(_ textfile.Numbers, text string) (string, error) { return text, nil }
 
 // parseOffset takes a bare whole number as cents, and anything else as dollars: +1 and +0.01 are the same.
 func parseOffset(numbers textfile.Numbers, text string) (market.Price, error) {

@@ -115,6 +115,7 @@ func newAccount(u config.User, clearer engine.Firm) *Account {
 		ID: engine.UserID(u.Name), Role: cmp.Or(u.Role, config.Trader), Config: u,
 		User: engine.User{
 			Firm: engine.Firm(u.Firm), Clearer: clearer, AgencyOnly: u.Floor == config.FloorBroker,
+			Defaults: engine.Defaults(u.Defaults),
 			Limits: engine.Limits{
 				Shares: limits.Shares, Value: market.Notional(limits.Dollars) * market.Notional(market.Dollar),
 				OpenOrders: limits.OpenOrders, Collar: limits.CollarBasisPoints,

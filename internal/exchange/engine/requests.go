@@ -1,13 +1,13 @@
 package engine
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"slices"
 	"strconv"
 
 	"nybx/facility"
+	"nybx/internal/terms"
 	"nybx/market"
 )
 
@@ -30,6 +30,8 @@ type Entry struct {
 	Request
 	Symbol market.Symbol
 	facility.Terms
+	// None holds the terms that the request gives as none, so that the user's Defaults do not apply to them.
+	None terms.Set
 	// Capacity is Agency if it is empty.
 	Capacity Capacity
 	Account  string
@@ -73,13 +75,14 @@ type request struct {
 // Enter takes a new order. A *Refusal is also reported to the user; after any other error nothing has happened.
 func (c *Core) Enter(now market.Time, e Entry) (Answer, error) {
 	c.Advance(now)
-	e.Capacity = cmp.Or(e.Capacity, Agency)
-	r := &Record{Asked: e.Terms, Order: Order{
+	asked := e.Terms
+	e = c.withDefaults(e)
+	r := &Record{Asked: asked, Order: Order{
 		User: e.User, ClientID: e.ClientID, Symbol: e.Symbol, Terms: e.Terms, Capacity: e.Capacity,
 		Account: e.Account, Origin: e.Origin, Echo: e.Echo, Created: c.Now(), Updated: c.Now(),
 	}}
 	earlier, err := c.findRequest(e.Request)
-	if earlier != nil && e.Retry && earlier.Symbol == e.Symbol && earlier.Asked == e.Terms {
+	if earlier != nil && e.Retry && earlier.Symbol == e.Symbol && earlier.Asked == asked {
 		return Answer{Order: earlier.Order, Repeat: true}, nil
 	}
 	if err == nil {
@@ -104,7 +107,7 @@ func (c *Core) Enter(now market.Time, e Entry) (Answer, error) {
 
 // Vet returns what Enter would refuse an order for, the hours aside. It changes and reports nothing.
 func (c *Core) Vet(e Entry) error {
-	e.Capacity = cmp.Or(e.Capacity, Agency)
+	e = c.withDefaults(e)
 	earlier, err := c.findRequest(e.Request)
 	if err == nil {
 		err = c.admit(e, &Record{}, earlier)

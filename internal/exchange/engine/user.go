@@ -21,6 +21,7 @@ type User struct {
 	// AgencyOnly is for a member on the trading floor.
 	AgencyOnly bool
 	Limits     Limits
+	Defaults   Defaults
 }
 
 // Limits bound one user's orders. Zero means no limit.

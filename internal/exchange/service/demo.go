@@ -18,8 +18,8 @@ func DemoConfig(password string) config.Config {
 	c.Market.Play, c.Market.Traders = config.PlayMoving, true
 	c.Members = []config.Member{{Firm: "FIRM-A"}, {Firm: "FIRM-B"}}
 	c.Users = []config.User{
-		{Name: "trader1", Firm: "FIRM-A", Password: secret},
-		{Name: "trader2", Firm: "FIRM-B", Password: secret},
+		{Name: "trader1", Firm: "FIRM-A", Password: secret, Defaults: config.Defaults{Group: "trader1"}},
+		{Name: "trader2", Firm: "FIRM-B", Password: secret, Defaults: config.Defaults{Group: "trader2"}},
 		{Name: "operator", Role: config.Operator, Password: secret},
 	}
 	return c

@@ -70,10 +70,7 @@ func (c *codec) terms(t *facility.Terms) {
 	unsigned(c, &t.Peg)
 	c.flag(&t.Restricted)
 	if c.since(2) {
-		c.flag(&t.IOC)
-		c.flag(&t.Each)
-		unsigned(c, &t.STP)
-		text(c, &t.Group)
+		c.laterTerms(t)
 	}
 }
 

@@ -63,6 +63,7 @@ func (b *basket) preview(row scenario.Row) wire.BasketRow {
 		row.ID = fmt.Sprintf("%s-%d", b.idPrefix, row.Line)
 	}
 	preview.Order = &wire.NewOrder{ClientID: engine.ClientID(row.ID), Symbol: string(row.Symbol), Stated: row.At(b.now)}
+	preview.Order.Stated.Terms = b.account.Defaults.Fill(preview.Order.Stated) // The preview shows all that will be entered.
 	if err := b.check(preview.Order, row.Line); err != nil {
 		preview.Error = b.explain(err)
 	} else {
@@ -83,7 +84,7 @@ func (b *basket) check(order *wire.NewOrder, line int) error {
 	if err := b.epoch.Engine.Err(); err != nil {
 		return err // A look for the id would wait on the store, with the engine locked.
 	}
-	entry := engine.Entry{Request: engine.Request{User: b.account.ID, ClientID: order.ClientID}, Symbol: view.Symbol, Terms: order.Stated.Terms}
+	entry := engine.Entry{Request: engine.Request{User: b.account.ID, ClientID: order.ClientID}, Symbol: view.Symbol, Terms: order.Stated.Terms, None: order.Stated.None}
 	b.epoch.Engine.Peek(func(core *engine.Core) { err = core.Vet(entry) })
 	return err
 }

@@ -587,6 +587,10 @@ components:
       type: string
       description: Capacity is for whose account an order is entered.
       enum: [agency, principal, riskless_principal]
+    Cause:
+      type: string
+      description: Cause is the term that made the Facility cancel an order.
+      enum: [ioc, self_trade]
     Code:
       type: string
       description: Code is the kind of a Refusal, for programs.
@@ -600,6 +604,13 @@ components:
       required: [user, password]
     Cursor: {type: integer, format: int64, description: 'Cursor is a place in one user''s reports or in the tape. Each counts from 1, across days, with a gap only after a loss of data.'}
     Date: {type: string, format: date, description: A day in New York.}
+    Defaults:
+      type: object
+      description: Defaults are the terms that a user's new orders take when they leave them out.
+      properties:
+        mtv: {allOf: [{$ref: '#/components/schemas/Shares'}], description: '`mtv` falls to the order''s shares if it is above them.'}
+        group: {type: string}
+        stp: {allOf: [{$ref: '#/components/schemas/STP'}], description: '`stp` is for orders that have a group.'}
     Dollars: {type: string, pattern: '^[+-]?[0-9]*\.?[0-9]*$', description: An amount or an average price.}
     Entry:
       required: [client_order_id, symbol, side, shares, price]
@@ -772,7 +783,7 @@ components:
         symbol: {type: string}
         capacity: {$ref: '#/components/schemas/Capacity'}
         account: {type: string, maxLength: 64}
-        side: {allOf: [{$ref: '#/components/schemas/Side'}], description: 'Buy, sell or short; it cannot change once shares are filled.'}
+        side: {allOf: [{$ref: '#/components/schemas/Side'}], description: 'Buy, sell, short or exempt; it cannot change once shares are filled.'}
         shares: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The order''s total, filled shares included.'}
         price: {allOf: [{$ref: '#/components/schemas/Price'}], description: The limit price.}
         mtv: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The minimum triggering volume: trade only if this many shares can.'}
@@ -780,6 +791,10 @@ components:
         peg: {allOf: [{$ref: '#/components/schemas/Peg'}], description: 'Follow the NBBO within the limit: mid, primary or market.'}
         offset: {allOf: [{$ref: '#/components/schemas/Price'}], description: 'A cent added to the reference of a primary or market peg: 0.01 or -0.01.'}
         expiry: {allOf: [{$ref: '#/components/schemas/Expiry'}], description: 'When the order expires, if before the close.'}
+        ioc: {type: boolean, description: 'Immediate or cancel: cancel whatever cannot trade on arrival.'}
+        each: {type: boolean, description: 'Make the MTV the least size of each fill, so that the order trades only in the dark.'}
+        group: {type: string, description: Never trade with an order of your firm that has this group.}
+        stp: {allOf: [{$ref: '#/components/schemas/STP'}], description: 'What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both.'}
       required: [client_order_id, symbol]
     Order:
       type: object
@@ -795,6 +810,10 @@ components:
         expiry: {allOf: [{$ref: '#/components/schemas/Time'}], description: 'When the order expires, if before the close.'}
         peg: {allOf: [{$ref: '#/components/schemas/Peg'}], description: 'Follow the NBBO within the limit: mid, primary or market.'}
         restricted: {type: boolean, description: Do not count away quotes toward the MTV.}
+        ioc: {type: boolean, description: 'Immediate or cancel: cancel whatever cannot trade on arrival.'}
+        each: {type: boolean, description: 'Make the MTV the least size of each fill, so that the order trades only in the dark.'}
+        stp: {allOf: [{$ref: '#/components/schemas/STP'}], description: 'What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both.'}
+        group: {type: string, description: Never trade with an order of your firm that has this group.}
         side: {$ref: '#/components/schemas/Side'}
         mtv: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The current MTV, which falls with the shares left.'}
         capacity: {type: string}
@@ -895,7 +914,7 @@ components:
       properties:
         client_order_id: {type: string, maxLength: 64, description: A new id for the order. It makes the replace safe to retry.}
         symbol: {type: string, description: It must be the order's.}
-        side: {allOf: [{$ref: '#/components/schemas/Side'}], description: 'Buy, sell or short; it cannot change once shares are filled.'}
+        side: {allOf: [{$ref: '#/components/schemas/Side'}], description: 'Buy, sell, short or exempt; it cannot change once shares are filled.'}
         shares: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The order''s total, filled shares included.'}
         price: {allOf: [{$ref: '#/components/schemas/Price'}], description: The limit price.}
         mtv: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The minimum triggering volume: trade only if this many shares can.'}
@@ -903,6 +922,10 @@ components:
         peg: {allOf: [{$ref: '#/components/schemas/Peg'}], description: 'Follow the NBBO within the limit: mid, primary or market.'}
         offset: {allOf: [{$ref: '#/components/schemas/Price'}], description: 'A cent added to the reference of a primary or market peg: 0.01 or -0.01.'}
         expiry: {allOf: [{$ref: '#/components/schemas/Expiry'}], description: 'When the order expires, if before the close.'}
+        ioc: {type: boolean, description: 'Immediate or cancel: cancel whatever cannot trade on arrival.'}
+        each: {type: boolean, description: 'Make the MTV the least size of each fill, so that the order trades only in the dark.'}
+        group: {type: string, description: Never trade with an order of your firm that has this group.}
+        stp: {allOf: [{$ref: '#/components/schemas/STP'}], description: 'What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both.'}
     Report:
       type: object
       description: Report is something that happened to an order.
@@ -920,6 +943,7 @@ components:
         corrects: {allOf: [{$ref: '#/components/schemas/Cursor'}], description: 'In a bust, the `seq` of the fill.'}
         refusal: {$ref: '#/components/schemas/Refusal'}
         reason: {type: string, description: 'Why the order was cancelled unasked, or the trade busted.'}
+        cause: {allOf: [{$ref: '#/components/schemas/Cause'}], description: 'In a cancel that the order''s own terms, or those of another in its group, brought about.'}
       required: [seq, time, kind, order]
     ReportKind:
       type: string
@@ -934,6 +958,10 @@ components:
         cursor: {allOf: [{$ref: '#/components/schemas/Cursor'}], description: 'How far this page has read in one''s reports, or in the tape.'}
       required: [reports, cursor]
     Role: {enum: [trader, operator], type: string, description: Role is what a user may do.}
+    STP:
+      type: string
+      description: STP is a mode of self-trade prevention. It acts when an order is accepted or replaced, if its working price meets that of open contra orders of its group.
+      enum: [skip, newest, oldest, both]
     Session:
       type: object
       description: Session says who is signed in, if anyone is.
@@ -953,7 +981,7 @@ components:
         fills: {type: array, items: {$ref: '#/components/schemas/Level'}, description: Empty if nothing traded.}
       required: [fills]
     Shares: {type: integer, format: int64, example: 50000}
-    Side: {description: "Any letter case is read, and `sell_short` too.", type: string, enum: [buy, sell, short]}
+    Side: {description: "Any letter case is read, and `sell_short` too.", type: string, enum: [buy, sell, short, exempt]}
     State:
       type: string
       description: State is whether a symbol trades, the hours aside. It is public.
@@ -1025,6 +1053,7 @@ components:
         agency_only: {type: boolean}
         blocked: {type: boolean}
         limits: {$ref: '#/components/schemas/Limits'}
+        defaults: {$ref: '#/components/schemas/Defaults'}
       required: [user, role]
     UserID: {type: string, description: A user's name.}
     Users:

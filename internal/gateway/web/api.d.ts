@@ -51,6 +51,9 @@ declare namespace API {
   /** Capacity is for whose account an order is entered. */
   type Capacity = "agency" | "principal" | "riskless_principal";
 
+  /** Cause is the term that made the Facility cancel an order. */
+  type Cause = "ioc" | "self_trade";
+
   /** Code is the kind of a Refusal, for programs. */
   type Code = "too_large" | "unauthorized" | "method_not_allowed" | "throttled" | "unknown_cursor" | "other_partition" | "not_leader" | "store_away" | "stopping" | "busy" | "outcome_unknown" | "swap_failed" | "reload_failed" | "internal" | "invalid" | "unknown_symbol" | "unknown_order" | "duplicate_id" | "closed" | "too_late" | "already_pending" | "over_limit" | "forbidden" | "not_found" | "trading_held";
 
@@ -65,6 +68,15 @@ declare namespace API {
 
   /** A day in New York. */
   type Date = string;
+
+  /** Defaults are the terms that a user's new orders take when they leave them out. */
+  interface Defaults {
+    /** `mtv` falls to the order's shares if it is above them. */
+    mtv?: Shares;
+    group?: string;
+    /** `stp` is for orders that have a group. */
+    stp?: STP;
+  }
 
   /** An amount or an average price. */
   type Dollars = string;
@@ -241,7 +253,7 @@ declare namespace API {
     symbol: string;
     capacity?: Capacity;
     account?: string;
-    /** Buy, sell or short; it cannot change once shares are filled. */
+    /** Buy, sell, short or exempt; it cannot change once shares are filled. */
     side?: Side;
     /** The order's total, filled shares included. */
     shares?: Shares;
@@ -257,6 +269,14 @@ declare namespace API {
     offset?: Price;
     /** When the order expires, if before the close. */
     expiry?: Expiry;
+    /** Immediate or cancel: cancel whatever cannot trade on arrival. */
+    ioc?: boolean;
+    /** Make the MTV the least size of each fill, so that the order trades only in the dark. */
+    each?: boolean;
+    /** Never trade with an order of your firm that has this group. */
+    group?: string;
+    /** What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both. */
+    stp?: STP;
   }
 
   /** Order is an order as its owner sees it. In the report of a rejection it has no `order_id`, and only such terms as are known. */
@@ -279,6 +299,14 @@ declare namespace API {
     peg?: Peg;
     /** Do not count away quotes toward the MTV. */
     restricted?: boolean;
+    /** Immediate or cancel: cancel whatever cannot trade on arrival. */
+    ioc?: boolean;
+    /** Make the MTV the least size of each fill, so that the order trades only in the dark. */
+    each?: boolean;
+    /** What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both. */
+    stp?: STP;
+    /** Never trade with an order of your firm that has this group. */
+    group?: string;
     side?: Side;
     /** The current MTV, which falls with the shares left. */
     mtv: Shares;
@@ -394,7 +422,7 @@ declare namespace API {
     client_order_id?: string;
     /** It must be the order's. */
     symbol?: string;
-    /** Buy, sell or short; it cannot change once shares are filled. */
+    /** Buy, sell, short or exempt; it cannot change once shares are filled. */
     side?: Side;
     /** The order's total, filled shares included. */
     shares?: Shares;
@@ -410,6 +438,14 @@ declare namespace API {
     offset?: Price;
     /** When the order expires, if before the close. */
     expiry?: Expiry;
+    /** Immediate or cancel: cancel whatever cannot trade on arrival. */
+    ioc?: boolean;
+    /** Make the MTV the least size of each fill, so that the order trades only in the dark. */
+    each?: boolean;
+    /** Never trade with an order of your firm that has this group. */
+    group?: string;
+    /** What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both. */
+    stp?: STP;
   }
 
   /** Report is something that happened to an order. */
@@ -433,6 +469,8 @@ declare namespace API {
     refusal?: Refusal;
     /** Why the order was cancelled unasked, or the trade busted. */
     reason?: string;
+    /** In a cancel that the order's own terms, or those of another in its group, brought about. */
+    cause?: Cause;
   }
 
   /** ReportKind is what a Report tells. */
@@ -449,6 +487,9 @@ declare namespace API {
 
   /** Role is what a user may do. */
   type Role = "trader" | "operator";
+
+  /** STP is a mode of self-trade prevention. It acts when an order is accepted or replaced, if its working price meets that of open contra orders of its group. */
+  type STP = "skip" | "newest" | "oldest" | "both";
 
   /** Session says who is signed in, if anyone is. */
   interface Session {
@@ -474,7 +515,7 @@ declare namespace API {
   type Shares = number;
 
   /** Any letter case is read, and `sell_short` too. */
-  type Side = "buy" | "sell" | "short";
+  type Side = "buy" | "sell" | "short" | "exempt";
 
   /** State is whether a symbol trades, the hours aside. It is public. */
   type State = "delisted" | "halted" | "held" | "stale" | "paused" | "unopened" | "closed" | "open";
@@ -552,6 +593,7 @@ declare namespace API {
     agency_only?: boolean;
     blocked?: boolean;
     limits?: Limits;
+    defaults?: Defaults;
   }
 
   /** A user's name. */

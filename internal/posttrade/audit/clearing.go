@@ -68,18 +68,23 @@ func (c *clearable) at(err error) error {
 	return at(&engine.Event{Seq: c.event, Time: c.Time, Symbol: c.Symbol}, err)
 }
 
+// exemptColumn is missing from the files of the first release.
+const exemptColumn = "sell_short_exempt"
+
 // cells returns the row that the clearing file must hold, by column.
 func (c *clearable) cells(day store.Day) map[string]string {
 	record, corrects, shares := "trade", "", c.Shares
 	if c.Busts != 0 {
 		record, corrects, shares = "bust", fmt.Sprint(c.Busts), -shares
 	}
+	exempt := c.Seller.Side == market.SellShortExempt
 	cells := map[string]string{
 		"day": day.Date.String(), "partition": report.Cell(day.Partition),
 		"print": fmt.Sprint(c.Seq), "record": record, "corrects": corrects, "time": c.Time.NewYork().Format(time.RFC3339Nano),
 		"symbol": string(c.Symbol), "market": string(market.Dark),
 		"shares": fmt.Sprint(int64(shares)), "price": c.Price.String(), "value": market.Price(value(shares, c.Price)).String(),
-		"locked_in": "true", "anonymous": "true", "sell_short": strconv.FormatBool(c.Seller.Side == market.SellShort),
+		"locked_in": "true", "anonymous": "true",
+		"sell_short": strconv.FormatBool(exempt || c.Seller.Side == market.SellShort), exemptColumn: strconv.FormatBool(exempt),
 	}
 	for prefix, p := range map[string]*engine.Party{"buy_": c.Buyer, "sell_": c.Seller} {
 		for column, text := range map[string]string{
@@ -97,7 +102,7 @@ func checkHeader(header []string) error {
 	blank := clearable{Trade: &engine.Trade{Buyer: &engine.Party{}, Seller: &engine.Party{}}}
 	columns := blank.cells(store.Day{})
 	for _, name := range slices.Sorted(maps.Keys(columns)) {
-		if !slices.Contains(header, name) {
+		if !slices.Contains(header, name) && name != exemptColumn {
 			return fmt.Errorf("%w: it has no column %q", ErrClearingFile, name)
 		}
 	}

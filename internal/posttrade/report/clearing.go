@@ -68,6 +68,8 @@ type ClearingRow struct {
 	SellCapacity engine.Capacity `json:"sell_capacity"`
 	SellAccount  string          `json:"sell_account,omitzero"`
 	SellShort    bool            `json:"sell_short"`
+	// SellShortExempt is a short sale that is exempt from the price test.
+	SellShortExempt bool `json:"sell_short_exempt"`
 }
 
 // ClearingRowOf returns an event's row in the clearing file, or nil if it has none.
@@ -81,7 +83,7 @@ func ClearingRowOf(e engine.Event) *ClearingRow {
 		Print: printOf(&e.Trade.TapeEntry), LockedIn: true, Anonymous: true,
 		BuyMember: memberOf(buy), BuyFirm: buy.Firm, BuyUser: buy.User, BuyOrder: buy.Order, BuyCapacity: buy.Capacity, BuyAccount: buy.Account,
 		SellMember: memberOf(sell), SellFirm: sell.Firm, SellUser: sell.User, SellOrder: sell.Order, SellCapacity: sell.Capacity, SellAccount: sell.Account,
-		SellShort: sell.Side == market.SellShort,
+		SellShort: sell.Side == market.SellShort || sell.Side == market.SellShortExempt, SellShortExempt: sell.Side == market.SellShortExempt,
 	}
 }
 

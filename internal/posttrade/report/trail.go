@@ -58,8 +58,9 @@ type trailRow struct {
 	ContraMember engine.Firm    `json:"contra_member,omitzero"`
 	ContraOrder  engine.OrderID `json:"contra_order_id,omitzero"`
 
-	Target string `json:"target,omitzero"`
-	Detail string `json:"detail,omitzero"`
+	Target string       `json:"target,omitzero"`
+	Detail string       `json:"detail,omitzero"`
+	Cause  engine.Cause `json:"cause,omitzero"`
 
 	// Terms adds a column for each term that has none above. It stays last, so that a new term moves no column.
 	facility.Terms
@@ -94,7 +95,7 @@ func (row *trailRow) report(r *engine.Report) {
 	row.Firm, row.Member, row.Capacity, row.Account = r.Firm, r.Clearer, o.Capacity, o.Account
 	row.Side, row.OrderShares, row.Limit, row.MTV, row.Restricted = o.Side, o.Shares, o.Limit, o.MTV, o.Restricted
 	row.Peg, row.Offset, row.Expiry, row.Terms = o.Peg, o.Offset, o.Expiry, o.Terms
-	row.Status, row.Filled, row.Left = o.Status, o.Filled, o.Left
+	row.Status, row.Filled, row.Left, row.Cause = o.Status, o.Filled, o.Left, r.Cause
 	row.Shares, row.Price, row.Venue, row.Print, row.Detail = r.Shares, r.Price, r.Venue, r.Trade, r.Reason
 	if r.Refusal != nil {
 		row.Detail = fmt.Sprintf("%s: %s", r.Refusal.Code, r.Refusal.Reason)

@@ -1,6 +1,7 @@
 package runner
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 
@@ -134,7 +135,7 @@ func (r *runner) writeReport(report *engine.Report) {
 func (r *runner) whyEnded(report *engine.Report) string {
 	switch expiry := report.Order.Expiry; {
 	case report.Kind == engine.OrderCancelled:
-		return "on request"
+		return cmp.Or(report.Reason, "on request")
 	case expiry != 0 && expiry <= r.now:
 		return "expired"
 	}

@@ -175,8 +175,10 @@ func (p *parser) selection(args []string) (Action, error) {
 }
 
 func (p *parser) order(args []string) (_ Action, err error) {
-	if len(args) > 3 && strings.EqualFold(args[1], "sell") && strings.EqualFold(args[2], "short") {
-		args = slices.Delete(args, 1, 2)
+	for _, side := range [][2]string{{"sell", "short"}, {"short", "exempt"}} {
+		if len(args) > 3 && strings.EqualFold(args[1], side[0]) && strings.EqualFold(args[2], side[1]) {
+			args = slices.Delete(args, 1, 2)
+		}
 	}
 	if len(args) < 3 {
 		return nil, usage("order B1 buy 50000@20.02 [mtv=20000]")

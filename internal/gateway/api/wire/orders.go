@@ -98,13 +98,14 @@ type Report struct {
 	Corrects engine.Cursor     `json:"corrects,omitzero"` // In a bust, the `seq` of the fill.
 	Refusal  *engine.Refusal   `json:"refusal,omitempty"`
 	Reason   string            `json:"reason,omitempty"` // Why the order was cancelled unasked, or the trade busted.
+	Cause    engine.Cause      `json:"cause,omitempty"`  // In a cancel that the order's own terms, or those of another in its group, brought about.
 }
 
 // ReportOf converts a report.
 func ReportOf(r engine.Report) Report {
 	return Report{
 		Seq: r.Seq, Time: r.Time, Kind: r.Kind, Order: OrderOf(engine.Queued{Order: r.Order}), Request: r.Request, Previous: r.Previous,
-		Shares: r.Shares, Price: r.Price, Venue: r.Venue, Trade: r.Trade, Corrects: r.Corrects, Refusal: r.Refusal, Reason: r.Reason,
+		Shares: r.Shares, Price: r.Price, Venue: r.Venue, Trade: r.Trade, Corrects: r.Corrects, Refusal: r.Refusal, Reason: r.Reason, Cause: r.Cause,
 	}
 }
 

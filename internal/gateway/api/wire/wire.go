@@ -78,13 +78,14 @@ type Hours struct {
 
 // User is an account, as its owner and operators see it.
 type User struct {
-	User       engine.UserID `json:"user"`
-	Role       config.Role   `json:"role"`
-	Firm       engine.Firm   `json:"firm,omitempty"`
-	Clearer    engine.Firm   `json:"clearer,omitempty"` // The firm itself or its sponsor.
-	AgencyOnly bool          `json:"agency_only,omitzero"`
-	Blocked    bool          `json:"blocked,omitzero"`
-	Limits     Limits        `json:"limits,omitzero"`
+	User       engine.UserID   `json:"user"`
+	Role       config.Role     `json:"role"`
+	Firm       engine.Firm     `json:"firm,omitempty"`
+	Clearer    engine.Firm     `json:"clearer,omitempty"` // The firm itself or its sponsor.
+	AgencyOnly bool            `json:"agency_only,omitzero"`
+	Blocked    bool            `json:"blocked,omitzero"`
+	Limits     Limits          `json:"limits,omitzero"`
+	Defaults   engine.Defaults `json:"defaults,omitzero"`
 }
 
 // Limits bound a trader's orders.
