@@ -65,7 +65,10 @@ func withHours(day store.Day, hours engine.Hours) store.Day {
 	events := day.Events
 	day.Events = func(each func(engine.Event) error) error {
 		return events(func(e engine.Event) error {
-			e.Hours = cmp.Or(hours, e.Hours)
+			if e.State != nil && hours != "" {
+				e.Rules = cmp.Or(e.Rules, &engine.Rules{})
+				e.Rules.Hours = hours
+			}
 			return each(e)
 		})
 	}

@@ -15,8 +15,8 @@ type Event struct {
 	Seq    uint64        `json:"seq"`
 	Time   market.Time   `json:"time"`
 	Symbol market.Symbol `json:"symbol,omitempty"`
-	// Hours comes with a State, so that an audit knows which calendar the node kept.
-	Hours Hours `json:"hours,omitempty"`
+	// Rules comes with a State, which is repeated whenever they change.
+	Rules *Rules `json:"rules,omitempty"`
 
 	Report *Report `json:"report,omitempty"`
 	Round  *Round  `json:"round,omitempty"`
@@ -178,6 +178,15 @@ const (
 	Shut     State = "closed"
 	Trading  State = "open"
 )
+
+// Rules are what a symbol trades under, for the audit. They are public.
+type Rules struct {
+	Hours Hours      `json:"hours"`
+	Lot   market.Lot `json:"lot,omitzero"`
+	// Block is zero for facility.DefaultBlock.
+	Block market.Shares `json:"block,omitzero"`
+	market.Restrictions
+}
 
 // Hours names a calendar.
 type Hours string

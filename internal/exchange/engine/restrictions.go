@@ -46,6 +46,7 @@ func (c *Core) Restrict(now market.Time, operator UserID, name market.Symbol, ch
 	c.Audit(now, Action{Operator: operator, Verb: "restrict", Target: string(name), Detail: fmt.Sprintf("bands %s; short-sale test %s", next.Bands, test)})
 	s.Restrictions, s.book.Restrictions, s.changed = next, next, true
 	c.touchSymbol(s)
+	c.announce(s)
 	c.drive(s, func(f *facility.Facility) []facility.Event { return f.Restrict(c.Now(), next) })
 	return nil
 }

@@ -38,6 +38,8 @@ type symbol struct {
 	// fault is the broken invariant that halted the symbol, until an operator resumes it. See fault.go for frozen.
 	fault  string
 	frozen bool
+	// announced are the restrictions that the stream was last told of.
+	announced market.Restrictions
 	// changed is set while SymbolState, its pegs aside, differs from what is stored.
 	changed bool
 	batch   uint64
@@ -192,11 +194,13 @@ func (c *Core) stateOf(s *symbol) State {
 	return Unopened
 }
 
-// announce puts a change of state in the stream, ahead of any round that it allows.
+// announce puts a change of state or rules in the stream, ahead of any round that it allows.
 func (c *Core) announce(s *symbol) {
-	if state := c.stateOf(s); state != s.state {
-		s.state = state
-		c.emit(s.Symbol, Event{State: new(state), Hours: hoursOf(c.config.Calendar, c.counters.Day)})
+	if state := c.stateOf(s); state != s.state || s.Restrictions != s.announced {
+		s.state, s.announced = state, s.Restrictions
+		c.emit(s.Symbol, Event{State: new(state), Rules: &Rules{
+			Hours: hoursOf(c.config.Calendar, c.counters.Day), Lot: s.sizes.Lot, Block: s.sizes.Block, Restrictions: s.Restrictions,
+		}})
 	}
 }
 

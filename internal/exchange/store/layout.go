@@ -158,7 +158,7 @@ func (c *codec) event(e *engine.Event) {
 	optional(c, &e.State, text[engine.State])
 	optional(c, &e.Action, (*codec).action)
 	if c.since(2) {
-		text(c, &e.Hours)
+		optional(c, &e.Rules, (*codec).rules)
 	}
 }
 
@@ -216,6 +216,13 @@ func (c *codec) lit(l *mtv.Lit) {
 		signed(c, &l.Lot)
 		c.restrictions(&l.Restrictions)
 	}
+}
+
+func (c *codec) rules(r *engine.Rules) {
+	text(c, &r.Hours)
+	signed(c, &r.Lot)
+	signed(c, &r.Block)
+	c.restrictions(&r.Restrictions)
 }
 
 func (c *codec) restrictions(r *market.Restrictions) {

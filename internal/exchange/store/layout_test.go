@@ -66,7 +66,9 @@ func TestEveryFieldIsStored(t *testing.T) {
 	roundTrip(t, (*codec).symbol, nil)
 	roundTrip(t, (*codec).span, nil)
 	roundTrip(t, (*codec).event, func(e *engine.Event) { e.Report = nil })
-	roundTrip(t, (*codec).event, func(e *engine.Event) { e.Round, e.Leg, e.Trade, e.State, e.Action = nil, nil, nil, nil, nil })
+	roundTrip(t, (*codec).event, func(e *engine.Event) {
+		e.Rules, e.Round, e.Leg, e.Trade, e.State, e.Action = nil, nil, nil, nil, nil, nil
+	})
 }
 
 func TestAFieldIsReadOnlyFromTheFormatThatAddedIt(t *testing.T) {

@@ -26,6 +26,8 @@ const (
 	TradeThrough Rule = "trade-through"
 	BookFirst    Rule = "display-book-first"
 	Priority     Rule = "priority"
+	SelfTrade    Rule = "self-trade"
+	Bands        Rule = "bands"
 	Hours        Rule = "hours"
 	Ended        Rule = "ended"
 	Quotes       Rule = "quotes"
@@ -98,6 +100,12 @@ type Auditor struct {
 // symbol is what the stream has told of one symbol.
 type symbol struct {
 	state engine.State
+	rules engine.Rules
+	// restricted is set once the symbol has had bands or the short-sale test, which give limit orders new time stamps.
+	restricted bool
+	// arrived is the order that was last accepted or replaced, and iocs are those that may not rest.
+	arrived *order
+	iocs    []*order
 	// halted is by an operator's action, whatever state is announced.
 	halted bool
 	// levels holds the open orders whose terms are known.
@@ -176,17 +184,26 @@ func (a *Auditor) check(e *engine.Event) error {
 	case e.Round != nil:
 		return a.beginRound(e)
 	case e.Leg != nil:
-		return a.checkLeg(e.Leg)
+		return a.checkLeg(e.Leg, e.Time)
 	case e.Trade != nil:
 		return a.checkTrade(e)
 	case e.State != nil:
-		a.symbol(e.Symbol).state, a.hours = *e.State, cmp.Or(e.Hours, a.hours)
+		a.takeState(e)
 	case e.Action.Verb == engine.LossVerb:
 		a.summary.Losses++
 	case e.Action.Verb == "halt", e.Action.Verb == "delist", e.Action.Verb == "resume":
 		a.symbol(market.Symbol(e.Action.Target)).halted = e.Action.Verb != "resume"
 	}
 	return nil
+}
+
+func (a *Auditor) takeState(e *engine.Event) {
+	s := a.symbol(e.Symbol)
+	s.state = *e.State
+	if e.Rules != nil {
+		s.rules, a.hours = *e.Rules, e.Rules.Hours
+		s.restricted = s.restricted || s.rules.Restrictions != market.Restrictions{}
+	}
 }
 
 // checkPlace checks that an event is the next one of the day, and of its user's reports or the tape.

@@ -67,9 +67,9 @@ var corruptions = []struct {
 		s.retell("buyer", func(o *engine.Order) { o.Limit += market.Mill })
 		return s.report("buyer", engine.OrderAccepted, 0)
 	}},
-	{"an order trades after its expiry", audit.Ended, func(s *stream) *engine.Event {
+	{"an order rests after its expiry", audit.Ended, func(s *stream) *engine.Event {
 		s.retell("high", func(o *engine.Order) { o.Expiry = s.round(1).Time })
-		return s.round(1)
+		return s.report("buyer", engine.OrderAccepted, 0)
 	}},
 
 	{"an order is overfilled", audit.Shares, func(s *stream) *engine.Event {
@@ -188,6 +188,54 @@ var corruptions = []struct {
 		return s.round(0)
 	}},
 
+	{"an IOC order rests", audit.Ended, func(s *stream) *engine.Event {
+		s.retell("high", func(o *engine.Order) { o.IOC = true })
+		return s.report("buyer", engine.OrderAccepted, 0)
+	}},
+	{"a day order is cancelled as an IOC", audit.Ended, func(s *stream) *engine.Event {
+		s.report("peg", engine.OrderCancelled, 0).Report.Cause = engine.ImmediateOrCancel
+		return s.report("peg", engine.OrderCancelled, 0)
+	}},
+	{"an order with no group is cancelled as a self-trade", audit.SelfTrade, func(s *stream) *engine.Event {
+		s.report("peg", engine.OrderCancelled, 0).Report.Cause = engine.SelfTrade
+		return s.report("peg", engine.OrderCancelled, 0)
+	}},
+	{"a group trades with itself", audit.SelfTrade, func(s *stream) *engine.Event {
+		s.retell("high", func(o *engine.Order) { o.Group = "A" })
+		s.retell("buyer", func(o *engine.Order) { o.Group = "A" })
+		return s.round(1)
+	}},
+	{"an order with an MTV on each fill sweeps", audit.Floor, func(s *stream) *engine.Event {
+		s.retell("taker", func(o *engine.Order) { o.MTV, o.Each = 100, true })
+		return s.round(2)
+	}},
+	{"an order is under the round lot", audit.Terms, func(s *stream) *engine.Event {
+		s.retell("peg", func(o *engine.Order) { o.Shares, o.Left = 99, 99 })
+		return s.report("peg", engine.OrderAccepted, 0)
+	}},
+	{"a round ignores the bands", audit.Bands, func(s *stream) *engine.Event {
+		s.restrict(market.Restrictions{Bands: market.Bands{Lower: cents(1900), Upper: cents(2100)}})
+		relight(s.round(1), func(lit *mtv.Lit) { lit.Restrictions = market.Restrictions{} })
+		return s.round(1)
+	}},
+	{"a round is played with the Display Book beyond a band", audit.Bands, func(s *stream) *engine.Event {
+		s.restrict(market.Restrictions{Bands: market.Bands{Lower: cents(2006), Upper: cents(2100)}})
+		return s.round(1)
+	}},
+	{"a trade is above the upper band", audit.Limit, func(s *stream) *engine.Event {
+		s.restrict(market.Restrictions{Bands: market.Bands{Lower: cents(1900), Upper: cents(2003)}})
+		return s.print(1)
+	}},
+	{"a short sale is at the bid under the price test", audit.Limit, func(s *stream) *engine.Event {
+		s.restrict(market.Restrictions{ShortSaleTest: true})
+		s.retell("high", func(o *engine.Order) { o.Side = market.SellShort })
+		s.round(1).Round.Quotes[1].Bid = level(300, 2004)
+		relight(s.round(1), func(lit *mtv.Lit) {
+			lit.NBBO.Bid, lit.Bids.Away = cents(2004), []mtv.Protected{{Venue: "ARCA", Level: level(300, 2004)}}
+		})
+		return s.print(1)
+	}},
+
 	{"a trade in a halt", audit.Halted, func(s *stream) *engine.Event { return s.before(engine.Event{State: new(engine.Halted)}) }},
 	{"a trade before the opening", audit.Halted, func(s *stream) *engine.Event { return s.before(engine.Event{State: new(engine.Unopened)}) }},
 	{"a trade after an operator's halt", audit.Halted, func(s *stream) *engine.Event {
@@ -254,6 +302,12 @@ func (s *stream) before(e engine.Event) *engine.Event {
 	e.Symbol = "XYZ"
 	s.splice(s.round(1), 0, e)
 	return s.round(1)
+}
+
+// restrict puts the second round under these restrictions.
+func (s *stream) restrict(r market.Restrictions) {
+	round := s.before(engine.Event{State: new(engine.Trading), Rules: &engine.Rules{Hours: engine.NYSEHours, Restrictions: r}})
+	relight(round, func(lit *mtv.Lit) { lit.Restrictions = r })
 }
 
 func wantViolation(t *testing.T, err error, rule audit.Rule, event *engine.Event) {

@@ -20,7 +20,7 @@ func (s stream) moved(start market.Time, hours engine.Hours) store.Day {
 			e.Trade.Time += by
 		}
 		if e.State != nil {
-			e.Hours = hours
+			e.Rules.Hours = hours
 		}
 	}
 	day := s.day()

@@ -12,7 +12,7 @@ type leg struct {
 	inDoubt bool
 }
 
-func (a *Auditor) checkLeg(e *engine.Leg) error {
+func (a *Auditor) checkLeg(e *engine.Leg, now market.Time) error {
 	l, seen := a.legs[e.ID]
 	switch {
 	case e.Stage == engine.LegSent && seen:
@@ -37,10 +37,10 @@ func (a *Auditor) checkLeg(e *engine.Leg) error {
 	switch e.Stage {
 	case engine.LegInDoubt:
 		l.inDoubt = true
-		s.writeOff(l.Leg)
+		s.writeOff(l.Leg, now)
 		return nil
 	case engine.LegReturned:
-		return a.returnLeg(l, e.Fills)
+		return a.returnLeg(l, e.Fills, now)
 	default:
 		return broken(Legs, "leg %q is out, yet is %.24q", e.ID, e.Stage)
 	}
@@ -75,7 +75,7 @@ func (a *Auditor) sendLeg(e *engine.Leg) error {
 		return broken(Legs, "leg %q is the sweep's second to %.16q", e.ID, e.Venue)
 	case e.Side != o.Side || e.Price <= 0 || !Reaches(o.Side, price, e.Price):
 		return broken(Limit, "leg %q is to %s at %s, for an order to %s at %s", e.ID, e.Side, e.Price, o.Side, price)
-	case e.Shares <= 0 || e.Shares != lots(e.Shares) || e.Shares > o.left()-o.routed:
+	case e.Shares <= 0 || e.Shares != r.market.lots(e.Shares) || e.Shares > o.left()-o.routed:
 		return broken(Shares, "leg %q is for %s shares, where its order has %s to send in round lots", e.ID, e.Shares, o.left()-o.routed)
 	}
 	r.legs[e.Venue], r.venues = market.Level{Price: e.Price, Shares: e.Shares}, append(r.venues, e.Venue)
@@ -85,7 +85,7 @@ func (a *Auditor) sendLeg(e *engine.Leg) error {
 }
 
 // returnLeg checks that the owner was told of exactly the fills that a leg brought back.
-func (a *Auditor) returnLeg(l *leg, fills []market.Level) error {
+func (a *Auditor) returnLeg(l *leg, fills []market.Level, now market.Time) error {
 	o, unfilled := l.order, l.Shares
 	if len(fills) != len(o.fills) || a.filling != nil && a.filling != o {
 		return broken(Shares, "leg %q brought back %d fills, and its order was told of %d", l.ID, len(fills), len(o.fills))
@@ -101,7 +101,7 @@ func (a *Auditor) returnLeg(l *leg, fills []market.Level) error {
 		}
 	}
 	if unfilled > 0 {
-		a.symbol(l.Symbol).writeOff(l.Leg)
+		a.symbol(l.Symbol).writeOff(l.Leg, now)
 	}
 	a.legs[l.ID], a.filling, o.fills, o.legs, o.routed = nil, nil, nil, o.legs-1, o.routed-l.Shares
 	a.summary.LegsOut--

@@ -142,40 +142,28 @@ func (a *Auditor) applyReport(e *engine.Event, o *order) error {
 		return broken(Shares, "order %q has %s shares left, but %s are %s", o.id, o.left(), r.Shares, r.Kind)
 	}
 	o.ended = true
-	return nil
+	return a.symbol(o.symbol).checkCause(e, o)
 }
 
 // enter gives an order its place, when it is accepted or replaced.
 func (a *Auditor) enter(e *engine.Event, o *order) error {
 	s := a.symbol(o.symbol)
 	s.remove(o)
-	if err := o.setTerms(e.Report.Order.Terms, e); err != nil {
+	if e.Report.Kind == engine.OrderAccepted {
+		if err := s.checkIOCs(); err != nil {
+			return err
+		}
+	}
+	if err := o.setTerms(e.Report.Order.Terms, e, s.rules.Lot); err != nil {
 		return err
 	}
 	o.named.ClientID = e.Report.Order.ClientID
 	s.add(o)
+	s.arrived = o
+	if o.IOC {
+		s.iocs = append(s.iocs, o)
+	}
 	return cmp.Or(a.checkHours(e, "an order is "+string(e.Report.Kind), a.nyse.Entry), s.checkExpiries(e.Time))
-}
-
-func (o *order) setTerms(t facility.Terms, e *engine.Event) error {
-	step := market.Cent
-	if t.Limit < market.Dollar {
-		step = market.Mill
-	}
-	mayOffset := t.Peg == facility.PrimaryPeg || t.Peg == facility.MarketPeg
-	traded := o.filled + o.busted
-	switch {
-	case t.Limit <= 0 || t.Limit%step != 0:
-		return broken(Terms, "order %q is priced at %s, off the grid", o.id, t.Limit)
-	case t.Offset != 0 && (!mayOffset || t.Offset != market.Cent && t.Offset != -market.Cent):
-		return broken(Terms, "order %q may not have an offset of %s", o.id, t.Offset)
-	case t.Side == 0 || traded > 0 && t.Side != o.Side:
-		return broken(Terms, "order %q may not have the side %q", o.id, t.Side)
-	case t.Shares < market.RoundLot || t.Shares > market.MaxShares || t.Shares <= traded || t.MTV < 0:
-		return broken(Terms, "order %q may not be for %s shares with an MTV of %s", o.id, t.Shares, t.MTV)
-	}
-	o.Terms, o.entered = t, e.Seq
-	return nil
 }
 
 func (o *order) fill(shares market.Shares, price market.Price) error {

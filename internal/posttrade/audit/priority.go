@@ -2,6 +2,7 @@ package audit
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 
 	"nybx/facility"
@@ -12,6 +13,12 @@ import (
 const (
 	exactInAnySizes  = 16
 	exactInRoundLots = 64
+)
+
+// The promise also needs orders of at most this many lots, and at most this many groups on both sides.
+const (
+	exactLots   = 30_000
+	exactGroups = 4
 )
 
 // maxRanges bounds the search for shares that an order could have had. Past it the check is weaker, never wrong.
@@ -48,7 +55,7 @@ func (r *round) queue(s *symbol, side market.Side, price market.Price) (orders [
 		}
 		for o := range level {
 			if r.parties[o] == nil && o.legs == 0 {
-				orders = append(orders, queued{o, party{Working: r.market.Work(o.Terms, o.left())}})
+				orders = append(orders, queued{o, party{Working: r.market.Work(o.scoped(), o.left())}})
 			}
 		}
 	}
@@ -57,13 +64,13 @@ func (r *round) queue(s *symbol, side market.Side, price market.Price) (orders [
 }
 
 // ahead reports whether the stream proves that q stood before another order of its side. The stream does not
-// hold the quotes between rounds, so it cannot date a peg's time stamp except against a peg that moved with it.
-func (q queued) ahead(other queued) bool {
+// hold the quotes between rounds, so it can date a repriced order only against one that moved with it.
+func (r *round) ahead(q, other queued) bool {
 	if q.Price != other.Price {
 		return keener(q.Working.Side, q.Price, other.Price)
 	}
-	bothMidpoint := q.Peg == facility.MidpointPeg && other.Peg == facility.MidpointPeg
-	return q.entered < other.entered && (q.Peg == facility.NoPeg || bothMidpoint || q.pricing() == other.pricing())
+	dated := q.Peg == facility.NoPeg || q.Peg == facility.MidpointPeg && other.Peg == facility.MidpointPeg
+	return q.entered < other.entered && (dated && !r.restricted || q.pricing() == other.pricing())
 }
 
 // checkPriority checks that no order was passed over which could have had shares that went to one behind it.
@@ -113,28 +120,33 @@ func (r *round) passedOver(q queued, own, contras []queued) *queued {
 	if q.dark == q.Left {
 		return nil
 	}
-	behind := slices.DeleteFunc(slices.Clone(own), func(other queued) bool { return !q.ahead(other) })
+	behind := slices.DeleteFunc(slices.Clone(own), func(other queued) bool { return !r.ahead(q, other) })
+	wanted := sharesRange{max(1, q.Floor-q.dark), q.Left - q.dark}
+	if len(contras) == 1 && contras[0].Working.Each {
+		// It trades with one order only, so q would have to take the whole of its fill.
+		wanted.least = max(wanted.least, contras[0].dark)
+	}
 	switch {
-	case len(behind) == 0:
+	case len(behind) == 0, wanted.least > wanted.most:
 		return nil
 	case behind[0].order == r.taker:
 		if !r.canSweep(q, contras) {
 			return nil
 		}
-	case !r.mayTrade(q, contras) || !canSpare(behind, sharesRange{max(1, q.Floor-q.dark), q.Left - q.dark}):
+	case !r.mayTrade(q, contras) || !canSpare(behind, wanted):
 		return nil
 	}
 	return &behind[0]
 }
 
-// mayTrade reports whether the price rules let q take a place in the round against these contra orders.
+// mayTrade reports whether prices and terms let q take a place in the round against these contra orders.
 func (r *round) mayTrade(q queued, contras []queued) bool {
 	if r.taker != nil {
 		return r.market.Usable(r.parties[r.taker].Working, q.Working) != 0
 	}
-	return !slices.ContainsFunc(contras, func(contra queued) bool {
+	return (!q.Working.Each || len(contras) == 1) && !slices.ContainsFunc(contras, func(contra queued) bool {
 		price := r.market.DarkPrice(q.Working, contra.Working)
-		return price == 0 || !r.market.Buyer.Clear(price) || !r.market.Seller.Clear(price)
+		return price == 0 || q.SharesGroup(contra.Working) || !r.market.Buyer.Clear(price) || !r.market.Seller.Clear(price)
 	})
 }
 
@@ -142,7 +154,7 @@ func (r *round) mayTrade(q queued, contras []queued) bool {
 func (r *round) canSweep(q queued, contras []queued) bool {
 	depth := r.market.Facing(q.Working.Side).Depth(q.Price)
 	switch {
-	case lots(q.Left) == 0:
+	case r.market.lots(q.Left) == 0, q.Working.Each:
 		return false
 	case depth > 0 && depth+q.Credit >= q.Working.MTV:
 		return true
@@ -181,7 +193,9 @@ func canSpare(orders []queued, wanted sharesRange) bool {
 func (r *round) withinExactSearch(s *symbol) bool {
 	buys, sells := r.queue(s, market.Buy, 0), r.queue(s, market.Sell, 2*market.MaxPrice)
 	most, inLots := 0, true
-	for _, sides := range [...][2][]queued{{buys, sells}, {sells, buys}} {
+	// groups has a bit for each side on which a group has a crossing order.
+	groups := map[string]int{}
+	for i, sides := range [...][2][]queued{{buys, sells}, {sells, buys}} {
 		if len(sides[1]) == 0 {
 			return true
 		}
@@ -196,12 +210,19 @@ func (r *round) withinExactSearch(s *symbol) bool {
 			if !Reaches(q.Working.Side, q.Price, best.Price) {
 				continue
 			}
-			inLots = inLots && q.Left == lots(q.Left) && q.Working.MTV == lots(q.Working.MTV)
+			inLots = inLots && r.market.inLots(q.Left) && r.market.inLots(q.Working.MTV)
+			groups[q.Working.Group] |= 1 << i
 			if q.Working.MTV > 0 {
 				count++
 			}
 		}
 		most = max(most, count)
 	}
-	return most <= exactInAnySizes || inLots && most <= exactInRoundLots
+	maps.DeleteFunc(groups, func(group string, sides int) bool { return group == "" || sides != 0b11 })
+	return len(groups) <= exactGroups && (most <= exactInAnySizes || inLots && most <= exactInRoundLots)
+}
+
+// inLots reports whether a size is whole round lots, and few enough for the larger promise.
+func (r Rules) inLots(shares market.Shares) bool {
+	return shares == r.lots(shares) && shares/r.Lot.Shares() <= exactLots
 }

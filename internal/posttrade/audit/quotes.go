@@ -2,6 +2,7 @@ package audit
 
 import (
 	"slices"
+	"time"
 
 	"nybx/internal/exchange/engine"
 	"nybx/market"
@@ -15,9 +16,11 @@ type writeOff struct {
 	limits market.Quote
 	// quote is the market's quote at the first round since. The leave ends when that changes.
 	quote *market.Quote
+	// last is when the latest such leg came back or fell into doubt.
+	last market.Time
 }
 
-func (s *symbol) writeOff(l market.Leg) {
+func (s *symbol) writeOff(l market.Leg, now market.Time) {
 	w := s.writeOffs[l.Venue]
 	if w == nil {
 		w = &writeOff{}
@@ -26,7 +29,7 @@ func (s *symbol) writeOff(l market.Leg) {
 	if limit := w.limits.Side(l.Side); limit.Price == 0 || keener(l.Side, l.Price, limit.Price) {
 		limit.Price = l.Price
 	}
-	w.quote = nil
+	w.quote, w.last = nil, now
 }
 
 // mayBeGone reports whether a round may ignore the side of a quote that takers on this side face.
@@ -36,44 +39,39 @@ func (s *symbol) mayBeGone(q market.VenueQuote, taker market.Side) bool {
 		return false
 	}
 	limit := w.limits.Side(taker).Price
-	return limit != 0 && Reaches(taker, limit, faced(q.Quote, taker).Price)
-}
-
-// faced returns the side of a quote that an order on this side would take, in round lots.
-func faced(q market.Quote, taker market.Side) market.Level {
-	level := q.Bid
-	if taker == market.Buy {
-		level = q.Offer
-	}
-	if level.Shares = lots(level.Shares); level.Shares <= 0 || level.Price <= 0 {
-		return market.Level{}
-	}
-	return level
+	return limit != 0 && Reaches(taker, limit, q.Side(taker.Opposite()).Price)
 }
 
 // market checks a round's snapshot against the published quotes, and works out the NBBO afresh.
-func (s *symbol) market(r *engine.Round) (*Market, error) {
+func (s *symbol) market(r *engine.Round, now market.Time) (*Market, error) {
 	if r.Lit == nil || len(r.Quotes) == 0 || r.Quotes[0].Venue != market.NYSE {
 		return nil, broken(Stream, "the round has no snapshot of the market")
 	}
 	for _, q := range r.Quotes {
 		switch w := s.writeOffs[q.Venue]; {
 		case w == nil:
+		case q.Venue != market.NYSE && s.rules.Hours != "" && now >= w.last.Add(time.Hour):
+			// An away quote is protected again after a second. Days stored in format 1, which name no rules, had no such limit.
+			delete(s.writeOffs, q.Venue)
 		case w.quote == nil:
 			w.quote = &q.Quote
 		case *w.quote != q.Quote:
 			delete(s.writeOffs, q.Venue)
 		}
 	}
-	bid, err := s.checkCounted(&View{market.Sell, r.Lit.Bids}, r.Quotes, r.Lit.NBBO.Bid)
+	rules := NewRules(s.rules.Lot, s.rules.Restrictions, r.Quotes)
+	if err := rules.checkSnapshot(r); err != nil {
+		return nil, err
+	}
+	bid, err := s.checkCounted(rules, &View{market.Sell, r.Lit.Bids}, r.Quotes, r.Lit.NBBO.Bid)
 	if err != nil {
 		return nil, err
 	}
-	offer, err := s.checkCounted(&View{market.Buy, r.Lit.Offers}, r.Quotes, r.Lit.NBBO.Offer)
+	offer, err := s.checkCounted(rules, &View{market.Buy, r.Lit.Offers}, r.Quotes, r.Lit.NBBO.Offer)
 	if err != nil {
 		return nil, err
 	}
-	m := NewMarket(r.Lit.Bids, r.Lit.Offers, market.Quote{Bid: bid, Offer: offer})
+	m := NewMarket(rules, r.Lit.Bids, r.Lit.Offers, market.Quote{Bid: bid, Offer: offer})
 	nbbo := market.NBBO{Bid: m.Bid, Offer: m.Offer}
 	switch {
 	case m.Crossed():
@@ -84,12 +82,28 @@ func (s *symbol) market(r *engine.Round) (*Market, error) {
 	return m, nil
 }
 
+// checkSnapshot checks that a round was planned under the symbol's rules, with the Display Book inside the bands.
+func (r Rules) checkSnapshot(round *engine.Round) error {
+	if round.Lit.Lot.Shares() != r.Lot.Shares() || round.Lit.Restrictions != r.Restrictions {
+		return broken(Bands, "the round is not planned on the symbol's round lot, bands and short-sale test")
+	}
+	for _, v := range [...]View{{market.Buy, round.Lit.Offers}, {market.Sell, round.Lit.Bids}} {
+		shown := *round.Quotes[0].Side(v.Side.Opposite())
+		for _, level := range append([]market.Level{shown, {Price: v.Slow}}, v.Book...) {
+			if level.Price != 0 && r.beyondBands(v.Side, level.Price) {
+				return broken(Bands, "a round is played while the Display Book has interest at %s, beyond the bands %s", level.Price, r.Bands)
+			}
+		}
+	}
+	return nil
+}
+
 // checkCounted checks that one side of a snapshot counts every published quote and no other.
 // It returns that side of the Display Book's quote, unless it is gone.
-func (s *symbol) checkCounted(v *View, quotes []market.VenueQuote, best market.Price) (displayed market.Level, err error) {
+func (s *symbol) checkCounted(rules Rules, v *View, quotes []market.VenueQuote, best market.Price) (displayed market.Level, err error) {
 	counted := 0
 	for _, q := range quotes {
-		level := faced(q.Quote, v.Side)
+		level := rules.Faced(q.Quote, v.Side)
 		switch {
 		case level.Shares == 0:
 		case q.Venue == market.NYSE && v.shows(level):

@@ -14,6 +14,8 @@ type round struct {
 	event  engine.Event
 	market *Market
 	taker  *order
+	// restricted is its symbol's.
+	restricted bool
 
 	// parties are the orders in the round as they stood before it, and joined lists them in turn.
 	parties map[*order]*party
@@ -49,11 +51,12 @@ func (a *Auditor) beginRound(e *engine.Event) error {
 	if err := cmp.Or(a.checkHours(e, "a round is played", a.nyse.Open), s.checkExpiries(e.Time)); err != nil {
 		return err
 	}
-	m, err := s.market(e.Round)
+	m, err := s.market(e.Round, e.Time)
 	if err != nil {
 		return err
 	}
-	a.round = &round{event: *e, market: m, parties: map[*order]*party{}}
+	s.arrived = nil
+	a.round = &round{restricted: s.restricted, event: *e, market: m, parties: map[*order]*party{}}
 	if e.Round.Taker == "" {
 		a.summary.Crosses++
 		return nil
@@ -77,9 +80,9 @@ func (a *Auditor) join(id engine.OrderID) (*order, error) {
 	case r.parties[o] != nil:
 		return o, nil
 	}
-	p := &party{Working: r.market.Work(o.Terms, o.left())}
+	p := &party{Working: r.market.Work(o.scoped(), o.left())}
 	if p.Price == 0 {
-		return nil, broken(Limit, "order %q trades, though its peg has no price", id)
+		return nil, broken(Limit, "order %q trades, though it has no working price", id)
 	}
 	r.parties[o], r.joined = p, append(r.joined, o)
 	return o, nil
@@ -128,6 +131,9 @@ func (a *Auditor) endRound() error {
 				o.id, p.dark, p.Floor, p.MTV, p.Credit))
 		}
 	}
+	if err := cmp.Or(r.checkEach(), r.checkGroups()); err != nil {
+		return at(&r.event, err)
+	}
 	if r.taker != nil {
 		if err := cmp.Or(r.checkLadder(), r.checkTaker(a.symbol(r.event.Symbol))); err != nil {
 			return at(&r.event, err)
@@ -174,7 +180,7 @@ func (r *round) checkTaker(s *symbol) error {
 	if p.dark+book+p.Credit >= p.MTV {
 		return nil
 	}
-	if lit > 0 && p.Left-p.dark-lit < market.RoundLot && v.Depth(p.Price)+r.usable(s)+p.Credit >= p.MTV {
+	if lit > 0 && p.Left-p.dark-lit < r.market.Lot.Shares() && v.Depth(p.Price)+r.usable(s)+p.Credit >= p.MTV {
 		return nil
 	}
 	return broken(Floor, "order %q has an MTV of %s, but sweeps %s dark and %s Display Book shares with a credit of %s",

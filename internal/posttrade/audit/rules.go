@@ -16,14 +16,55 @@ type View struct {
 type Market struct {
 	// Bid and Offer are the NBBO. Zero is a missing side.
 	Bid, Offer market.Price
+	Rules
 	// Buyer faces the offers, and Seller the bids.
 	Buyer, Seller View
 }
 
+// Rules are those that differ from symbol to symbol.
+type Rules struct {
+	Lot market.Lot
+	market.Restrictions
+	// PublishedBid is the bid of the short-sale test, which counts quotes that legs have found gone.
+	PublishedBid market.Price
+}
+
+// NewRules takes the short-sale test's bid from the quotes as they were published.
+func NewRules(lot market.Lot, restrictions market.Restrictions, quotes []market.VenueQuote) Rules {
+	r := Rules{Lot: lot, Restrictions: restrictions}
+	for _, q := range quotes {
+		r.PublishedBid = max(r.PublishedBid, r.Faced(q.Quote, market.Sell).Price)
+	}
+	return r
+}
+
+// lots returns shares less their odd lot.
+func (r Rules) lots(shares market.Shares) market.Shares {
+	return shares / r.Lot.Shares() * r.Lot.Shares()
+}
+
+// beyondBands reports whether lit interest that a taker on this side faces is a bid above the bands or an offer below them.
+func (r Rules) beyondBands(taker market.Side, price market.Price) bool {
+	if taker == market.Buy {
+		return price < r.Bands.Lower
+	}
+	return r.Bands.Upper != 0 && price > r.Bands.Upper
+}
+
+// Faced returns the side of a quote that an order on this side would take, in round lots, if it counts at all.
+func (r Rules) Faced(q market.Quote, taker market.Side) market.Level {
+	level := *q.Side(taker.Opposite())
+	level.Shares = r.lots(level.Shares)
+	if level.Shares <= 0 || level.Price <= 0 || r.beyondBands(taker, level.Price) {
+		return market.Level{}
+	}
+	return level
+}
+
 // NewMarket works out the NBBO from the protected quotes and the Display Book's displayed quote.
-func NewMarket(bids, offers mtv.Interest, displayed market.Quote) *Market {
-	m := &Market{Buyer: View{market.Buy, offers}, Seller: View{market.Sell, bids}}
-	m.Bid, m.Offer = m.Seller.best(displayed.Bid), m.Buyer.best(displayed.Offer)
+func NewMarket(rules Rules, bids, offers mtv.Interest, displayed market.Quote) *Market {
+	m := &Market{Rules: rules, Buyer: View{market.Buy, offers}, Seller: View{market.Sell, bids}}
+	m.Bid, m.Offer = m.Seller.best(m.Faced(displayed, market.Sell).Price), m.Buyer.best(m.Faced(displayed, market.Buy).Price)
 	return m
 }
 
@@ -35,13 +76,8 @@ func keener(side market.Side, a, b market.Price) bool {
 // Reaches reports whether an order on this side at limit may trade at price.
 func Reaches(side market.Side, limit, price market.Price) bool { return !keener(side, price, limit) }
 
-// lots returns shares less their odd lot.
-func lots(shares market.Shares) market.Shares { return shares / market.RoundLot * market.RoundLot }
-
-func (v *View) best(displayed market.Level) (best market.Price) {
-	if lots(displayed.Shares) > 0 {
-		best = displayed.Price
-	}
+func (v *View) best(displayed market.Price) market.Price {
+	best := displayed
 	for _, quote := range v.Away {
 		if best == 0 || keener(v.Side, best, quote.Price) {
 			best = quote.Price
@@ -69,8 +105,27 @@ func (m *Market) Midpoint() market.Price {
 	return m.Bid + (m.Offer-m.Bid)/2
 }
 
-// WorkingPrice is zero for a peg that sits out.
+// WorkingPrice is zero for an order that sits out.
 func (m *Market) WorkingPrice(t facility.Terms) market.Price {
+	if t.Side != market.Buy {
+		t.Limit = max(t.Limit, m.Bands.Lower)
+	} else if m.Bands.Upper != 0 {
+		t.Limit = min(t.Limit, m.Bands.Upper)
+	}
+	price, bid := m.pegPrice(t), m.PublishedBid
+	switch {
+	case t.Side != market.SellShort || !m.ShortSaleTest || price == 0:
+		return price
+	case bid == 0 || m.Crossed() || t.Peg == facility.MidpointPeg && price <= bid:
+		return 0
+	case t.Peg == facility.MidpointPeg:
+		return price
+	}
+	return max(price, bid/step(bid)*step(bid)+step(bid))
+}
+
+// pegPrice is the working price before the short-sale test.
+func (m *Market) pegPrice(t facility.Terms) market.Price {
 	var reference market.Price
 	switch {
 	case t.Peg == facility.NoPeg:
@@ -101,15 +156,21 @@ type Working struct {
 	Price         market.Price
 	Left, MTV     market.Shares
 	Credit, Floor market.Shares
+	Each          bool
+	// Group is as Scoped gives it.
+	Group string
 }
 
 func (w Working) buys() bool { return w.Side == market.Buy }
 
+// SharesGroup reports whether self-trade prevention keeps two orders apart.
+func (w Working) SharesGroup(other Working) bool { return w.Group != "" && w.Group == other.Group }
+
 // Work prices an order that has these shares left. Its Price is zero if it sits out.
 func (m *Market) Work(t facility.Terms, left market.Shares) Working {
-	w := Working{Side: t.Side, Price: m.WorkingPrice(t), Left: left, MTV: min(t.MTV, left)}
+	w := Working{Side: t.Side, Price: m.WorkingPrice(t), Left: left, MTV: min(t.MTV, left), Each: t.Each, Group: t.Group}
 	for _, quote := range m.Facing(t.Side).Away {
-		if !t.Restricted && keener(t.Side, w.Price, quote.Price) {
+		if !t.Restricted && !t.Each && keener(t.Side, w.Price, quote.Price) {
 			w.Credit += quote.Shares
 		}
 	}
@@ -138,7 +199,7 @@ func (m *Market) DarkPrice(a, b Working) market.Price {
 // Usable returns the price at which a dark order is a rung of a taker's ladder, or zero if it is not one.
 func (m *Market) Usable(taker, contra Working) market.Price {
 	price := m.DarkPrice(taker, contra)
-	if price == 0 || contra.Floor > taker.Left || m.Facing(taker.Side).Blocked(price) || !m.Facing(contra.Side).Clear(price) {
+	if price == 0 || taker.Each || taker.SharesGroup(contra) || contra.Floor > taker.Left || m.Facing(taker.Side).Blocked(price) || !m.Facing(contra.Side).Clear(price) {
 		return 0
 	}
 	return price

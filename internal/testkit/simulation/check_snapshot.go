@@ -179,7 +179,7 @@ func sameInterest(a, b mtv.Interest) bool {
 
 // market counts the delivered market as the rules do.
 func (s *symbolView) market() *audit.Market {
-	m := audit.NewMarket(s.protected(market.Buy), s.protected(market.Sell), s.book.Quote)
+	m := audit.NewMarket(audit.Rules{}, s.protected(market.Buy), s.protected(market.Sell), s.book.Quote)
 	count := func(v *audit.View, depth dbk.Depth, own market.Price) {
 		v.Slow = depth.Slow
 		for _, level := range depth.Levels {
