@@ -22,6 +22,13 @@ func (l *lit) answered(leg market.Leg, result market.LegResult, levels []market.
 	}
 }
 
+// withdrawn is answered for a leg that was never sent, and so writes off nothing.
+func (l *lit) withdrawn(leg market.Leg, _ market.LegResult, _ []market.Level) {
+	if leg.Venue == market.NYSE {
+		l.awaitsBook = false
+	}
+}
+
 // unanswered writes off only what a leg in doubt was sent to use up. A larger or a newer quote must still not be passed.
 func (l *lit) unanswered(leg market.Leg, levels []market.Level) {
 	if leg.Venue != market.NYSE {

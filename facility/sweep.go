@@ -63,6 +63,17 @@ func (f *Facility) findLeg(id market.LegID) (*sweep, int) {
 // first, or the Facility would plan on shares that it has already taken. A result that the leg's
 // Check refuses is ignored, as is one for a leg that is not out, so a repeat is harmless.
 func (f *Facility) Return(now market.Time, result market.LegResult) []Event {
+	return f.endLeg(now, result, f.lit.answered)
+}
+
+// Withdraw is Return, with no fills, for a leg that was never sent. It has found nothing
+// missing, so what it was for is still protected, and may be swept in the next round.
+func (f *Facility) Withdraw(now market.Time, id market.LegID) []Event {
+	return f.endLeg(now, market.LegResult{ID: id}, f.lit.withdrawn)
+}
+
+// endLeg gives learn the outcome of a leg that was not in doubt.
+func (f *Facility) endLeg(now market.Time, result market.LegResult, learn func(market.Leg, market.LegResult, []market.Level)) []Event {
 	f.begin(now)
 	s, i := f.findLeg(result.ID)
 	if s == nil || s.Legs[i].Check(result) != nil {
@@ -72,7 +83,7 @@ func (f *Facility) Return(now market.Time, result market.LegResult) []Event {
 	s.Legs = slices.Delete(s.Legs, i, i+1)
 	if !slices.Contains(s.inDoubt, leg.ID) {
 		f.stopAwaiting()
-		f.lit.answered(leg, result, s.levels)
+		learn(leg, result, s.levels)
 	}
 
 	for _, fill := range result.Fills {

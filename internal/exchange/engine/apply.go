@@ -182,7 +182,7 @@ func (c *Core) applyTrade(s *symbol, e *facility.Event) {
 // applyLeg handles a leg that is routed, filled or returned. Its order may be filled, and so retired, before it returns.
 func (c *Core) applyLeg(e *facility.Event) {
 	if e.Kind == facility.Routed {
-		c.flights = append(c.flights, &flight{Leg: *e.Leg, order: c.orders[e.Order]})
+		c.plan(*e.Leg, c.orders[e.Order])
 	}
 	f := c.flight(e.Leg.ID)
 	r := f.order
@@ -193,10 +193,13 @@ func (c *Core) applyLeg(e *facility.Event) {
 		c.open.Legs = append(c.open.Legs, f.Leg)
 		c.emitLeg(LegSent, f, nil)
 	case facility.Filled:
+		c.printFills(f)
 		r.count(e.Leg.Venue, e.Shares, e.Price)
 		c.tell(r, &Report{Kind: Fill, Shares: e.Shares, Price: e.Price, Venue: e.Leg.Venue})
 	default:
 		c.flights = slices.DeleteFunc(c.flights, func(other *flight) bool { return other == f })
+		c.dropUnclaimed(c.symbols[f.Symbol])
+		c.saveOut(f.Symbol)
 		c.emitLeg(LegReturned, f, f.answer.Fills)
 	}
 }

@@ -72,17 +72,14 @@ func (c *Core) Ready() *Batch {
 }
 
 // Committed tells the core that a batch is stored, and that its legs are about to be sent.
+// It takes out of b.Legs those that have waited too long.
 func (c *Core) Committed(now market.Time, b *Batch) {
 	c.backlog -= len(b.Events) + len(b.Notes)
-	for _, leg := range b.Legs {
-		if f := c.flight(leg.ID); f != nil {
-			f.due = max(now, c.counters.Time).Add(LegTimeout)
-		}
-	}
 	for _, s := range b.Symbols {
 		c.symbols[s.Symbol].storedSales = s.Sales
 	}
 	c.evict(b)
+	c.release(now, b)
 }
 
 // Note adds a gateway's records to the open batch.

@@ -57,8 +57,15 @@ func (e *Engine) store(b *Batch) bool {
 		return false
 	}
 
+	planned := len(b.Legs)
+	// The real time is read first, so that a pause of the process can only bring a leg's deadline forward.
+	committed := time.Now()
 	e.input(func(c *Core, now market.Time) {
 		c.Committed(now, b)
+		for _, leg := range b.Legs {
+			d := c.Dispatch(leg)
+			e.workers.Go(func() { e.route(leg, Address{d.Custody, committed.Add(d.Within)}) })
+		}
 		e.stored = b.Number
 		e.held.Store(c.Held())
 		if e.commitFailing {
@@ -66,8 +73,8 @@ func (e *Engine) store(b *Batch) bool {
 			e.setPause(now)
 		}
 	})
-	for _, leg := range b.Legs {
-		e.workers.Go(func() { e.route(leg) })
+	if late := planned - len(b.Legs); late > 0 {
+		e.log.Warn("legs waited too long for their commit, and were not sent", "legs", late)
 	}
 	e.publish(b)
 	if e.options.Observe != nil {

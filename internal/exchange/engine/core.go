@@ -8,6 +8,7 @@ package engine
 
 import (
 	"strconv"
+	"time"
 
 	"nybx/facility"
 	"nybx/market"
@@ -27,6 +28,8 @@ type Config struct {
 	OrderPrefix string
 	// LegPrefix starts every leg id. No other Core that uses the same venues, now or earlier, may share it.
 	LegPrefix string
+	// Custody names the plugin that a leg planned now would go to. It may be nil.
+	Custody func(market.Venue) Custody
 	// Archive finds what has been dropped from memory. With none, the whole day stays in memory.
 	Archive Archive
 	// KeepQueues makes each Round carry the dark orders that it was planned on.
@@ -56,8 +59,10 @@ type Core struct {
 	updated           []*symbol
 
 	flights []*flight
-	settled map[market.LegID]*Leg
-	legs    uint64
+	clock   legClock
+	// settledDue is when, on that clock, the settled legs are next queried.
+	settledDue time.Duration
+	legs       uint64
 	// requests are those that a Facility has yet to answer finally.
 	requests    map[facility.RequestID]*request
 	lastRequest facility.RequestID
@@ -92,7 +97,7 @@ type Stored struct {
 func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
 	c := &Core{
 		config: config, counters: stored.Counters, holds: facility.NoBook | facility.NoQuotes,
-		symbols: map[market.Symbol]*symbol{}, spare: map[market.Symbol]*symbol{}, users: map[UserID]*user{}, settled: map[market.LegID]*Leg{},
+		symbols: map[market.Symbol]*symbol{}, spare: map[market.Symbol]*symbol{}, users: map[UserID]*user{}, clock: newLegClock(now),
 		orders: make(map[facility.OrderID]*Record, len(stored.Orders)), open: &Batch{},
 		requests: map[facility.RequestID]*request{},
 	}
@@ -110,6 +115,7 @@ func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
 	if err := c.restoreSymbols(stored); err != nil {
 		return nil, err
 	}
+	c.restoreFlights()
 	if c.loss = stored.Loss; stored.Evidence != nil {
 		c.takeLoss(now, stored.Evidence)
 	}
@@ -132,7 +138,7 @@ func (c *Core) Due() market.Time {
 	due := min(c.due, c.dayEnd)
 	for _, f := range c.flights {
 		if f.awaited() {
-			due = min(due, f.due)
+			due = min(due, c.Now().Add(f.due-c.clock.elapsed))
 		}
 	}
 	return due
@@ -142,6 +148,7 @@ func (c *Core) Due() market.Time {
 // Every other input does this first. To have each thing happen at its own time, step by Due.
 func (c *Core) Advance(now market.Time) {
 	c.cut()
+	c.clock.advance(now)
 	now = max(now, c.counters.Time)
 	if now >= c.dayEnd {
 		// What the old day's close cancels belongs in the old day's stream.
@@ -174,7 +181,7 @@ func (c *Core) rollOver(now market.Time) {
 	c.counters.Day, c.counters.Time, c.counters.LastEvent = now.Date(), now, 0
 	c.dayEnd = c.counters.Day.AddDays(1).At(0)
 	c.ids.newDay()
-	clear(c.settled)
+	c.dropOldSettled()
 	// A day's stream must stand alone, so it starts with the states and with any leg still out.
 	for _, s := range c.listed {
 		s.state = ""

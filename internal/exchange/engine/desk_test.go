@@ -182,6 +182,7 @@ func (d *desk) fill(leg market.Leg, shares market.Shares) {
 	d.t.Helper()
 	emptied := book(2)
 	emptied.Quote.Offer, emptied.Offers = market.Level{}, dbk.Depth{}
+	emptied.Prints = []market.Level{{Price: leg.Price, Shares: shares}}
 	d.Update(d.now, []dbk.Update{emptied}, nil)
 	d.check(d.Return(d.now, market.LegResult{ID: leg.ID, Seq: 2, Fills: []market.Level{{Price: leg.Price, Shares: shares}}}))
 }

@@ -21,6 +21,7 @@ type Options struct {
 	Config Config
 	Store  Store
 	Book   dbk.Book
+	// Broker finds each leg's Address in the context of its call.
 	Broker routingbroker.Broker
 	// Now is the clock. Nil means the machine's.
 	Now    func() market.Time
@@ -252,7 +253,8 @@ func (e *Engine) tick() {
 			for _, leg := range c.Inquiries(now) {
 				if !e.inquiring[leg.ID] {
 					e.inquiring[leg.ID] = true
-					e.workers.Go(func() { e.inquire(leg) })
+					of := Address{Custody: c.Dispatch(leg).Custody}
+					e.workers.Go(func() { e.inquire(leg, of) })
 				}
 			}
 			if ticks%int(pegInterval/tickInterval) == 0 {

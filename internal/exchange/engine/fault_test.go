@@ -68,7 +68,7 @@ func TestALegsFillSurvivesABrokenInvariant(t *testing.T) {
 	moved.Quote.Offer.Price, moved.Offers.Levels[0].Price = price("20.06"), price("20.06")
 	d.Update(d.now, []dbk.Update{moved}, nil)
 	d.check(d.Return(d.now, market.LegResult{ID: leg.ID, Seq: 2, Fills: []market.Level{level(500, "20.05")}}))
-	d.expect("halt", "halted", "fill B1 500", "leg NYSE returned", "replaced B2")
+	d.expect("halt", "halted", "print N 20.05", "fill B1 500", "leg NYSE returned", "replaced B2")
 }
 
 func TestASymbolThatBreaksWhileHaltedIsFrozen(t *testing.T) {

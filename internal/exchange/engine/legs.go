@@ -19,11 +19,21 @@ const (
 type flight struct {
 	market.Leg
 	order   *Record
+	custody Custody
 	inDoubt bool
+	// after is as in OutLeg. watched is set until updates of the Display Book are lost, at lostAt on the leg clock.
+	after   Cursor
+	watched bool
+	lostAt  time.Duration
+	// sendBy is when, on the leg clock, the leg is too old to send.
+	sendBy time.Duration
 	// answer is a result that waits for the update which reflects it.
 	answer *market.LegResult
-	// due is when patience runs out or, for a leg in doubt with no answer, when to ask next. It is zero until the leg is sent.
-	due market.Time
+	// unsent marks the empty answer of a leg that never left, and printed an answer whose fills are on the tape.
+	unsent, printed bool
+	// due is when patience runs out or, for a leg in doubt with no answer, when to ask next.
+	// It is on the leg clock, and is zero until the leg is sent.
+	due time.Duration
 }
 
 func (f *flight) awaited() bool { return f.due != 0 && (!f.inDoubt || f.answer != nil) }
@@ -54,7 +64,7 @@ func (c *Core) Return(now market.Time, result market.LegResult) error {
 		return err
 	}
 	if f.answer == nil {
-		f.answer, f.due = &result, c.Now().Add(LegTimeout)
+		f.answer, f.due = &result, c.clock.elapsed+LegTimeout
 		c.landAnswered()
 	}
 	return nil
@@ -73,18 +83,18 @@ func (c *Core) doubt(f *flight) {
 		return
 	}
 	// A leg that awaits its commit must not be queried, since that too would tell a venue of it.
-	f.inDoubt, f.due = true, min(f.due, c.Now())
+	f.inDoubt, f.due = true, min(f.due, c.clock.elapsed)
 	c.emitLeg(LegInDoubt, f, nil)
 	c.drive(c.symbols[f.Symbol], func(in *facility.Facility) []facility.Event { return in.Doubt(c.Now(), f.ID) })
 }
 
-// Inquiries returns the legs in doubt that should be queried now. They must never be sent again.
+// Inquiries returns the legs, in doubt or settled, that should be queried now. They must never be sent again.
 func (c *Core) Inquiries(now market.Time) []market.Leg {
 	c.Advance(now)
-	var legs []market.Leg
+	legs := c.settledInquiries()
 	for _, f := range c.flights {
-		if f.inDoubt && f.answer == nil && f.due != 0 && f.due <= c.Now() {
-			f.due, legs = c.Now().Add(inquiryInterval), append(legs, f.Leg)
+		if f.inDoubt && f.answer == nil && f.due != 0 && f.due <= c.clock.elapsed {
+			f.due, legs = c.clock.elapsed+inquiryInterval, append(legs, f.Leg)
 		}
 	}
 	return legs
@@ -99,7 +109,7 @@ func (c *Core) firstFlight(test func(*flight) bool) *flight {
 }
 
 func (c *Core) timeOutLegs() {
-	late := func(f *flight) bool { return f.awaited() && f.due <= c.Now() }
+	late := func(f *flight) bool { return f.awaited() && f.due <= c.clock.elapsed }
 	for f := c.firstFlight(late); f != nil; f = c.firstFlight(late) {
 		// If only the update is missing, doubt writes off what the leg was sent for, and the fills can stand.
 		c.doubt(f)
@@ -128,22 +138,13 @@ func (c *Core) landAnswered() {
 
 func (c *Core) land(f *flight) {
 	s := c.symbols[f.Symbol]
-	c.drive(s, func(in *facility.Facility) []facility.Event { return in.Return(c.Now(), *f.answer) })
+	c.drive(s, func(in *facility.Facility) []facility.Event {
+		if f.unsent {
+			return in.Withdraw(c.Now(), f.ID)
+		}
+		return in.Return(c.Now(), *f.answer)
+	})
 	if s.frozen {
-		f.inDoubt, f.answer, f.due = true, nil, 0 // The next leader queries it again.
-	}
-}
-
-// checkSettled puts on record a venue's late answer that differs from an operator's settlement.
-func (c *Core) checkSettled(result market.LegResult) {
-	settled := c.settled[result.ID]
-	if settled == nil || settled.Check(result) != nil {
-		return
-	}
-	delete(c.settled, result.ID)
-	if !slices.Equal(settled.Fills, result.Fills) {
-		dispute := *settled
-		dispute.Stage, dispute.Fills = LegDisputed, result.Fills
-		c.emit(dispute.Symbol, Event{Leg: &dispute})
+		f.inDoubt, f.unsent, f.answer, f.due = true, false, nil, 0 // The next leader queries it again.
 	}
 }

@@ -17,7 +17,7 @@ func TestAResultWaitsForTheUpdateThatReflectsIt(t *testing.T) {
 	d.check(d.Return(d.now, result))
 	d.expect()
 	d.fill(leg, 500)
-	d.expect("fill B1 500", "leg NYSE returned")
+	d.expect("print N 20.05", "fill B1 500", "leg NYSE returned")
 	d.check(d.Return(d.now, result))
 	d.expect()
 }
@@ -57,7 +57,7 @@ func TestALegInDoubtLocksOnlyItsOwnOrder(t *testing.T) {
 	wantRefusal(t, d.Settle(d.now, "operator", leg.ID, []market.Level{level(600, "20.05")}), engine.Invalid, "fills")
 	d.check(d.Settle(d.now, "operator", leg.ID, []market.Level{level(500, "20.05")}))
 	d.check(d.Return(d.now, market.LegResult{ID: leg.ID}))
-	d.expect("settle", "fill B1 500", "leg NYSE returned", "leg NYSE disputed")
+	d.expect("settle", "print N 20.05", "fill B1 500", "leg NYSE returned", "leg NYSE disputed")
 }
 
 func TestAQuoteThatMovedAwayIsStillProtected(t *testing.T) {
@@ -80,7 +80,7 @@ func TestAnOvertakenQuoteCountsUnlessItsOwnMarketHasMovedOn(t *testing.T) {
 	}
 }
 
-func TestALegOutAtMidnightIsInDoubtOnceItIsSent(t *testing.T) {
+func TestALegThatAwaitsItsCommitAtMidnightIsNeitherQueriedNorSent(t *testing.T) {
 	d := newDesk(t, engine.Config{Calendar: market.AnyHour})
 	midnight := today.AddDays(1).At(0)
 	d.now = midnight.Add(-time.Millisecond)
@@ -89,9 +89,10 @@ func TestALegOutAtMidnightIsInDoubtOnceItIsSent(t *testing.T) {
 	if asked := d.Inquiries(d.now); len(asked) != 0 {
 		t.Errorf("queried %v before its commit", asked)
 	}
-	d.expect("accepted B1", "round", "leg NYSE sent", "open", "leg NYSE in_doubt")
-	d.check(d.Settle(d.now, "operator", d.legs[0].ID, nil))
-	d.expect("settle", "leg NYSE returned", "expired B1 500")
+	d.expect("accepted B1", "round", "leg NYSE sent", "open", "leg NYSE in_doubt", "leg NYSE returned", "expired B1 500")
+	if len(d.legs) != 0 {
+		t.Errorf("%v are to be sent", d.legs)
+	}
 }
 
 func TestNothingTradesWithoutMarketData(t *testing.T) {

@@ -53,13 +53,8 @@ func (c *Core) takeBook(u *dbk.Update) {
 	c.changing(s)
 	s.book, s.newBook = *u, true
 	c.takeRestrictions(s)
-	if !c.onTape(s) {
-		return
-	}
-	for _, p := range u.Prints {
-		c.print(s, &Trade{TapeEntry: TapeEntry{Print: market.Print{
-			Time: c.Now(), Symbol: s.Symbol, Market: market.Regular, Shares: p.Shares, Price: p.Price,
-		}}})
+	if c.onTape(s) {
+		c.takePrints(s, u)
 	}
 }
 
@@ -115,6 +110,7 @@ func (c *Core) QuoteSnapshot(now market.Time, quotes []routingbroker.Update) {
 func (c *Core) BookLost(now market.Time) {
 	c.Advance(now)
 	c.bookSeq = 0
+	c.losePrints()
 	for _, s := range c.listed {
 		s.book = dbk.Update{}
 	}

@@ -84,19 +84,22 @@ func (c *Core) setBlocked(now market.Time, operator UserID, verb string, id User
 	return nil
 }
 
-// Settle ends a leg in doubt with the fills that an operator has confirmed with its venue.
+// Settle ends a leg in doubt with the fills that an operator has confirmed with its venue, which goes on being queried.
 func (c *Core) Settle(now market.Time, operator UserID, id market.LegID, fills []market.Level) error {
 	c.Advance(now)
 	f := c.flight(id)
 	if f == nil || !f.inDoubt || f.answer != nil {
 		return refuse(NotFound, fmt.Sprintf("no leg %q is in doubt", clip(id)))
 	}
-	result := market.LegResult{ID: id, Fills: slices.Clone(fills)}
+	result := market.LegResult{ID: id, Fills: slices.Clone(fills), Seq: anyUpdate}
 	if err := f.Check(result); err != nil {
 		return refuseTerm(Invalid, "fills", err.Error())
 	}
 	c.Audit(now, Action{Operator: operator, Verb: "settle", Target: string(id), Detail: fmt.Sprint(fills)})
-	f.answer, c.settled[id] = &result, f.at(LegReturned, result.Fills)
+	f.answer = &result
+	if !c.symbols[f.Symbol].frozen {
+		c.keepSettled(f)
+	}
 	c.land(f)
 	return nil
 }

@@ -206,7 +206,7 @@ func TestRequestsWaitForLegs(t *testing.T) {
 					d.commit()
 				}
 				d.fill(leg, c.filled)
-				d.expect(append([]string{fmt.Sprint("fill B1 ", c.filled), "leg NYSE returned"}, c.returned...)...)
+				d.expect(append([]string{"print N 20.05", fmt.Sprint("fill B1 ", c.filled), "leg NYSE returned"}, c.returned...)...)
 			})
 		}
 	}

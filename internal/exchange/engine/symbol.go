@@ -21,6 +21,11 @@ type SymbolState struct {
 	// Sales is the last few prints that stand, oldest first, so that a bust can uncover the one before.
 	Sales []TapeEntry     `json:"sales,omitempty"`
 	Pegs  json.RawMessage `json:"pegs,omitempty"`
+	// Out has an entry for each leg that is out, and Unclaimed the prints that may be theirs.
+	Out       []OutLeg    `json:"out,omitempty"`
+	Unclaimed []Unclaimed `json:"unclaimed,omitempty"`
+	// Settled are the legs that an operator has settled and their venues have not confirmed, oldest first.
+	Settled []Settlement `json:"settled,omitempty"`
 	// Restrictions are the bands and short-sale test that stand, and Published those that the Display Book last gave.
 	Restrictions market.Restrictions `json:"restrictions,omitzero"`
 	Published    market.Restrictions `json:"published,omitzero"`
@@ -45,6 +50,7 @@ type symbol struct {
 	batch   uint64
 	// storedSales is Sales as last stored, which is all that may be shown.
 	storedSales []TapeEntry
+	ahead       []printedAhead
 
 	// book and away are the market as the venues published it.
 	book dbk.Update
@@ -91,6 +97,12 @@ func (c *Core) restoreSymbols(stored Stored) error {
 			names = append(names, r.Symbol)
 		}
 		c.restoreOrder(r, stateOf(r.Symbol))
+	}
+	for _, s := range stored.Symbols {
+		if len(s.Settled) > 0 && states[s.Symbol] == nil {
+			names = append(names, s.Symbol)
+			stateOf(s.Symbol)
+		}
 	}
 
 	for i, name := range names {
@@ -140,7 +152,7 @@ func (c *Core) restoreOrder(r *Record, into *facility.State) {
 	c.addToState(r, into)
 	if r.Sweep != nil {
 		for _, leg := range r.Sweep.Legs {
-			c.flights = append(c.flights, &flight{Leg: leg, order: r, inDoubt: true, due: c.Now()})
+			c.flights = append(c.flights, &flight{Leg: leg, order: r, inDoubt: true, due: c.clock.elapsed})
 		}
 	}
 }

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"nybx/market"
@@ -40,21 +41,40 @@ func watch[U any](
 	}
 }
 
+// Address says which plugin may be given a leg or answer for it. It travels in the
+// context of a call, since the Routing Broker's contract has no place for it.
+type Address struct {
+	Custody Custody
+	// SendBy is the last moment at which the leg may reach its plugin. It is zero in an inquiry.
+	SendBy time.Time
+}
+
+type addressKey struct{}
+
+// AddressOf returns the Address of the leg that an Engine is routing or querying.
+func AddressOf(ctx context.Context) Address {
+	a, _ := ctx.Value(addressKey{}).(Address)
+	return a
+}
+
 // route sends a leg, once.
-func (e *Engine) route(leg market.Leg) {
-	if !e.call(e.options.Broker.Route, leg) {
+func (e *Engine) route(leg market.Leg, to Address) {
+	switch err := e.call(e.options.Broker.Route, leg, to); {
+	case errors.Is(err, ErrNotSent):
+		e.input(func(c *Core, now market.Time) { c.NotSent(now, leg.ID) })
+	case err != nil:
 		e.input(func(c *Core, now market.Time) { c.Doubt(now, leg.ID) })
 	}
 }
 
-func (e *Engine) inquire(leg market.Leg) {
-	e.call(e.options.Broker.Inquire, leg)
+func (e *Engine) inquire(leg market.Leg, of Address) {
+	_ = e.call(e.options.Broker.Inquire, leg, of) // It is asked again.
 	e.input(func(*Core, market.Time) { delete(e.inquiring, leg.ID) })
 }
 
-// call gives the core a venue's answer about a leg, and reports whether there was one.
-func (e *Engine) call(ask func(context.Context, market.Leg) (market.LegResult, error), leg market.Leg) bool {
-	ctx, cancel := context.WithTimeout(e.ctx, callTimeout)
+// call gives the core a venue's answer about a leg, or returns why there was none.
+func (e *Engine) call(ask func(context.Context, market.Leg) (market.LegResult, error), leg market.Leg, a Address) error {
+	ctx, cancel := context.WithTimeout(context.WithValue(e.ctx, addressKey{}, a), callTimeout)
 	defer cancel()
 	result, err := ask(ctx, leg)
 	if err == nil {
@@ -66,5 +86,5 @@ func (e *Engine) call(ask func(context.Context, market.Leg) (market.LegResult, e
 	if err != nil {
 		e.log.Debug("no answer about a leg", "leg", leg.ID, "error", err)
 	}
-	return err == nil
+	return err
 }

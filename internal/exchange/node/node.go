@@ -189,13 +189,13 @@ func (n *Node) lead(ctx context.Context, lease *store.Epoch) error {
 func (n *Node) engineOptions(lease *store.Epoch, symbols []market.Symbol) engine.Options {
 	c := engine.Config{
 		Symbols: symbols, Calendar: n.options.Config.Hours.Calendar(), Users: n.options.Users,
-		LegPrefix: n.plugins.newLegPrefix(),
+		LegPrefix: n.plugins.newLegPrefix(), Custody: n.plugins.custody,
 	}
 	if n.partition.Name != config.MainPartition {
 		c.OrderPrefix = n.partition.Name + "-"
 	}
 	o := engine.Options{
-		Config: c, Store: lease, Book: n.Book(), Broker: recordedBroker{n.Broker(), n.plugins, n.options.Config.Plugins},
+		Config: c, Store: lease, Book: n.Book(), Broker: &courier{Broker: n.Broker(), plugins: n.plugins},
 		Now: n.options.Now, Logger: n.log.Named("engine"), Observe: n.options.Observe, Begin: n.options.Begin,
 	}
 	if n.options.Intercept != nil {

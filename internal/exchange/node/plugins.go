@@ -40,6 +40,8 @@ type plugins struct {
 	log    hclog.Logger
 	// record names the state directory, wherever it is mounted.
 	record string
+	// oneRecord marks the roles for which the config lists only one plugin, or only built-in ones.
+	oneRecord map[host.Role]bool
 	// choosing keeps a swap and its note together.
 	choosing sync.Mutex
 }
@@ -78,7 +80,10 @@ func CheckPlugins(c config.Plugins) error {
 }
 
 func startPlugins(ctx context.Context, c config.Plugins, stateDir string, logger hclog.Logger) (_ *plugins, err error) {
-	p := &plugins{log: logger}
+	oneRecord := func(listed []config.Plugin) bool {
+		return len(listed) == 1 || !slices.ContainsFunc(listed, func(p config.Plugin) bool { return !p.Builtin })
+	}
+	p := &plugins{log: logger, oneRecord: map[host.Role]bool{host.DisplayBook: oneRecord(c.DisplayBook), host.RoutingBroker: oneRecord(c.Broker)}}
 	if p.specs, err = specsOf(c); err != nil {
 		return nil, err
 	}
@@ -116,7 +121,7 @@ func (p *plugins) adopt(ctx context.Context, lease *store.Epoch) ([]engine.Note,
 		return nil, fmt.Errorf("read the choice of plugins: %w", err)
 	}
 	if last := string(stored[recordField]); last != "" && last != p.record {
-		p.log.Warn("the last leader had another node.state_dir, so an operator must settle any leg that it left in doubt at a built-in venue")
+		p.log.Warn("the last leader had another node.state_dir, so an operator may have to settle any leg that it left in doubt")
 	}
 	notes := []engine.Note{{Bucket: notesBucket, Field: recordField, Value: []byte(p.record)}}
 	for _, running := range p.status() {

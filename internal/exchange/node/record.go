@@ -8,10 +8,10 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 	"strings"
+	"sync"
 
-	"nybx/config"
+	"nybx/internal/exchange/engine"
 	"nybx/market"
 	"nybx/plugins/host"
 	"nybx/routingbroker"
@@ -52,23 +52,45 @@ func (p *plugins) newLegPrefix() string { return p.recordMark() + rand.Text()[:1
 
 var errOtherRecord = errors.New("the leg is recorded in another node's state_dir")
 
-// recordedBroker keeps a built-in venue from being asked about a leg in another
-// directory's record. It would answer that the leg did not trade, which is a guess.
-type recordedBroker struct {
-	routingbroker.Broker
-	plugins *plugins
-	config  config.Plugins
+func (p *plugins) custody(venue market.Venue) engine.Custody {
+	return engine.Custody(p.venues.Custody(venue))
 }
 
-func (b recordedBroker) Inquire(ctx context.Context, leg market.Leg) (market.LegResult, error) {
-	role, listed := host.RoutingBroker, b.config.Broker
+// courier is the Routing Broker of one epoch. It holds each leg and each inquiry to the engine's Address.
+type courier struct {
+	routingbroker.Broker
+	plugins *plugins
+	// warned holds the legs for which the log already says why no plugin may answer.
+	warned sync.Map
+}
+
+func (c *courier) Route(ctx context.Context, leg market.Leg) (market.LegResult, error) {
+	to := engine.AddressOf(ctx)
+	result, err := c.plugins.venues.Send(ctx, leg, host.Custody(to.Custody), to.SendBy)
+	if errors.Is(err, host.ErrNotSent) {
+		err = fmt.Errorf("%w: %w", engine.ErrNotSent, err)
+	}
+	return result, err
+}
+
+func (c *courier) Inquire(ctx context.Context, leg market.Leg) (market.LegResult, error) {
+	p, custody, role := c.plugins, engine.AddressOf(ctx).Custody, host.RoutingBroker
 	if leg.Venue == market.NYSE {
-		role, listed = host.DisplayBook, b.config.DisplayBook
+		role = host.DisplayBook
 	}
-	running := b.plugins.venues.Health()[slices.Index(roles, role)].Name
-	builtin := slices.ContainsFunc(listed, func(p config.Plugin) bool { return p.Name == running && p.Builtin })
-	if builtin && !strings.HasPrefix(string(leg.ID), b.plugins.recordMark()) {
-		return market.LegResult{}, errOtherRecord
+	sameDir := strings.HasPrefix(string(leg.ID), p.recordMark())
+	if custody == "" && sameDir && p.oneRecord[role] {
+		// Format 1 does not say which plugin had a leg, but all that could have had this one share a record.
+		return c.Broker.Inquire(ctx, leg)
 	}
-	return b.Broker.Inquire(ctx, leg)
+	result, err := p.venues.Query(ctx, leg, host.Custody(custody))
+	if errors.Is(err, host.ErrOtherRecord) {
+		if !sameDir {
+			err = fmt.Errorf("%w: %w", errOtherRecord, err)
+		}
+		if _, again := c.warned.LoadOrStore(leg.ID, true); !again {
+			p.log.Warn("no running plugin can answer for a leg; bring back the one that it was sent to, or ask its venue", "leg", leg.ID, "error", err)
+		}
+	}
+	return result, err
 }

@@ -127,9 +127,31 @@ func (c *codec) symbol(s *engine.SymbolState) {
 		s.Pegs = []byte(pegs)
 	}
 	if c.since(2) {
+		list(c, &s.Out, (*codec).outLeg)
+		list(c, &s.Unclaimed, (*codec).unclaimed)
+		list(c, &s.Settled, (*codec).settlement)
+	}
+	if c.since(2) {
 		c.restrictions(&s.Restrictions)
 		c.restrictions(&s.Published)
 	}
+}
+
+func (c *codec) outLeg(l *engine.OutLeg) {
+	text(c, &l.ID)
+	text(c, &l.Custody)
+	unsigned(c, &l.After)
+}
+
+func (c *codec) unclaimed(u *engine.Unclaimed) {
+	unsigned(c, &u.Seq)
+	c.level(&u.Level)
+}
+
+func (c *codec) settlement(s *engine.Settlement) {
+	c.legStep(&s.Leg)
+	list(c, &s.Answer, (*codec).level)
+	text(c, &s.Custody)
 }
 
 // usedID is the name of a field in a day's ids. Its value is the order's id.

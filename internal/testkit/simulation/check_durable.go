@@ -54,6 +54,7 @@ func (w *world) checkEnd() {
 	}
 	w.checkAnswers()
 	w.checkRecords()
+	w.checkPrints()
 	w.countEvents()
 }
 

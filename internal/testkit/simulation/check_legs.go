@@ -4,7 +4,6 @@ import (
 	"errors"
 	"slices"
 
-	"nybx/dbk"
 	"nybx/internal/exchange/engine"
 	"nybx/market"
 )
@@ -23,22 +22,43 @@ func (w *world) checkSend(n *node, b *engine.Batch, leg market.Leg) {
 		}
 		return
 	}
-	i := slices.IndexFunc(b.Events, func(e engine.Event) bool { return e.Leg != nil && e.Leg.Leg == leg })
-	if i < 0 {
-		w.fail(Sending, "leg %s is sent, but is not among its batch's events", leg.ID)
+	i := slices.IndexFunc(b.Symbols, func(s engine.SymbolState) bool { return s.Symbol == leg.Symbol })
+	if i < 0 || !slices.ContainsFunc(b.Symbols[i].Out, func(out engine.OutLeg) bool {
+		return out.ID == leg.ID && out.Custody == w.venues.custody(leg.Venue)
+	}) {
+		w.fail(Sending, "leg %s is sent, but its batch does not say to which plugin", leg.ID)
 	}
-	sent := b.Events[i].Leg
+	sent := n.view.out[slices.IndexFunc(n.view.out, func(out *outLeg) bool { return out.ID == leg.ID })]
 	// The store may have gone away since its reply, and then cannot be asked.
 	r, err := n.epoch.Order(b.Day, sent.User, sent.ClientID)
-	if err == nil && (r == nil || r.Sweep == nil || !slices.Contains(r.Sweep.Legs, leg)) {
+	switch now := n.now(); {
+	case now.Sub(leg.Time) > engine.MaxLegAge || now >= w.plan.calendar(leg.Time.Date()).Close:
+		w.fail(Sending, "leg %s of %s is sent at %s", leg.ID, leg.Time, now)
+	case err != nil:
+	case r == nil || r.Sweep == nil || !slices.Contains(r.Sweep.Legs, leg):
 		w.fail(Sending, "leg %s is sent, but a restart would not know of it", leg.ID)
+	case r.Expiry != 0 && now >= r.Expiry:
+		w.fail(Sending, "leg %s is sent after its order has expired", leg.ID)
 	}
+}
+
+// checkTimeout runs as a leg is sent. With no answer it must be in doubt on time, however far the node's clock is behind the partition's.
+func (w *world) checkTimeout(n *node, leg market.Leg) {
+	skew := n.skew
+	n.after(engine.LegTimeout, func() {
+		n.core.Advance(n.now())
+		inDoubt := slices.ContainsFunc(n.core.LegsInDoubt(), func(l engine.Leg) bool { return l.ID == leg.ID })
+		if !inDoubt && !w.legs[leg.ID].answered && n.skew == skew {
+			w.fail(Recovery, "leg %s has had no answer for %v, and is not in doubt", leg.ID, engine.LegTimeout)
+		}
+	})
 }
 
 // checkRecords holds the stored outcome of every leg to its venue's own record.
 // The audit has already held the owners' fills to those outcomes.
 func (w *world) checkRecords() {
-	returned := map[market.LegID]bool{}
+	// wrong holds the legs whose latest stored outcome is not their venue's.
+	returned, wrong := map[market.LegID]bool{}, map[market.LegID]bool{}
 	for i := range w.Events {
 		l := w.Events[i].Leg
 		if l == nil || l.Stage != engine.LegReturned && l.Stage != engine.LegDisputed {
@@ -48,14 +68,17 @@ func (w *world) checkRecords() {
 			w.fail(Records, "leg %s returns twice", l.ID)
 		}
 		returned[l.ID] = true
-		recorded := w.venues.ask(dbk.Executor.Inquire, l.Leg).Fills
-		if !slices.Equal(l.Fills, recorded) && (l.Stage == engine.LegDisputed || !w.legs[l.ID].misSettled) {
+		recorded := w.venues.inquireOf(l.Leg).Fills
+		wrong[l.ID] = !slices.Equal(l.Fills, recorded)
+		if wrong[l.ID] && (l.Stage == engine.LegDisputed || !w.legs[l.ID].misSettled) {
 			w.fail(Records, "leg %s is %s with %s, but %s recorded %s", l.ID, l.Stage, l.Fills, l.Venue, recorded)
 		}
 	}
 	for i := range w.Events {
 		if l := w.Events[i].Leg; l != nil && !returned[l.ID] {
 			w.fail(Recovery, "leg %s never returns", l.ID)
+		} else if l != nil && wrong[l.ID] {
+			w.fail(Records, "leg %s was settled wrongly, and that is never seen", l.ID)
 		}
 	}
 	if len(returned) != len(w.legs) {

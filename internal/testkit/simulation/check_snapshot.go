@@ -140,7 +140,8 @@ func (v *view) takeLeg(l *engine.Leg) {
 		default:
 			s.quotesTaken = max(s.quotesTaken, seq)
 		}
-		if (market.LegResult{Fills: l.Fills}).Filled() < l.Shares {
+		// A leg that was never sent has found nothing missing.
+		if v.n.w.legs[l.ID].sent && (market.LegResult{Fills: l.Fills}).Filled() < l.Shares {
 			s.suspect[l.Venue] = true
 		}
 		v.out = slices.Delete(v.out, i, i+1)

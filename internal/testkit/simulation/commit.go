@@ -84,7 +84,9 @@ func (n *node) receive(b *engine.Batch, waiting []func(), err error) {
 		return
 	}
 	n.w.traceBatch(n, b)
+	planned := len(b.Legs)
 	n.core.Committed(n.now(), b)
+	n.w.countIf(len(b.Legs) < planned, legWithdrawn)
 	n.committing = nil
 	if n.commitFailing {
 		n.commitFailing = false
@@ -93,6 +95,11 @@ func (n *node) receive(b *engine.Batch, waiting []func(), err error) {
 	for _, leg := range b.Legs {
 		if n.crashes(crashBeforeLeg, b) {
 			return
+		}
+		if n.core.Dispatch(leg).Custody != n.w.venues.custody(leg.Venue) {
+			n.w.Tally[legRedirected]++
+			n.after(0, func() { n.core.NotSent(n.now(), leg.ID) })
+			continue
 		}
 		n.w.checkSend(n, b, leg)
 		n.w.venues.route(n, leg)

@@ -15,6 +15,10 @@ type legLog map[market.LegID]*legEntry
 
 type legEntry struct {
 	sent bool
+	// record is that of the plugin which the leg was sent to.
+	record string
+	// answered is set once a node has been given a result for the leg, or an operator has set about settling it.
+	answered bool
 	// venue is the instance that first heard of the leg. Its record stands for the one on disk, which outlives a restart.
 	venue dbk.Executor
 	// seq names the update that reflects the leg's fills.
@@ -66,6 +70,8 @@ func (v *venues) ask(q question, leg market.Leg) market.LegResult {
 func (v *venues) route(n *node, leg market.Leg) {
 	w, d := v.w, v.wire
 	w.see("leg", leg)
+	w.legs.entry(leg.ID).record = recordOf(v.custody(leg.Venue))
+	w.checkTimeout(n, leg)
 	fail := func() { n.core.Doubt(n.now(), leg.ID) }
 	delay := d.hop()
 	switch {
@@ -94,8 +100,18 @@ func (v *venues) route(n *node, leg market.Leg) {
 func (v *venues) inquire(n *node, leg market.Leg) {
 	v.w.see("inquiry", leg)
 	done := func() { delete(n.inquiring, leg.ID) }
-	v.w.after(v.wire.hop(), func() { v.reply(n, leg, v.ask(dbk.Executor.Inquire, leg), done, done) })
+	custody := n.core.Dispatch(leg).Custody
+	v.w.after(v.wire.hop(), func() {
+		if result, answered := v.query(leg, custody); answered {
+			v.reply(n, leg, result, done, done)
+		} else {
+			n.after(0, done)
+		}
+	})
 }
+
+// inquireOf reads a leg's outcome from the record that has it.
+func (v *venues) inquireOf(leg market.Leg) market.LegResult { return v.ask(dbk.Executor.Inquire, leg) }
 
 // reply carries a venue's answer to a node, and calls failed or answered there.
 func (v *venues) reply(n *node, leg market.Leg, result market.LegResult, failed, answered func()) {
@@ -120,6 +136,7 @@ func (v *venues) reply(n *node, leg market.Leg, result market.LegResult, failed,
 		)}
 	}
 	arrive := func() {
+		w.legs.entry(leg.ID).answered = true
 		if n.core.Return(n.now(), result) != nil {
 			failed()
 		} else {

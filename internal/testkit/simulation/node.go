@@ -98,7 +98,7 @@ func (n *node) standBy() {
 
 func (n *node) config() engine.Config {
 	return engine.Config{
-		Symbols: n.w.plan.symbols, Calendar: n.w.plan.calendar, Archive: n.epoch, LegPrefix: n.name + "-",
+		Symbols: n.w.plan.symbols, Calendar: n.w.plan.calendar, Archive: n.epoch, LegPrefix: n.name + "-", Custody: n.w.venues.custody,
 		Users: func(id engine.UserID) (engine.User, bool) {
 			return engine.User{Firm: "FIRM-" + engine.Firm(id), Clearer: "FIRM-A"}, true
 		},

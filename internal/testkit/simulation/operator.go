@@ -3,7 +3,6 @@ package simulation
 import (
 	"time"
 
-	"nybx/dbk"
 	"nybx/internal/exchange/engine"
 	"nybx/market"
 )
@@ -72,7 +71,8 @@ func (k *desk) halt(symbol market.Symbol) {
 // settle has the operator ask a venue about a leg in doubt, and enter what it says, or now and then something else.
 func (k *desk) settle(leg market.Leg) {
 	w := k.w
-	fills := w.venues.ask(dbk.Executor.Inquire, leg).Fills
+	fills := w.venues.inquireOf(leg).Fills
+	w.legs.entry(leg.ID).answered = true
 	if w.strikes(k.dice, settledWrong, 2) {
 		w.legs.entry(leg.ID).misSettled = true
 		if len(fills) > 0 {

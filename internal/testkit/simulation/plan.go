@@ -86,6 +86,8 @@ func (w *world) scheduleFaults() {
 			w.venues.restartBook()
 		case w.strikes(d, brokerRestart, 12):
 			w.venues.restartBroker()
+		case w.strikes(d, recordReplaced, 8):
+			w.venues.replaceRecord(d)
 		case w.strikes(d, storeAway, 15):
 			w.storage.awayUntil = w.elapsed + d.between(0, 2*time.Second)
 		case w.strikes(d, storeFull, 25):

@@ -45,6 +45,7 @@ const (
 	updateOvertaken   Happening = "update out of order"
 	bookRestart       Happening = "Display Book restarts"
 	brokerRestart     Happening = "Routing Broker restarts"
+	recordReplaced    Happening = "plugin swapped for one with another record"
 	haltInSweep       Happening = "halt in mid-sweep"
 	answerLost        Happening = "lost answer to a client"
 	settledWrong      Happening = "leg settled wrongly"
@@ -53,7 +54,7 @@ const (
 // steadyFaults strike at the same moments however much is stored.
 var steadyFaults = []Happening{
 	handover, legLate, legRepeated, legLost, resultLate, resultRepeated, resultLost, resultNonsense, quoteFades,
-	updateLate, updateRepeated, updateOvertaken, bookRestart, brokerRestart, haltInSweep, answerLost, settledWrong,
+	updateLate, updateRepeated, updateOvertaken, bookRestart, brokerRestart, recordReplaced, haltInSweep, answerLost, settledWrong,
 }
 
 var faults = append([]Happening{
@@ -77,6 +78,9 @@ const (
 	legDoubted     Happening = "leg in doubt"
 	legSettled     Happening = "leg settled by an operator"
 	legDisputed    Happening = "settlement disputed"
+	legWithdrawn   Happening = "leg too old to send"
+	legRedirected  Happening = "leg planned for a plugin that has gone"
+	queryRefused   Happening = "query refused for want of the record"
 	cancelQueued   Happening = "cancel waits for legs"
 	replaceQueued  Happening = "replace waits for legs"
 	orderExpired   Happening = "expiry"
@@ -97,7 +101,8 @@ const (
 // Happenings lists all that a Tally counts.
 var Happenings = slices.Concat(faults, []Happening{
 	pairCrossed, manyCrossed, bookSwept, awaySwept, bothSwept, darkSwept, pegFilled, mtvFilled, oddLotFilled,
-	legShort, legDoubted, legSettled, legDisputed, cancelQueued, replaceQueued, orderExpired, tradeBusted, userBlocked,
+	legShort, legDoubted, legSettled, legDisputed, legWithdrawn, legRedirected, queryRefused,
+	cancelQueued, replaceQueued, orderExpired, tradeBusted, userBlocked,
 	symbolDelisted, retryRepeated, twoLeaders, commitFenced, closeInSweep, dayRolled, legCarried,
 	queuesCompared, queuesProbed, bookSearched,
 })

@@ -18,18 +18,22 @@ var awayMarkets = []market.Venue{"ARCA", "BATS", "NSDQ"}
 type venues struct {
 	w *world
 	// dice move the market, and wire delays and loses what passes between it and the nodes.
-	dice, wire dice
-	book       *booksim.Exchange
-	broker     *brokersim.Broker
-	books      feed[dbk.Update]
-	quotes     feed[routingbroker.Update]
+	dice, wire               dice
+	book                     *booksim.Exchange
+	broker                   *brokersim.Broker
+	books                    feed[dbk.Update]
+	quotes                   feed[routingbroker.Update]
+	bookPlugin, brokerPlugin plugin
+	// bookTrades drains the running book's updates into traded.
+	bookTrades func() ([]dbk.Update, error)
+	traded     volume
 	// drift is how many steps the market stands above the plan's centre.
 	drift      int
 	bookOrders int
 }
 
 func newVenues(w *world) *venues {
-	v := &venues{w: w, dice: newDice(w.Seed, "market"), wire: newDice(w.Seed, "wire")}
+	v := &venues{w: w, dice: newDice(w.Seed, "market"), wire: newDice(w.Seed, "wire"), traded: volume{}}
 	v.books = feed[dbk.Update]{
 		w: w, wire: v.wire, seq: func(u *dbk.Update) *market.Seq { return &u.Seq },
 		deliver: (*node).takeBooks, lose: (*node).loseBook,
@@ -48,6 +52,9 @@ func newVenues(w *world) *venues {
 
 func (v *venues) restartBook() {
 	v.book = must(booksim.New(booksim.Options{Rules: v.w.plan.rules, Away: awayLink{v}}))
+	v.bookPlugin.process++
+	v.bookTrades, _ = v.book.Follow()
+	v.countTrades()
 	v.books.restart(v.book.Follow)
 	for _, symbol := range v.w.plan.symbols {
 		v.direct(symbol, fmt.Sprintf("symbol %s %s", symbol, pick(v.dice, "", "", "lrp=0.03")))
@@ -59,6 +66,7 @@ func (v *venues) restartBook() {
 func (v *venues) restartBroker() {
 	// Legs for the Display Book are given to it directly, so that each finds the instance that has its record.
 	v.broker = must(brokersim.New(nil, ""))
+	v.brokerPlugin.process++
 	v.quotes.restart(v.broker.Follow)
 	for _, symbol := range v.w.plan.symbols {
 		v.quote(symbol, pick(v.dice, awayMarkets...))
@@ -83,6 +91,7 @@ func (v *venues) watch(n *node) {
 
 // flush sends the nodes whatever the venues have published.
 func (v *venues) flush() {
+	v.countTrades()
 	v.books.flush()
 	v.quotes.flush()
 }
