@@ -12,6 +12,8 @@ func wordsFor(top int64) int { return int(top/64) + 1 }
 // top returns the highest number that b has room for.
 func (b bitset) top() int64 { return int64(len(b))*64 - 1 }
 
+func (b bitset) has(n int64) bool { return b[n/64]>>(n%64)&1 != 0 }
+
 // fill adds the numbers of a span, which must fit.
 func (b bitset) fill(s span) {
 	for word := s.lo / 64; word <= s.hi/64; word++ {
@@ -36,6 +38,16 @@ func (b bitset) orShifted(from bitset, shift int64) {
 		b[i] |= from[i]<<rest | from[i-1]>>(64-rest)
 	}
 	b[0] |= from[0] << rest
+}
+
+// smear adds every member raised by 1 to width, and returns the words that it went over. Each pass doubles the width done.
+func (b bitset) smear(width int64) (words int) {
+	for done := int64(0); done < width; words += len(b) {
+		shift := min(done+1, width-done)
+		b.orShifted(b, shift)
+		done += shift
+	}
+	return words
 }
 
 // run returns the first unbroken run of members at or above from.

@@ -10,8 +10,16 @@ const (
 	keptSpans = 1 << 12
 	// sweepSteps is what the takers of one queue may spend between them.
 	sweepSteps = 1 << 26
-	// crowdSteps is what they have left once a plan is past the promise of an exact answer.
+	// crowdSteps is what they, or the singles of a side, have left once a plan is past the promise of an exact answer.
 	crowdSteps = 1 << 22
+	// promisedGroups is how many groups on both sides still get an exact answer, and promisedBranches what that can take.
+	promisedGroups   = 4
+	promisedBranches = 1<<(promisedGroups+1) - 1
+	// branchSteps is what may be spent on more groups than that, and partySteps what it costs to take up one party.
+	branchSteps = 1 << 23
+	partySteps  = 32
+	// singleSteps is what the singles of one side may spend between them.
+	singleSteps = 1 << 29
 	// keptAnswers is how many numbers a planner keeps to describe one queue's fruitless sweeps.
 	keptAnswers = 1 << 15
 )

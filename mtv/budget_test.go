@@ -3,6 +3,7 @@ package mtv
 import (
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"testing"
 
 	"nybx/market"
@@ -143,5 +144,90 @@ func TestPastTheBudget(t *testing.T) {
 				t.Error("two orders with no MTV did not trade")
 			}
 		})
+	}
+}
+
+func TestPastTheBudgetASingleOrderStillCrosses(t *testing.T) {
+	const orders = 997
+	for name, add := range map[string]func(*book) OrderID{
+		"a pair at the back of both queues": func(b *book) OrderID {
+			b.add(market.Buy, midpoint, 20_011, 20_011)
+			return b.add(market.Sell, midpoint, 20_011, 20_011).ID
+		},
+		"one against several from the back": func(b *book) OrderID {
+			shares := b.sells[orders-1].Left + b.sells[orders-2].Left + b.sells[orders-3].Left + 1
+			b.add(market.Sell, midpoint, 1, 1)
+			return b.add(market.Buy, midpoint, shares, shares).ID
+		},
+		"a pair behind a pair of one group": func(b *book) OrderID {
+			b.add(market.Buy, midpoint, 20_011, 20_011).Group = 1
+			b.add(market.Sell, midpoint, 20_011, 20_011).Group = 1
+			sell := b.add(market.Sell, midpoint, 20_011, 20_011)
+			sell.Each = true
+			return sell.ID
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			b := deadlocked(orders, 1, market.MaxShares/4)
+			var planner Planner
+			var round Round
+			if planner.Plan(b.snapshot(), &round) || !planner.Limited() {
+				t.Fatalf("limited %t, round %+v; want a limited search that finds nothing", planner.Limited(), round.Trades)
+			}
+			if why := planner.Explain(b.snapshot(), market.Buy, b.buys[0]); !strings.HasSuffix(why, "a round may exist that it did not find") {
+				t.Errorf("an order waits because %q", why)
+			}
+			id := add(b)
+			b.arrived = 0
+			for filled := false; !filled; filled = traded(&round, id) > 0 {
+				if !planner.Plan(b.snapshot(), &round) {
+					t.Fatalf("order %d is left untraded", id)
+				}
+				if err := b.apply(&round); err != nil {
+					t.Fatal(err)
+				}
+			}
+		})
+	}
+}
+
+func TestTheSearchIsExactWithFourGroupsAndEach(t *testing.T) {
+	b := deadlocked(59, market.RoundLot, market.MaxShares/4)
+	for i := range b.buys {
+		b.buys[i].Group, b.sells[i].Group = Group(i%5), Group(i%5)
+		b.buys[i].Each, b.sells[i].Each = i%3 == 0, i%3 == 1
+	}
+	// Each group's own pair could cross, were it not for the group.
+	for g := range Group(promisedGroups) {
+		b.add(market.Sell, midpoint, market.MaxShares-100*market.Shares(g), market.MaxShares-100*market.Shares(g)).Group = g + 1
+		b.add(market.Buy, midpoint, market.MaxShares-100*market.Shares(g), market.MaxShares-100*market.Shares(g)).Group = g + 1
+	}
+	var planner Planner
+	var round Round
+	if !planner.Plan(b.snapshot(), &round) || planner.Limited() {
+		t.Fatalf("limited %t, round %+v; want an exact answer", planner.Limited(), round.Trades)
+	}
+	if err := b.apply(&round); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestManyGroupsOnBothSidesTradeInFewRounds(t *testing.T) {
+	b := &book{lit: Lit{NBBO: market.NBBO{Bid: bid, Offer: offer}}}
+	for _, side := range []market.Side{market.Buy, market.Sell} {
+		for g := range Group(1000) {
+			b.add(side, midpoint, 100, 0).Group = g + 1
+		}
+	}
+	var planner Planner
+	var round Round
+	rounds := 0
+	for ; planner.Plan(b.snapshot(), &round); rounds++ {
+		if err := b.apply(&round); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if rounds > 20 || len(b.buys) > 1 {
+		t.Errorf("%d rounds left %d buys", rounds, len(b.buys))
 	}
 }

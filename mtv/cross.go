@@ -12,23 +12,54 @@ type party struct {
 	price       market.Price
 	floor, left market.Shares
 	gets        market.Shares
+	group       Group
+	each        bool
+	// arrived and rank, its place in the ranking of all the parties, are set only for a search.
+	arrived bool
+	rank    int
 }
 
 // flexible reports whether the party takes any number of shares.
 func (p *party) flexible() bool { return p.floor == 1 }
 
+// Sides as indexes.
+const buySide, sellSide = 0, 1
+
+// sides holds some buys and some sells, each in queue order.
+type sides [2][]party
+
 // parties is one side of a cross, in queue order.
 type parties struct {
-	list            []party
-	total, flexible market.Shares
-	next            int // the reader's next entry
-	ended           bool
+	side    int
+	list    []party
+	total   market.Shares
+	anyEach bool
+	next    int // the reader's next entry
+	ended   bool
+
+	// free adds up the first counted parties that could trade any number of shares with any party of
+	// the other side, and largest is the most that one of them has. They are counted once that side has ended.
+	counted       int
+	free, largest market.Shares
+}
+
+// groupSides holds, for each group, a bit for each side that it is on.
+type groupSides map[Group]uint8
+
+const bothSides = 1<<buySide | 1<<sellSide
+
+func (g *groupSides) add(group Group, side int) {
+	if *g == nil {
+		*g = groupSides{}
+	}
+	(*g)[group] |= 1 << side
 }
 
 // cross is the planner's scratch memory for crosses.
 type cross struct {
 	buys, sells parties
-	exact       exactCross
+	groups      groupSides
+	search      crossSearch
 }
 
 // planCross finds the best cross and notes its shares in the readers' entries.
@@ -42,12 +73,12 @@ func (p *Planner) planCross() bool {
 		return false
 	}
 	buys, sells := c.buys.list, c.sells.list
-	found := fillInOrder(buys, sells)
+	found := fillInOrder(buys, sells) && c.allows(buys, sells)
 	if !found {
 		// Often all that is in the way is an order whose floor is above the whole of the other side.
 		buys = slices.DeleteFunc(buys, func(b party) bool { return b.floor > c.sells.total })
 		sells = slices.DeleteFunc(sells, func(s party) bool { return s.floor > c.buys.total })
-		found = fillInOrder(buys, sells) || p.searchCross(buys, sells)
+		found = fillInOrder(buys, sells) && c.allows(buys, sells) || p.searchCross(sides{buys, sells})
 	}
 	if !found {
 		return false
@@ -55,6 +86,16 @@ func (p *Planner) planCross() bool {
 	bought, sold := p.buys.award(buys), p.sells.award(sells)
 	assert(bought == sold, "a cross buys and sells different totals")
 	return bought > 0
+}
+
+// allows reports whether the parties' shares keep to their groups and to the MTVs on each fill.
+func (c *cross) allows(buys, sells []party) bool {
+	if !c.buys.anyEach && !c.sells.anyEach && len(c.groups) == 0 {
+		return true
+	}
+	lists := sides{buys, sells}
+	_, group := c.search.sharedGroup(lists)
+	return group == 0 && !breaksEach(lists)
 }
 
 // award notes one side's shares of the cross in the entries, and returns their total.
@@ -68,14 +109,16 @@ func (r *reader) award(list []party) (total market.Shares) {
 	return total
 }
 
-// gatherParties reads both queues until one ends and the other's flexible orders alone could fill it.
-// An order behind those can get nothing, since its shares could always go to one of them.
+// gatherParties reads both queues until one ends and the other covers it.
 func (p *Planner) gatherParties() {
 	buys, sells := &p.cross.buys, &p.cross.sells
-	*buys, *sells = parties{list: buys.list[:0]}, parties{list: sells.list[:0]}
+	*buys, *sells = parties{side: buySide, list: buys.list[:0]}, parties{side: sellSide, list: sells.list[:0]}
+	if len(p.cross.groups) > 0 {
+		clear(p.cross.groups)
+	}
 	for {
 		switch {
-		case buys.ended && (sells.ended || sells.flexible >= buys.total), sells.ended && buys.flexible >= sells.total:
+		case buys.ended && (sells.ended || p.cross.covers(sells, buys)), sells.ended && p.cross.covers(buys, sells):
 			return
 		case sells.ended || !buys.ended && buys.total <= sells.total:
 			p.gatherOne(buys, &p.buys, &p.sells)
@@ -83,6 +126,20 @@ func (p *Planner) gatherParties() {
 			p.gatherOne(sells, &p.sells, &p.buys)
 		}
 	}
+}
+
+// covers reports whether the flexible orders read so far could fill the side that has ended. An order behind them can
+// then get nothing, since its shares could always go to them. Against an MTV on each fill, one of them alone must do.
+func (c *cross) covers(own, ended *parties) bool {
+	for ; own.counted < len(own.list); own.counted++ {
+		if p := &own.list[own.counted]; p.flexible() && !p.each && (p.group == 0 || c.groups[p.group] != bothSides) {
+			own.free, own.largest = own.free+p.left, max(own.largest, p.left)
+		}
+	}
+	if ended.anyEach {
+		return own.largest >= ended.total
+	}
+	return own.free >= ended.total
 }
 
 // gatherOne reads a side's next order, and makes it a party if the lit market lets it trade in the dark.
@@ -110,8 +167,11 @@ func (p *Planner) gatherOne(into *parties, own, contra *reader) {
 		last := &into.list[len(into.list)-1]
 		last.entry, last.price, last.floor, last.left = into.next, e.Price, e.floor, e.Left
 		into.total += e.Left
-		if e.floor == 1 {
-			into.flexible += e.Left
+		if e.Each || e.Group != 0 {
+			last.each, last.group, into.anyEach = e.Each, e.Group, into.anyEach || e.Each
+			if e.Group != 0 {
+				p.cross.groups.add(e.Group, into.side)
+			}
 		}
 	}
 	into.next++

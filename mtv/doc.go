@@ -31,8 +31,13 @@
 // The sets are kept as ranges while those are few and as bits once they are many (totals.go), in units of the sizes'
 // greatest common divisor (balance.go).
 //
+// Two terms restrict who may share a cross: a self-trade prevention group may be on only one side, and an order with an MTV
+// on each fill needs a single order on the other side. Both are met by running that search on smaller lists, and keeping the
+// best result (crosssearch.go and single.go).
+//
 // A search has a budget of steps and memory, never of time (budget.go). Past it, the planner searches fewer orders and
-// says so through Limited. It remembers its last fruitless search, so a quote that changes no floor repeats no work.
+// says so through Limited, but still finds any cross that has a single order on one side. It remembers its last fruitless
+// search, so a quote that changes no floor repeats no work.
 //
 // # Invariants
 //

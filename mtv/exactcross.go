@@ -6,9 +6,6 @@ import (
 	"nybx/market"
 )
 
-// Sides as indexes.
-const buySide, sellSide = 0, 1
-
 // cut is how many buys and sells, from the front, all meet each other at one price. Every buy in a
 // cross must meet every sell, so a cross lies within one cut, and within a cut only sizes matter.
 type cut [2]int
@@ -19,7 +16,7 @@ type turn struct {
 	*party
 }
 
-// exactCross finds the best cross when floors make it a subset-sum problem.
+// exactCross finds the best cross when floors make it a subset-sum problem. It knows nothing of groups or of MTVs on each fill.
 //
 // Each side's totals are built apart and then compared, which needs the square root of the
 // memory that their differences would. Flexible orders stay out of the sets: together they
@@ -33,69 +30,42 @@ type exactCross struct {
 	ranking  []turn
 	sets     [2][]totals
 	trial    []market.Shares // by place in the ranking
-
-	// question describes this search, and fruitless the last that found nothing.
-	question, fruitless []market.Shares
-	fruitlessLimited    bool
 }
 
-// searchCross gives the parties their shares in the best cross, and reports whether there is one.
-func (p *Planner) searchCross(buys, sells []party) bool {
-	x := &p.cross.exact
-	x.search = &p.search
-	lists, readers := [2][]party{buys, sells}, [2]*reader{&p.buys, &p.sells}
-
-	crowd := x.admit(lists, readers, p.arrived, tiers[0])
-	x.describe()
-	if slices.Equal(x.question, x.fruitless) {
-		p.limited = x.fruitlessLimited
-		return false
-	}
+// find gives the parties their shares in the best cross of the first tier that fits its budget. It reports
+// whether there is a cross, whether orders were left out of the search, and how many steps it took.
+func (x *exactCross) find(lists sides) (found, limited bool, steps int) {
 	defer func() { forget(x.sets[buySide]); forget(x.sets[sellSide]) }()
+	crowd := x.admit(lists, tiers[0])
 	for _, t := range tiersFor(crowd) {
 		if t.orders < crowd {
-			p.limited = true
-			x.admit(lists, readers, p.arrived, t)
+			limited = true
+			x.admit(lists, t)
 		}
 		x.budget = t.budget
-		found := x.solve(readers)
-		if x.spent() {
-			continue
+		found = x.solve()
+		steps += t.budget.steps - x.steps
+		if !x.spent() {
+			return found, limited, steps
 		}
-		if !found {
-			x.question, x.fruitless, x.fruitlessLimited = x.fruitless, x.question, p.limited
-		}
-		return found
+		lists.clearShares()
 	}
-	p.limited = true
-	return fillFlexible(buys, sells)
-}
-
-// fillFlexible is the last resort: the orders with no floor trade with each other.
-func fillFlexible(buys, sells []party) bool {
-	for _, list := range [][]party{buys, sells} {
-		for i := range list {
-			if !list[i].flexible() {
-				list[i].left = 0
-			}
-		}
-	}
-	return fillInOrder(buys, sells)
+	return false, true, steps
 }
 
 // admit picks the parties that a tier searches. It returns the most parties with a floor on one side.
-func (x *exactCross) admit(lists [2][]party, readers [2]*reader, arrived OrderID, t tier) (crowd int) {
+func (x *exactCross) admit(lists sides, t tier) (crowd int) {
 	x.grid = 0
+	lists.clearShares()
 	for side, list := range lists {
-		isArrival := func(p party) bool { return !p.flexible() && readers[side].entries[p.entry].ID == arrived }
+		isArrival := func(p party) bool { return !p.flexible() && p.arrived }
 		quota, count := newQuota(t, slices.ContainsFunc(list, isArrival)), 0
 		x.admitted[side] = x.admitted[side][:0]
 		for i := range list {
 			p := &list[i]
-			p.gets = 0
 			if !p.flexible() {
 				count++
-				within := quota.take(isArrival(*p))
+				within := quota.take(p.arrived)
 				if !within {
 					continue
 				}
@@ -127,24 +97,8 @@ func (x *exactCross) findCuts() {
 	}
 }
 
-// describe notes all that decides whether a cross exists. Prices matter only through the cuts,
-// so a quote that moves pegs and changes no floor does not start the search again.
-func (x *exactCross) describe() {
-	q := x.question[:0]
-	for _, admitted := range x.admitted {
-		for _, p := range admitted {
-			q = append(q, p.floor, p.left)
-		}
-		q = append(q, 0)
-	}
-	for _, c := range x.cuts {
-		q = append(q, market.Shares(c[buySide]), market.Shares(c[sellSide]))
-	}
-	x.question = q
-}
-
 // solve gives the admitted parties the best cross of any cut. Its answer means nothing if the budget runs out.
-func (x *exactCross) solve(readers [2]*reader) bool {
+func (x *exactCross) solve() bool {
 	memory := x.memory
 	x.limit = x.grid.cell(min(sumLeft(x.admitted[buySide]), sumLeft(x.admitted[sellSide]))) + 1
 	x.restart(memory)
@@ -153,7 +107,7 @@ func (x *exactCross) solve(readers [2]*reader) bool {
 		return false
 	}
 
-	x.rank(readers)
+	x.rank()
 	// A cut that holds more of the head of the ranking is likelier to win, and so to rule out the others.
 	if len(x.cuts) > 1 {
 		slices.SortStableFunc(x.cuts, func(a, b cut) int { return x.head(b) - x.head(a) })
@@ -230,13 +184,13 @@ func (x *exactCross) push(side int, p *party) {
 }
 
 // rank merges the admitted parties of both sides into the ranking.
-func (x *exactCross) rank(readers [2]*reader) {
+func (x *exactCross) rank() {
 	x.ranking = x.ranking[:0]
 	var at cut
-	head := func(side int) Stamp { return readers[side].entries[x.admitted[side][at[side]].entry].rank }
+	head := func(side int) int { return x.admitted[side][at[side]].rank }
 	for range len(x.admitted[buySide]) + len(x.admitted[sellSide]) {
 		side := buySide
-		if at[buySide] == len(x.admitted[buySide]) || at[sellSide] < len(x.admitted[sellSide]) && head(sellSide).Before(head(buySide)) {
+		if at[buySide] == len(x.admitted[buySide]) || at[sellSide] < len(x.admitted[sellSide]) && head(sellSide) < head(buySide) {
 			side = sellSide
 		}
 		x.ranking = append(x.ranking, turn{side, at[side], x.admitted[side][at[side]]})

@@ -75,7 +75,7 @@ func (p *Planner) searchSweep(s *sweep) bool {
 // describe notes all that decides whether a sweep exists. Prices matter only through the order of the rungs.
 func (s *sweep) describe() {
 	q := s.exact.question[:0]
-	q = append(q, market.Shares(len(s.rungs)), s.taker.Left, s.taker.MTV-s.taker.credit)
+	q = append(q, market.Shares(len(s.rungs)), s.lot.Shares(), s.taker.Left, s.taker.MTV-s.taker.credit)
 	for _, r := range s.rungs {
 		q = append(q, market.Shares(r.kind), r.floor, r.size)
 	}
@@ -120,7 +120,7 @@ func (s *sweep) exists(search *search) bool {
 	for _, r := range s.rungs {
 		switch {
 		case r.kind != darkRung:
-			if leaves(market.RoundLot, r.size-1) || leaves(0, min(market.RoundLot-1, s.mostLeft(lit, away))) {
+			if leaves(s.lot.Shares(), r.size-1) || leaves(0, min(s.lot.Shares()-1, s.mostLeft(lit, away))) {
 				return true
 			}
 			lit, away = r.count(lit, away, +1)
@@ -170,8 +170,8 @@ func (s *sweep) findGoodStates(search *search) {
 		if r.kind != darkRung {
 			// A taker with fewer shares than the rung ends here, and is valid if it takes a round lot.
 			lit, away = r.count(lit, away, -1)
-			end(market.RoundLot, r.size-1)
-			end(0, min(market.RoundLot-1, s.mostLeft(lit, away)))
+			end(s.lot.Shares(), r.size-1)
+			end(0, min(s.lot.Shares()-1, s.mostLeft(lit, away)))
 		} else if r.size > 0 {
 			good, x.ends = search.below(good, x.ends), x.ends[:0]
 			x.after = append(x.after, good)

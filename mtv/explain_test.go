@@ -21,6 +21,29 @@ func TestExplain(t *testing.T) {
 			offered(b)
 			b.add(market.Buy, high, 100_000, 95_000).Restricted = true
 		},
+		"MTV 500 on each fill; the largest seller in the Facility has 400": func(b *book) {
+			b.add(market.Sell, bid, 400, 0)
+			b.add(market.Sell, bid, 400, 0)
+			b.add(market.Buy, high, 500, 500).Each = true
+		},
+		"MTV 500 on each fill, so it trades only in the Facility, which has no seller for it": func(b *book) {
+			offered(b)
+			b.add(market.Buy, high, 500, 500).Each = true
+		},
+		"the only sellers in the Facility at or below 20.14 are in its own group": func(b *book) {
+			b.add(market.Sell, bid, 400, 0).Group = 1
+			b.add(market.Buy, high, 500, 0).Group = 1
+		},
+		"MTV 500; 200 available: 200 in the Facility; 400 more are in its own group": func(b *book) {
+			b.add(market.Sell, bid, 400, 0).Group = 1
+			b.add(market.Sell, bid, 200, 0)
+			b.add(market.Buy, high, 500, 500).Group = 1
+		},
+		"500 in the Facility, but no set of orders meets the sellers' MTVs, some of them on each fill": func(b *book) {
+			b.add(market.Sell, bid, 500, 500).Each = true
+			b.add(market.Buy, high, 300, 0)
+			b.add(market.Buy, high, 300, 0)
+		},
 		"NBBO is crossed": func(b *book) {
 			b.lit.NBBO.Bid = high
 			b.add(market.Buy, high, 100, 0)

@@ -41,14 +41,14 @@ func (b *book) add(side market.Side, price market.Price, shares, mtv market.Shar
 }
 
 // randomInterest draws one side of the lit market, which has no quote better than best.
-func randomInterest(r *rand.Rand, side market.Side, best market.Price) (in Interest, quote market.Price) {
+func randomInterest(r *rand.Rand, side market.Side, best market.Price, lot market.Lot) (in Interest, quote market.Price) {
 	back := func(cents int) market.Price {
 		if side == market.Buy {
 			cents = -cents
 		}
 		return best + market.Price(cents)*market.Cent
 	}
-	lots := func() market.Shares { return market.Shares(1+r.IntN(3)) * market.RoundLot }
+	lots := func() market.Shares { return market.Shares(1+r.IntN(3)) * lot.Shares() }
 	show := func(price market.Price) {
 		if quote == 0 || side.Better(price, quote) {
 			quote = price
@@ -77,20 +77,25 @@ func randomInterest(r *rand.Rand, side market.Side, best market.Price) (in Inter
 }
 
 func randomBook(r *rand.Rand) *book {
-	b := &book{}
-	b.lit.Bids, b.lit.NBBO.Bid = randomInterest(r, market.Buy, bid)
-	b.lit.Offers, b.lit.NBBO.Offer = randomInterest(r, market.Sell, bid+market.Price(r.IntN(7)-1)*market.Cent)
+	b := &book{lit: Lit{Lot: []market.Lot{0, 0, 40, 10}[r.IntN(4)]}}
+	b.lit.Bids, b.lit.NBBO.Bid = randomInterest(r, market.Buy, bid, b.lit.Lot)
+	b.lit.Offers, b.lit.NBBO.Offer = randomInterest(r, market.Sell, bid+market.Price(r.IntN(7)-1)*market.Cent, b.lit.Lot)
 	// A hidden level that is through the other side's quote never reaches the planner.
 	b.lit.Bids.Book = slices.DeleteFunc(b.lit.Bids.Book, func(l market.Level) bool { return b.lit.NBBO.Offer != 0 && l.Price > b.lit.NBBO.Offer })
 	b.lit.Offers.Book = slices.DeleteFunc(b.lit.Offers.Book, func(l market.Level) bool { return l.Price < b.lit.NBBO.Bid })
 
 	unit, reach := []int{100, 100, 50, 1}[r.IntN(4)], 2+r.IntN(11)
 	size := func(most market.Shares) market.Shares { return market.Shares(unit * (1 + r.IntN(int(most)/unit))) }
+	terms := r.IntN(2) == 0
 	for range 2 + r.IntN(8) {
 		side, left := market.Buy+market.Side(r.IntN(2)), size(900)
 		mtv := []market.Shares{0, left, left, size(left)}[r.IntN(4)]
 		price := bid + market.Price(2+r.IntN(reach)-reach/2)*market.Cent
-		b.add(side, price, left, mtv).Restricted = r.IntN(3) == 0
+		o := b.add(side, price, left, mtv)
+		o.Restricted = r.IntN(3) == 0
+		if terms {
+			o.Each, o.Group = mtv > 0 && r.IntN(3) == 0, Group(r.IntN(3))
+		}
 	}
 	return b
 }
@@ -159,13 +164,19 @@ func (b *book) checkOrder(side market.Side, o Order, dark market.Shares, round *
 	}
 	for _, t := range round.Trades {
 		if t.Buy == o.ID || t.Sell == o.ID {
+			if o.Each && (t.Shares < o.MTV || o.ID == round.Taker) {
+				return fmt.Errorf("a fill of %s with an MTV of %s on each", t.Shares, o.MTV)
+			}
+			if slices.ContainsFunc(b.queue(side.Opposite()), func(c Order) bool { return (c.ID == t.Buy || c.ID == t.Sell) && oneGroup(o, c) }) {
+				return fmt.Errorf("a trade within group %d", o.Group)
+			}
 			if err := b.checkPrice(side, o, Leg{market.NYBX, market.Level{Price: t.Price}}, legs); err != nil {
 				return err
 			}
 		}
 	}
 	for _, leg := range legs {
-		if leg.Shares != leg.Shares.RoundLots() || leg.Shares <= 0 {
+		if leg.Shares%b.lit.Lot.Shares() != 0 || leg.Shares <= 0 {
 			return fmt.Errorf("a leg of %s shares", leg.Shares)
 		}
 		if err := b.checkPrice(side, o, leg, legs); err != nil {
@@ -261,4 +272,102 @@ func TestCrossesOfLargeOddSizesAgreeWithBruteForce(t *testing.T) {
 	if crosses == 0 {
 		t.Error("no book had a cross")
 	}
+}
+
+// darkBook has only orders that may cross, so that groups and MTVs on each fill decide most of its rounds.
+func darkBook(r *rand.Rand) *book {
+	b := &book{lit: Lit{NBBO: market.NBBO{Bid: bid, Offer: offer}}}
+	unit, groups, eachOdds := []int{100, 1}[r.IntN(2)], 1+r.IntN(6), 2+r.IntN(8)
+	for range 4 + r.IntN(8) {
+		side, left := market.Buy+market.Side(r.IntN(2)), market.Shares(unit*(1+r.IntN(12)))
+		mtv := []market.Shares{0, 0, left, left, market.Shares(1 + r.Int64N(int64(left)))}[r.IntN(5)]
+		o := b.add(side, midpoint+market.Price(r.IntN(3)+1-int(side))*market.Cent, left, mtv)
+		o.Each, o.Group = mtv > 0 && r.IntN(eachOdds) == 0, Group(r.IntN(groups))
+	}
+	return b
+}
+
+func TestCrossesWithGroupsAndEachAgreeWithBruteForce(t *testing.T) {
+	var planner Planner
+	var round Round
+	for seed := range *books / 2 {
+		b := darkBook(rand.New(rand.NewPCG(seed, 2)))
+		for found := true; found; {
+			want := b.bestCross()
+			found = planner.Plan(b.snapshot(), &round)
+			if found != (want != nil) || planner.Limited() || found && !slices.Equal(round.Trades, want.round.Trades) {
+				t.Fatalf("seed %d: in %+v\n got %t %+v\nwant %+v", seed, *b, found, round.Trades, want)
+			}
+			if found {
+				if err := b.apply(&round); err != nil {
+					t.Fatalf("seed %d: %v in %+v", seed, err, round)
+				}
+			}
+		}
+	}
+}
+
+// The search for a single runs only in a crowd, which brute force cannot check, so here it is run on small books.
+func TestTheSearchForASingleAgreesWithBruteForce(t *testing.T) {
+	crosses := 0
+	for seed := range *books / 4 {
+		r := rand.New(rand.NewPCG(seed, 3))
+		b := darkBook(r)
+		for _, queue := range [][]Order{b.buys, b.sells} {
+			for i := range queue {
+				if o := &queue[i]; seed%2 == 0 { // Sizes like these take the totals from spans to bits.
+					o.Left = market.Shares(2 + r.IntN(600))
+					o.MTV = max(1, o.Left-market.Shares(r.IntN(2)*r.IntN(3)))
+				}
+			}
+		}
+		var p Planner
+		p.begin(b.snapshot())
+		p.gatherParties()
+		s := &p.cross.search
+		s.all = sides{p.cross.buys.list, p.cross.sells.list}
+		p.label(s.all)
+		for side := range s.all {
+			s.best = nil
+			s.findAnySingle(side)
+			var chosen [2][]Order
+			var totals [2]market.Shares
+			for at, party := range s.all.ranking() {
+				if i := slices.IndexFunc(s.best, func(a allotment) bool { return a.rank == party.rank }); i >= 0 {
+					o := [2]reader{p.buys, p.sells}[at].entries[party.entry].Order
+					if shares := s.best[i].shares; shares < o.MTV || shares > o.Left {
+						t.Fatalf("seed %d: %+v gets %s", seed, o, shares)
+					}
+					chosen[at], totals[at] = append(chosen[at], o), totals[at]+s.best[i].shares
+				}
+			}
+			found := len(s.best) > 0
+			if found && (len(chosen[side]) != 1 || totals[0] != totals[1] || !b.allMeet(chosen[0], chosen[1]) || !termsAllow(chosen[0], chosen[1])) ||
+				!found && b.hasSingle(&p, side) {
+				t.Fatalf("seed %d, side %d: in %+v\n got %+v", seed, side, *b, chosen)
+			}
+			crosses += len(s.best)
+		}
+	}
+	if crosses == 0 {
+		t.Error("no book had a cross")
+	}
+}
+
+// hasSingle reports whether the planner's parties hold a cross with a single order on this side.
+func (b *book) hasSingle(p *Planner, side int) bool {
+	var orders [2][]Order
+	for at, party := range p.cross.search.all.ranking() {
+		orders[at] = append(orders[at], [2]reader{p.buys, p.sells}[at].entries[party.entry].Order)
+	}
+	for _, single := range orders[side] {
+		for _, contras := range subsets(orders[1-side]) {
+			var c [2][]Order
+			c[side], c[1-side] = []Order{single}, contras
+			if b.allMeet(c[0], c[1]) && termsAllow(c[0], c[1]) && b.cross(c[0], c[1]) != nil {
+				return true
+			}
+		}
+	}
+	return false
 }

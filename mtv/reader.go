@@ -14,6 +14,8 @@ type entry struct {
 	// by it gives the ranking, which always takes the older of the two heads.
 	rank Stamp
 	gets [candidates]market.Shares
+	// pastGroup, once it is known, is the index of the next entry that is not of this one's group.
+	pastGroup int
 }
 
 // reader reads one queue on demand and remembers what it read.
@@ -60,14 +62,14 @@ func (r *reader) read() bool {
 		r.entries = r.entries[:last]
 		return false
 	}
-	e.credit, e.floor, e.gets = 0, 1, [candidates]market.Shares{}
+	e.credit, e.floor, e.gets, e.pastGroup = 0, 1, [candidates]market.Shares{}, 0
 	e.rank.Priced, e.rank.Entered = e.Stamp.Priced, e.Stamp.Entered
 	if last > 0 && e.rank.Before(r.entries[last-1].rank) {
 		e.rank = r.entries[last-1].rank
 	}
 	r.total += e.Left
 	if e.MTV > 0 {
-		if !e.Restricted {
+		if !e.Restricted && !e.Each {
 			e.credit = r.facing.Credit(r.side, e.Price)
 		}
 		e.floor = max(1, e.MTV-e.credit)
@@ -78,6 +80,18 @@ func (r *reader) read() bool {
 		}
 	}
 	return true
+}
+
+// pastGroup returns the index of the first entry after i that is of another group. Many takers can ask at the cost of one.
+func (r *reader) pastGroup(i int) int {
+	if r.entries[i].pastGroup == 0 {
+		next := i + 1
+		for r.has(next) && r.entries[next].Group == r.entries[i].Group {
+			next++
+		}
+		r.entries[i].pastGroup = next
+	}
+	return r.entries[i].pastGroup
 }
 
 // bypass stops reading the orders whose MTVs are above all that they could meet, once the other queue has been read to its end.

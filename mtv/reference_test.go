@@ -82,7 +82,7 @@ func (b *book) reference() *outcome {
 	best := b.bestCross()
 	for _, side := range []market.Side{market.Buy, market.Sell} {
 		for _, taker := range b.queue(side) {
-			if sweep := b.sweep(side, taker); sweep != nil {
+			if sweep := b.sweep(side, taker); sweep != nil && !taker.Each {
 				best = b.better(best, sweep)
 				break
 			}
@@ -133,7 +133,7 @@ func (b *book) isClear(side market.Side, price market.Price) bool {
 
 func (b *book) credit(side market.Side, o Order) (credit market.Shares) {
 	for _, q := range b.lit.Facing(side).Away {
-		if !o.Restricted && side.Better(o.Price, q.Price) {
+		if !o.Restricted && !o.Each && side.Better(o.Price, q.Price) {
 			credit += q.Shares
 		}
 	}
@@ -159,7 +159,7 @@ func (b *book) bestCross() (best *outcome) {
 	allSells := subsets(b.sells)
 	for _, buys := range subsets(b.buys) {
 		for _, sells := range allSells {
-			if b.allMeet(buys, sells) {
+			if b.allMeet(buys, sells) && termsAllow(buys, sells) {
 				best = b.better(best, b.cross(buys, sells))
 			}
 		}
@@ -171,6 +171,19 @@ func (b *book) allMeet(buys, sells []Order) bool {
 	for _, buy := range buys {
 		for _, sell := range sells {
 			if price := b.tradePrice(buy, sell); buy.Price < sell.Price || !b.isClear(market.Buy, price) || !b.isClear(market.Sell, price) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func oneGroup(a, b Order) bool { return a.Group != 0 && a.Group == b.Group }
+
+func termsAllow(buys, sells []Order) bool {
+	for _, buy := range buys {
+		for _, sell := range sells {
+			if oneGroup(buy, sell) || buy.Each && len(sells) > 1 || sell.Each && len(buys) > 1 {
 				return false
 			}
 		}
@@ -235,7 +248,7 @@ func (b *book) ladder(side market.Side, taker Order) (ladder []step) {
 	}
 	for _, o := range b.queue(side.Opposite()) {
 		price, floor := b.tradePrice(taker, o), b.floor(side.Opposite(), o)
-		if b.lit.NBBO.Midpoint() != 0 && side.Allows(taker.Price, o.Price) && within(price) && b.isClear(side.Opposite(), price) && floor <= taker.Left {
+		if b.lit.NBBO.Midpoint() != 0 && side.Allows(taker.Price, o.Price) && within(price) && b.isClear(side.Opposite(), price) && floor <= taker.Left && !oneGroup(taker, o) {
 			ladder = append(ladder, step{market.NYBX, market.Level{Price: price, Shares: o.Left}, o.ID, floor})
 		}
 	}
@@ -257,6 +270,7 @@ func (b *book) ladder(side market.Side, taker Order) (ladder []step) {
 // climb is the search for one taker's sweep.
 type climb struct {
 	taker   Order
+	lot     market.Shares
 	credit  market.Shares
 	ladder  []step
 	takes   []market.Shares
@@ -273,7 +287,7 @@ func (c *climb) valid(left market.Shares) bool {
 			counted, shown = counted+c.takes[i], shown+s.Shares
 		}
 	}
-	return left < c.taker.Left && (counted+c.credit >= c.taker.MTV || lit > 0 && left < market.RoundLot && shown+c.credit >= c.taker.MTV)
+	return left < c.taker.Left && (counted+c.credit >= c.taker.MTV || lit > 0 && left < c.lot && shown+c.credit >= c.taker.MTV)
 }
 
 func (c *climb) from(i int, left market.Shares) bool {
@@ -285,7 +299,7 @@ func (c *climb) from(i int, left market.Shares) bool {
 	c.useless[state] = true
 	s := c.ladder[i]
 	if s.venue != market.NYBX {
-		if c.takes[i] = min(s.Shares, left.RoundLots()); c.takes[i] < s.Shares {
+		if c.takes[i] = min(s.Shares, left/c.lot*c.lot); c.takes[i] < s.Shares {
 			return c.valid(left - c.takes[i])
 		}
 		return c.from(i+1, left-s.Shares)
@@ -300,7 +314,7 @@ func (c *climb) from(i int, left market.Shares) bool {
 }
 
 func (b *book) sweep(side market.Side, taker Order) *outcome {
-	c := climb{taker: taker, credit: b.credit(side, taker), ladder: b.ladder(side, taker), useless: map[[2]market.Shares]bool{}}
+	c := climb{taker: taker, lot: b.lit.Lot.Shares(), credit: b.credit(side, taker), ladder: b.ladder(side, taker), useless: map[[2]market.Shares]bool{}}
 	if c.takes = make([]market.Shares, len(c.ladder)); !c.from(0, taker.Left) {
 		return nil
 	}
@@ -326,7 +340,7 @@ func (b *book) sweep(side market.Side, taker Order) *outcome {
 		out.gets[s.order] = shares
 		toBook.Shares -= shares
 	}
-	if toBook.Shares = toBook.Shares.RoundLots(); toBook.Price != 0 {
+	if toBook.Shares = toBook.Shares / c.lot * c.lot; toBook.Price != 0 {
 		out.round.Legs = append(out.round.Legs, Leg{market.NYSE, toBook})
 	}
 	return out

@@ -23,6 +23,7 @@ type rung struct {
 // sweep is one taker's walk up its ladder.
 type sweep struct {
 	own, contra *reader
+	lot         market.Lot
 	taker       entry
 	dark, rungs []rung
 	exact       exactSweep
@@ -31,10 +32,13 @@ type sweep struct {
 // planSweep finds the first order of a queue that has a valid sweep, and notes the shares in the readers' entries.
 func (p *Planner) planSweep(c candidate, own, contra *reader) bool {
 	s := &p.sweeps[c-buySweep]
-	s.own, s.contra = own, contra
+	s.own, s.contra, s.lot = own, contra, p.lit.Lot
 	p.search.steps, s.exact.recalled = sweepSteps, 0
 	// A taker that reaches nothing lit can only trade in the dark, where the best cross does at least as well.
 	for i := 0; own.has(i) && own.facing.reached(own.side, own.entries[i].Price); i++ {
+		if own.entries[i].Each {
+			continue
+		}
 		s.taker = own.entries[i]
 		if p.search.steps < 0 && s.taker.MTV > 0 && s.taker.ID != p.arrived {
 			p.limited = true
@@ -98,6 +102,10 @@ func (p *Planner) gatherDark(s *sweep) (total market.Shares) {
 	for i := 0; flexible < s.taker.Left && contra.has(i) && side.Allows(s.taker.Price, contra.entries[i].Price); i++ {
 		p.search.steps -= spanSteps
 		e := &contra.entries[i]
+		if e.Group != 0 && e.Group == s.taker.Group {
+			i = contra.pastGroup(i) - 1
+			continue
+		}
 		price := darkPrice(p.midpoint, s.taker.Price, e.Price)
 		if s.own.facing.slowAt(side, price) {
 			break
@@ -134,7 +142,7 @@ func (s *sweep) walk(dark func(r *rung, left, lit market.Shares) market.Shares) 
 		case r.kind == darkRung:
 			r.takes = dark(r, left, lit)
 		default:
-			r.takes = min(r.size, left.RoundLots())
+			r.takes = min(r.size, s.lot.Round(left))
 			ended = r.takes < r.size
 			lit += r.takes
 			if r.kind == awayRung {
@@ -152,7 +160,7 @@ func (s *sweep) mostLeft(lit, away market.Shares) market.Shares {
 	t := &s.taker
 	most := min(t.Left-1, t.Left-away+t.credit-t.MTV)
 	if lit > 0 {
-		return max(most, market.RoundLot-1)
+		return max(most, s.lot.Shares()-1)
 	}
 	return most
 }
@@ -179,7 +187,7 @@ func (s *sweep) write(round *Round) {
 		}
 	}
 	if round.Levels > 0 {
-		book.Shares = book.Shares.RoundLots()
+		book.Shares = s.lot.Round(book.Shares)
 		round.Legs = append(round.Legs, Leg{market.NYSE, book})
 	}
 }

@@ -90,11 +90,25 @@ func (s *search) add(t totals, gives span, limit int64) totals {
 	if s.spent() {
 		return t
 	}
-	if t.bits != nil || len(t.spans) > 32 && len(t.spans)*spanSteps > wordsFor(limit) {
+	if t.bits != nil || manySpans(t.spans, limit) {
 		return s.addBits(t, gives, limit)
 	}
-	out, without := s.reserve(2*len(t.spans)), t.spans
-	for _, from := range t.spans {
+	out := addToSpans(s.reserve(2*len(t.spans)), t.spans, gives, limit)
+	if len(out) > maxSpans {
+		s.memory = -1
+	}
+	return s.keep(out)
+}
+
+// manySpans reports whether bits would hold a set more cheaply than these spans do.
+func manySpans(spans []span, limit int64) bool {
+	return len(spans) > 32 && len(spans)*spanSteps > wordsFor(limit)
+}
+
+// addToSpans appends to out the spans, and the spans raised by any amount in gives.
+func addToSpans(out, spans []span, gives span, limit int64) []span {
+	without := spans
+	for _, from := range spans {
 		with := span{from.lo + gives.lo, min(from.hi+gives.hi, limit)}
 		if with.lo > limit {
 			break
@@ -107,10 +121,7 @@ func (s *search) add(t totals, gives span, limit int64) totals {
 	for _, rest := range without {
 		out = extend(out, rest)
 	}
-	if len(out) > maxSpans {
-		s.memory = -1
-	}
-	return s.keep(out)
+	return out
 }
 
 func (s *search) addBits(t totals, gives span, limit int64) totals {
@@ -123,13 +134,7 @@ func (s *search) addBits(t totals, gives span, limit int64) totals {
 	}
 	out := s.newBits(min(limit, without.top()+gives.hi))
 	out.orShifted(without, gives.lo)
-	// Each pass doubles the width that has been smeared over.
-	for done, width := int64(0), gives.hi-gives.lo; done < width; {
-		shift := min(done+1, width-done)
-		out.orShifted(out, shift)
-		s.steps -= len(out)
-		done += shift
-	}
+	s.steps -= out.smear(gives.hi - gives.lo)
 	out.orShifted(without, 0)
 
 	// An order that can give a range of amounts fills gaps, often leaving only a few spans.
@@ -204,4 +209,54 @@ func (s *search) greatestDifference(as, bs *totals, aFrom int64, window span) (b
 		window.lo = best + 1
 	}
 	return best, found
+}
+
+// sums is totals that grow in place, for a pass that needs only the latest set.
+type sums struct {
+	totals
+	limit      int64
+	spareSpans []span
+	spareBits  bitset
+}
+
+func newSums(limit int64) *sums { return &sums{totals: totals{spans: []span{{}}}, limit: limit} }
+
+// add takes in one more order, which gives nothing or any amount in gives. It returns the steps that this took.
+func (s *sums) add(gives span) int {
+	if manySpans(s.spans, s.limit) {
+		s.toBits()
+	}
+	switch {
+	case gives.lo > s.limit:
+		return 1
+	case s.bits == nil:
+		s.spans, s.spareSpans = addToSpans(s.spareSpans[:0], s.spans, gives, s.limit), s.spans
+		return len(s.spans) * spanSteps
+	case gives.lo == gives.hi:
+		s.bits.orShifted(s.bits, gives.lo)
+		return len(s.bits)
+	}
+	s.spareBits = append(s.spareBits[:0], s.bits[:wordsFor(s.limit-gives.lo)]...)
+	steps := s.spareBits.smear(gives.hi - gives.lo)
+	s.bits.orShifted(s.spareBits, gives.lo)
+	return steps + len(s.bits)
+}
+
+func (s *sums) toBits() {
+	if s.bits == nil {
+		s.bits = make(bitset, wordsFor(s.limit))
+		for _, members := range s.spans {
+			s.bits.fill(members)
+		}
+		s.spans = nil
+	}
+}
+
+// holdsAny reports whether some total lies within a span, which ends at or below the limit.
+func (s *sums) holdsAny(within span) bool {
+	if s.bits != nil {
+		return s.bits[:wordsFor(within.hi)].next(within.lo, 0) <= within.hi
+	}
+	run, ok := s.run(within.lo)
+	return ok && run.lo <= within.hi
 }
