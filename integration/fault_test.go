@@ -76,7 +76,11 @@ func TestFaultInMidSweep(t *testing.T) {
 			fault(t, x)
 			x.awaitFilled("trader1", "sweeper")
 			checkQueue()
-			t.Logf("%d legs were in doubt", x.reconcile().doubted)
+			l := x.reconcile()
+			// Nobody else trades in the quiet market.
+			if t.Logf("%d legs were in doubt", l.doubted); l.printed != l.onBook {
+				t.Errorf("%v shares filled on the Display Book, and %v printed N", l.onBook, l.printed)
+			}
 		})
 	}
 }

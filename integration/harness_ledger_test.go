@@ -52,6 +52,8 @@ type ledger struct {
 	dark     map[market.Side]market.Shares
 	returned map[market.LegID][]market.Level
 	doubted  int
+	// onBook is the shares that users were told had filled on the Display Book, and printed those printed N.
+	onBook, printed market.Shares
 }
 
 func newLedger() *ledger {
@@ -79,6 +81,8 @@ func (l *ledger) add(e engine.Event) {
 	switch r := e.Report; {
 	case e.Leg != nil && e.Leg.Stage == engine.LegInDoubt:
 		l.doubted++
+	case e.Trade != nil && e.Trade.Market == market.Regular:
+		l.printed += e.Trade.Shares
 	case e.Leg != nil && e.Leg.Stage == engine.LegReturned && len(e.Leg.Fills) > 0:
 		l.returned[e.Leg.ID] = append(l.returned[e.Leg.ID], e.Leg.Fills...)
 	case r != nil && r.Refusal == nil:
@@ -89,6 +93,9 @@ func (l *ledger) add(e engine.Event) {
 			l.dark[r.Order.Side] += r.Shares
 		} else {
 			l.atVenues += r.Shares
+		}
+		if r.Venue == market.NYSE {
+			l.onBook += r.Shares
 		}
 	}
 }

@@ -101,6 +101,8 @@ var (
 	warnings = prometheus.NewDesc("nybx_store_warnings", "Ways in which Redis could lose data.", nil, nil)
 	restarts = prometheus.NewDesc("nybx_plugin_restarts_total", "Restarts of the role's plugin after a fault.", []string{"role"}, nil)
 	inDoubt  = prometheus.NewDesc("nybx_legs_in_doubt", "Legs whose outcome is unknown, on the leader.", nil, nil)
+	recordUp = prometheus.NewDesc("nybx_leg_record_up", "1 if the role's record of legs can be written.", []string{"role"}, nil)
+	settled  = prometheus.NewDesc("nybx_legs_unconfirmed", "Legs settled by an operator whose venues have not answered, on the leader.", nil, nil)
 	limited  = prometheus.NewDesc("nybx_limited_searches_total", "Plans that ran past the search budget in this epoch, on the leader.", nil, nil)
 )
 
@@ -133,20 +135,29 @@ func collectCore(n *node.Node, out chan<- prometheus.Metric) {
 	out <- prometheus.MustNewConstMetric(warnings, prometheus.GaugeValue, float64(len(status.Warnings)))
 	collectMemory(status.StoreHealth, out)
 	out <- prometheus.MustNewConstMetric(clockAhead, prometheus.GaugeValue, status.ClockAhead.Seconds())
+	for _, p := range status.Plugins {
+		out <- flag(recordUp, p.RecordError == "", string(p.Role))
+	}
 	if status.Epoch == nil {
 		return
 	}
-	var legs int
+	var legs, unconfirmed int
 	var searches uint64
 	counts := map[engine.State]int{}
 	status.Epoch.Engine.Peek(func(c *engine.Core) {
 		legs, searches = len(c.LegsInDoubt()), c.LimitedSearches()
+		for _, s := range c.Settlements() {
+			if s.Stage != engine.LegDisputed {
+				unconfirmed++
+			}
+		}
 		for _, symbol := range c.Symbols() {
 			m, _ := c.Market(symbol)
 			counts[m.State]++
 		}
 	})
 	out <- prometheus.MustNewConstMetric(inDoubt, prometheus.GaugeValue, float64(legs))
+	out <- prometheus.MustNewConstMetric(settled, prometheus.GaugeValue, float64(unconfirmed))
 	out <- prometheus.MustNewConstMetric(limited, prometheus.CounterValue, float64(searches))
 	for _, state := range states {
 		out <- prometheus.MustNewConstMetric(symbols, prometheus.GaugeValue, float64(counts[state]), string(state))

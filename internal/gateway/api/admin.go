@@ -63,7 +63,10 @@ func (c *call) status() wire.Status {
 		Node: n.Name, Version: build.Version, Commit: build.Commit, Partition: n.Partition, Leading: n.Epoch != nil,
 		Store: wire.Store{Answering: n.StoreErr == nil, Embedded: n.Embedded, Warnings: append([]string{}, n.Warnings...)},
 		Plugins: convert(n.Plugins, func(p node.PluginStatus) wire.Plugin {
-			return wire.Plugin{Role: p.Role, Name: p.Name, State: p.State, PID: p.PID, Restarts: p.Restarts, LastError: p.LastError, Choices: p.Choices}
+			return wire.Plugin{
+				Role: p.Role, Name: p.Name, State: p.State, PID: p.PID, Restarts: p.Restarts,
+				LastError: p.LastError, RecordError: p.RecordError, Choices: p.Choices,
+			}
 		}),
 	}
 	if n.Leader != nil {
@@ -74,7 +77,7 @@ func (c *call) status() wire.Status {
 		if problem, status.Held = epoch.Engine.Err(), epoch.Engine.Held(); problem == nil && status.Held {
 			problem = engine.ErrTradingHeld
 		}
-		epoch.Engine.Peek(func(core *engine.Core) { status.LegsInDoubt = len(core.LegsInDoubt()) })
+		epoch.Engine.Peek(func(core *engine.Core) { describeLegs(core, &status) })
 	}
 	if n.ClockErr != nil {
 		problem = n.ClockErr
@@ -86,6 +89,19 @@ func (c *call) status() wire.Status {
 		status.Store.Refusing, status.Problem = refusal.Cause, refusal.Reason
 	}
 	return status
+}
+
+func describeLegs(core *engine.Core, status *wire.Status) {
+	status.LegsInDoubt = len(core.LegsInDoubt())
+	for _, s := range core.Settlements() {
+		if s.Stage != engine.LegDisputed {
+			status.LegsUnconfirmed++
+			continue
+		}
+		status.Disputes = append(status.Disputes, wire.Dispute{
+			Leg: s.ID, Settled: append([]market.Level{}, s.Fills...), Answered: append([]market.Level{}, s.Answer...),
+		})
+	}
 }
 
 func (c *call) swapPlugin() error {

@@ -39,6 +39,13 @@ func PrintStatus(w io.Writer, s wire.Status) {
 		line("Warning", warning)
 	}
 	line("Legs in doubt", when(s.Leading, count(s.LegsInDoubt)))
+	line("Unconfirmed", when(s.LegsUnconfirmed > 0, count(s.LegsUnconfirmed)+" of the legs that an operator settled"))
+	for _, d := range s.Disputes {
+		line("Disputed", fmt.Sprintf("leg %s was settled with %v, and its venue says %v", d.Leg, d.Settled, d.Answered))
+	}
+	for _, p := range s.Plugins {
+		line("Problem", when(p.RecordError != "", fmt.Sprintf("the %s cannot write its record of legs: %s", p.Role, p.RecordError)))
+	}
 	t := newTable("ROLE", "PLUGIN", "STATE", ">PID", ">RESTARTS", "CHOICES", "LAST ERROR")
 	for _, p := range s.Plugins {
 		t.add(string(p.Role), p.Name, string(p.State), when(p.PID != 0, count(p.PID)), count(p.Restarts), strings.Join(p.Choices, ", "), p.LastError)

@@ -21,6 +21,16 @@ type Status struct {
 	Store       Store    `json:"store"`
 	Plugins     []Plugin `json:"plugins"`
 	LegsInDoubt int      `json:"legs_in_doubt"`
+	// LegsUnconfirmed counts the legs that an operator has settled, and whose venues are still being queried.
+	LegsUnconfirmed int       `json:"legs_unconfirmed,omitzero"`
+	Disputes        []Dispute `json:"disputes,omitempty"`
+}
+
+// Dispute is a leg of the last week for which the venue has given other fills than an operator settled.
+type Dispute struct {
+	Leg      market.LegID   `json:"leg"`
+	Settled  []market.Level `json:"settled"`  // What the order's owner was told.
+	Answered []market.Level `json:"answered"` // What the venue says.
 }
 
 // Store describes Redis.
@@ -40,7 +50,9 @@ type Plugin struct {
 	PID       int        `json:"pid,omitzero"`
 	Restarts  int        `json:"restarts"`
 	LastError string     `json:"last_error,omitempty"`
-	Choices   []string   `json:"choices"` // What it may be swapped for.
+	// RecordError is why the record of legs cannot be written, as on a full disk.
+	RecordError string   `json:"record_error,omitempty"`
+	Choices     []string `json:"choices"` // What it may be swapped for.
 }
 
 // Swap names the plugin that is to fill a role.

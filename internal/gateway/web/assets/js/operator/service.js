@@ -60,6 +60,10 @@ export function mountService(desk, audited, onLegs) {
       ...status.plugins
         .filter((plugin) => plugin.last_error)
         .map((plugin) => `${ROLES[plugin.role]}: restarts ${plugin.restarts}, last error: ${plugin.last_error}`),
+      ...status.plugins
+        .filter((plugin) => plugin.record_error)
+        .map((plugin) => `${ROLES[plugin.role]} cannot write its record of legs: ${plugin.record_error}`),
+      ...(status.disputes ?? []).map(({ leg }) => `The venue disputes how leg ${leg} was settled.`),
       ...status.store.warnings.map(sentence),
     ]);
     setBanner(
