@@ -20,7 +20,7 @@ import (
 	"nybx/internal/testkit/testbin"
 )
 
-// fixEngine is a real FIX engine's initiator, which validates against the shipped dictionaries and reconnects by itself.
+// fixEngine is a real FIX engine's initiator, which validates what it gets and reconnects by itself.
 type fixEngine struct {
 	t testing.TB
 	// events are "logon", "logout", "app MESSAGE", and "fault MESSAGE" for a Reject that the engine sends.
@@ -33,15 +33,28 @@ type fixEngine struct {
 
 type startFIXEngine func(t *testing.T, version, user string, addresses ...string) *fixEngine
 
+// eachFIXEngine gives each engine the shipped dictionaries.
 func eachFIXEngine(t *testing.T, test func(*testing.T, startFIXEngine)) {
+	eachFIXEngineWith(t, false, test)
+}
+
+// eachFIXEngineWith may give each engine the stock dictionaries, with which the password goes in RawData.
+func eachFIXEngineWith(t *testing.T, stock bool, test func(*testing.T, startFIXEngine)) {
 	t.Parallel()
-	for name, start := range map[string]startFIXEngine{"quickfixgo": startQuickfixgo, "libquickfix": startLibquickfix} {
+	for name, start := range map[string]func(*testing.T, string) *fixEngine{"quickfixgo": startQuickfixgo, "libquickfix": startLibquickfix} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			if name == "libquickfix" {
 				buildLibquickfixInitiator(t)
 			}
-			test(t, start)
+			test(t, func(t *testing.T, version, user string, addresses ...string) *fixEngine {
+				t.Helper()
+				own := "DataDictionary=" + fixtest.Dictionary(version) + "\n"
+				if stock {
+					own = "DataDictionary=" + fixtest.StockDictionary(t, version) + "\nUseRawData=Y\n"
+				}
+				return start(t, fixSettings(version, user, addresses)+own)
+			})
 		})
 	}
 }
@@ -77,8 +90,8 @@ func (e *fixEngine) expect(patterns ...string) (m fixtest.Message) {
 // fixSettings is in the format that both engines read. The qualifier keeps quickfixgo's global registry of sessions apart.
 func fixSettings(version, user string, addresses []string) string {
 	text := fmt.Sprintf("[DEFAULT]\nConnectionType=initiator\nReconnectInterval=1\nLogonTimeout=60\nLogoutTimeout=60\nHeartBtInt=300\n"+
-		"[SESSION]\nBeginString=%s\nSenderCompID=%s\nTargetCompID=NYBX\nSessionQualifier=%s\nPassword=%s\nDataDictionary=%s\n",
-		version, user, rand.Text(), harnessPassword, fixtest.Dictionary(version))
+		"[SESSION]\nBeginString=%s\nSenderCompID=%s\nTargetCompID=NYBX\nSessionQualifier=%s\nPassword=%s\n",
+		version, user, rand.Text(), harnessPassword)
 	for i, address := range addresses {
 		host, port, _ := net.SplitHostPort(address)
 		text += fmt.Sprintf("SocketConnectHost%s=%s\nSocketConnectPort%[1]s=%[3]s\n", strings.TrimPrefix(strconv.Itoa(i), "0"), host, port)
@@ -88,8 +101,9 @@ func fixSettings(version, user string, addresses []string) string {
 
 // goApplication keeps one store for all of its initiators, since quickfixgo cannot start one twice.
 type goApplication struct {
-	events chan<- string
-	store  quickfix.MessageStore
+	events  chan<- string
+	store   quickfix.MessageStore
+	rawData bool
 }
 
 func (a goApplication) Create(quickfix.SessionID) (quickfix.MessageStore, error) { return a.store, nil }
@@ -99,7 +113,9 @@ func (a goApplication) OnLogout(quickfix.SessionID)                             
 func (goApplication) ToApp(*quickfix.Message, quickfix.SessionID) error          { return nil }
 
 func (a goApplication) ToAdmin(m *quickfix.Message, _ quickfix.SessionID) {
-	if m.IsMsgTypeOf("A") {
+	if m.IsMsgTypeOf("A") && a.rawData {
+		m.Body.SetInt(95, len(harnessPassword)).SetString(96, harnessPassword)
+	} else if m.IsMsgTypeOf("A") {
 		m.Body.SetString(554, harnessPassword)
 	} else if m.IsMsgTypeOf("3") {
 		a.events <- "fault " + m.String()
@@ -133,7 +149,7 @@ func (s lockedStore) SaveMessageAndIncrNextSenderMsgSeqNum(seq int, message []by
 	return s.MessageStore.SaveMessageAndIncrNextSenderMsgSeqNum(seq, message)
 }
 
-func startQuickfixgo(t *testing.T, version, user string, addresses ...string) *fixEngine {
+func startQuickfixgo(t *testing.T, text string) *fixEngine {
 	t.Helper()
 	must := func(err error) {
 		t.Helper()
@@ -141,7 +157,7 @@ func startQuickfixgo(t *testing.T, version, user string, addresses ...string) *f
 			t.Fatal(err)
 		}
 	}
-	settings, err := quickfix.ParseSettings(strings.NewReader(fixSettings(version, user, addresses)))
+	settings, err := quickfix.ParseSettings(strings.NewReader(text))
 	must(err)
 	var id quickfix.SessionID
 	for id = range settings.SessionSettings() {
@@ -150,7 +166,7 @@ func startQuickfixgo(t *testing.T, version, user string, addresses ...string) *f
 	memory, err := quickfix.NewMemoryStoreFactory().Create(id)
 	must(err)
 	e := &fixEngine{t: t, events: make(chan string, 1000)}
-	app := goApplication{e.events, lockedStore{memory, new(sync.Mutex)}}
+	app := goApplication{e.events, lockedStore{memory, new(sync.Mutex)}, settings.SessionSettings()[id].HasSetting("UseRawData")}
 	var initiator *quickfix.Initiator
 	e.logout = func() { initiator.Stop() }
 	e.logon = func(skip, forget int) {
@@ -204,12 +220,12 @@ func buildLibquickfixInitiator(t *testing.T) string {
 	return built.path
 }
 
-func startLibquickfix(t *testing.T, version, user string, addresses ...string) *fixEngine {
+func startLibquickfix(t *testing.T, text string) *fixEngine {
 	t.Helper()
 	// This engine needs a schedule, and resets at its end. That is put half a day away.
 	turn := time.Now().UTC().Add(12 * time.Hour)
 	schedule := "StartTime=" + turn.Format(time.TimeOnly) + "\nEndTime=" + turn.Add(-time.Second).Format(time.TimeOnly) + "\n"
-	cmd := exec.Command(buildLibquickfixInitiator(t), fixSettings(version, user, addresses)+schedule)
+	cmd := exec.Command(buildLibquickfixInitiator(t), text+schedule)
 	cmd.Stderr = os.Stderr
 	commands, _ := cmd.StdinPipe() // Both fail only once the command has started.
 	output, _ := cmd.StdoutPipe()

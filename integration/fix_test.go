@@ -59,6 +59,35 @@ func TestFIXBlockThroughBothVersionsWithGapsBothWays(t *testing.T) {
 	})
 }
 
+// Each engine rejects what its dictionary lacks, and the strict gateway what the standard forbids.
+func TestFIXWithStockDictionaries(t *testing.T) {
+	eachFIXEngineWith(t, true, func(t *testing.T, start startFIXEngine) {
+		address := startNode(t, "serve", "--http", "127.0.0.1:0", "--fix", "127.0.0.1:0", "--strict-fix", "--config",
+			writeServeConfig(t, "  - {name: stock, firm: FIRM-A, role: drop_copy, password: *password, standard_fix_tags: true}\n"+
+				"redis: {url: %q}\nsymbols: [XYZ]\n", testredis.Start(t).URL)).FIX
+		const now, routed = "|60=20260102-15:00:00", "|50=DESK|115=FUND"
+		buyer, seller := start(t, fixtest.V42, "trader1", address), start(t, fixtest.V44, "trader2", address)
+		copies := []*fixEngine{start(t, fixtest.V42, "stock", address), start(t, fixtest.V44, "stock", address)}
+		buyer.send("35=D|11=B|38=5000|18=G|109=CLIENT|" + fixBuy + now + routed)
+		buyer.expect("150=0|18=G|110=5000|32=0|31=0|109=CLIENT|57=DESK|128=FUND")
+		seller.send("35=D|11=S|38=9000|526=SECOND|" + fixSell + now + routed)
+		id := seller.expect("150=0", "150=F|32=5000|526=SECOND|57=DESK|128=FUND").Get(wire.OrderID)
+		buyer.expect("150=2|32=5000|109=CLIENT")
+		for _, c := range copies {
+			c.expect("11=B|150=0|110=5000", "11=B|32=5000")
+		}
+		buyer.send("35=F|11=C|41=B|55=XYZ|54=1" + now + routed)
+		buyer.expect("35=9|102=0|109=CLIENT|57=DESK")
+
+		seller.send("35=H|11=none|55=XYZ|54=2|37=" + id)
+		seller.send("35=AF|584=M|585=7")
+		seller.send("35=q|11=Q|530=2" + now)
+		seller.send("35=q|11=Q|530=7" + now)
+		seller.send("35=AF|584=N|585=7")
+		seller.expect("150=I|151=4000", "584=M|911=1|912=Y", "35=r|531=0", "35=r|531=7|533=1", "11=S|150=4", "584=N|911=0")
+	})
+}
+
 // The node runs inside the test, which can then hold a leg on its way.
 func TestFIXReplaceAndCancelRacingASweep(t *testing.T) {
 	eachFIXEngine(t, func(t *testing.T, start startFIXEngine) {

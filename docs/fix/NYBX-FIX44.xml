@@ -76,6 +76,9 @@
       <field name="PegOffsetValue" required="N"/>
       <field name="MinQty" required="N"/>
       <field name="RestrictedMTV" required="N"/>
+      <field name="EachFillMTV" required="N"/>
+      <field name="SelfMatchPreventionID" required="N"/>
+      <field name="SelfMatchPreventionInstruction" required="N"/>
       <field name="TimeInForce" required="N"/>
       <field name="ExpireTime" required="N"/>
       <field name="OrderCapacity" required="N"/>
@@ -104,6 +107,9 @@
       <field name="PegOffsetValue" required="N"/>
       <field name="MinQty" required="N"/>
       <field name="RestrictedMTV" required="N"/>
+      <field name="EachFillMTV" required="N"/>
+      <field name="SelfMatchPreventionID" required="N"/>
+      <field name="SelfMatchPreventionInstruction" required="N"/>
       <field name="TimeInForce" required="N"/>
       <field name="ExpireTime" required="N"/>
       <field name="OrderCapacity" required="N"/>
@@ -177,6 +183,9 @@
       <field name="PegOffsetValue" required="N"/>
       <field name="MinQty" required="N"/>
       <field name="RestrictedMTV" required="N"/>
+      <field name="EachFillMTV" required="N"/>
+      <field name="SelfMatchPreventionID" required="N"/>
+      <field name="SelfMatchPreventionInstruction" required="N"/>
       <field name="TimeInForce" required="N"/>
       <field name="ExpireTime" required="N"/>
       <field name="OrderCapacity" required="N"/>
@@ -256,18 +265,8 @@
     <field number="14" name="CumQty" type="QTY"/>
     <field number="16" name="EndSeqNo" type="SEQNUM"/>
     <field number="17" name="ExecID" type="STRING"/>
-    <field number="18" name="ExecInst" type="MULTIPLEVALUESTRING">
-      <value enum="M" description="MIDPOINT_PEG"/>
-      <value enum="R" description="PRIMARY_PEG"/>
-      <value enum="P" description="MARKET_PEG"/>
-      <value enum="1" description="NOT_HELD"/>
-      <value enum="2" description="WORK"/>
-      <value enum="5" description="HELD"/>
-      <value enum="B" description="OK_TO_CROSS"/>
-      <value enum="E" description="DO_NOT_INCREASE"/>
-      <value enum="F" description="DO_NOT_REDUCE"/>
-      <value enum="I" description="INSTITUTIONS_ONLY"/>
-    </field>
+    <!-- M, R, P, G, 1, 2, 5, B, E, F and I. They are not listed, since quickfixgo would then refuse two together. -->
+    <field number="18" name="ExecInst" type="MULTIPLEVALUESTRING"/>
     <field number="19" name="ExecRefID" type="STRING"/>
     <field number="21" name="HandlInst" type="CHAR">
       <value enum="1" description="AUTOMATED_PRIVATE"/>
@@ -325,6 +324,7 @@
       <value enum="1" description="BUY"/>
       <value enum="2" description="SELL"/>
       <value enum="5" description="SELL_SHORT"/>
+      <value enum="6" description="SELL_SHORT_EXEMPT"/>
       <value enum="7" description="UNDISCLOSED"/>
     </field>
     <field number="55" name="Symbol" type="STRING"/>
@@ -333,6 +333,8 @@
     <field number="58" name="Text" type="STRING"/>
     <field number="59" name="TimeInForce" type="CHAR">
       <value enum="0" description="DAY"/>
+      <value enum="3" description="IMMEDIATE_OR_CANCEL"/>
+      <value enum="4" description="FILL_OR_KILL"/>
       <value enum="6" description="GOOD_TILL_DATE"/>
     </field>
     <field number="60" name="TransactTime" type="UTCTIMESTAMP"/>
@@ -460,6 +462,14 @@
     <field number="803" name="PartySubIDType" type="INT"/>
     <field number="911" name="TotNumReports" type="INT"/>
     <field number="912" name="LastRptRequested" type="BOOLEAN"/>
+    <field number="2362" name="SelfMatchPreventionID" type="STRING"/>
+    <field number="2964" name="SelfMatchPreventionInstruction" type="INT">
+      <value enum="0" description="CANCEL_NOTHING"/>
+      <value enum="1" description="CANCEL_NEWEST"/>
+      <value enum="2" description="CANCEL_OLDEST"/>
+      <value enum="3" description="CANCEL_BOTH"/>
+    </field>
     <field number="9600" name="RestrictedMTV" type="BOOLEAN"/>
+    <field number="9601" name="EachFillMTV" type="BOOLEAN"/>
   </fields>
 </fix>

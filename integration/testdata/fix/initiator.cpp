@@ -14,14 +14,17 @@ namespace {
 
 class Relay : public FIX::NullApplication {
  public:
-  explicit Relay(std::string password) : password_(std::move(password)) {}
+  Relay(std::string password, bool rawData) : password_(std::move(password)), rawData_(rawData) {}
 
   void onLogon(const FIX::SessionID&) override { print("logon"); }
   void onLogout(const FIX::SessionID&) override { print("logout"); }
 
   void toAdmin(FIX::Message& message, const FIX::SessionID&) override {
     const std::string type = message.getHeader().getField(FIX::FIELD::MsgType);
-    if (type == FIX::MsgType_Logon) message.setField(FIX::FIELD::Password, password_);
+    if (type == FIX::MsgType_Logon) {
+      if (rawData_) message.setField(FIX::FIELD::RawDataLength, std::to_string(password_.size()));
+      message.setField(rawData_ ? FIX::FIELD::RawData : FIX::FIELD::Password, password_);
+    }
     if (type == FIX::MsgType_Reject) print("fault " + message.toString());
   }
 
@@ -34,6 +37,7 @@ class Relay : public FIX::NullApplication {
   }
 
   const std::string password_;
+  const bool rawData_;
   std::mutex output_;
 };
 
@@ -53,7 +57,7 @@ int main(int, char** argv) {
   std::istringstream text(argv[1]);
   FIX::SessionSettings settings(text);
   const FIX::SessionID id = *settings.getSessions().begin();
-  Relay relay(settings.get(id).getString("Password"));
+  Relay relay(settings.get(id).getString("Password"), settings.get(id).has("UseRawData"));
   FIX::MemoryStoreFactory store;
   FIX::SocketInitiator initiator(relay, store, settings);
   FIX::Session* session = FIX::Session::lookupSession(id);

@@ -64,7 +64,7 @@ func readEcho(m wire.Message) (e echo) {
 		case wire.ClOrdID, wire.OrigClOrdID: // The engine rejects these, and keeps only a part.
 			echoed = len(f.Value) > engine.MaxText || !utf8.Valid(f.Value)
 		default:
-			echoed = routes(f.Tag)
+			echoed = routes(f.Tag) || shapesReports(f)
 		}
 		if echoed && len(f.Value) > 0 {
 			e.Message = append(e.Message, f)
@@ -95,11 +95,11 @@ func (v view) echoOf(o *engine.Order) echo {
 	return decodeEcho(o.Echo)
 }
 
-// over returns a request's echo, with what it leaves out taken from its order's.
+// over returns a request's echo, with the ids that it leaves out taken from its order's.
 func (e echo) over(order echo) echo {
 	own := e.Message
 	for _, f := range order.Message {
-		if !slices.ContainsFunc(own, func(newer wire.Field) bool { return unitOf(newer.Tag) == unitOf(f.Tag) }) {
+		if !shapesReports(f) && !slices.ContainsFunc(own, func(newer wire.Field) bool { return unitOf(newer.Tag) == unitOf(f.Tag) }) {
 			e.Message = append(e.Message, f)
 		}
 	}
@@ -125,7 +125,8 @@ func (v view) appendIDs(f wire.Fields, e echo) wire.Fields {
 	return f
 }
 
-// appendParties counts and orders the group afresh, since the client's engine would reject a fill with a malformed one.
+// appendParties ends a body, since quickfixgo takes all that follows a nested group for part of it.
+// It counts and orders the group afresh, or the client's engine might reject a fill.
 func (v view) appendParties(f wire.Fields, e echo) wire.Fields {
 	if v.version == fix42 && v.standardTags {
 		return f
@@ -143,14 +144,16 @@ func (v view) appendParties(f wire.Fields, e echo) wire.Fields {
 	return f
 }
 
-// entries cuts fields into a group's entries, each of which starts with this tag.
-func entries(m wire.Message, first wire.Tag) (cut []wire.Message) {
-	for _, f := range m {
-		if f.Tag == first {
-			cut = append(cut, nil)
-		}
-		if last := len(cut) - 1; last >= 0 {
-			cut[last] = append(cut[last], f)
+// entries cuts fields into a group's entries, each of which has this tag once. All but the first start with it.
+func entries(m wire.Message, key wire.Tag) (cut []wire.Message) {
+	for i, f := range m {
+		switch last := len(cut) - 1; {
+		case f.Tag != key:
+		case last < 0:
+			cut = append(cut, m)
+		default:
+			cut[last] = cut[last][:len(cut[last])-len(m[i:])]
+			cut = append(cut, m[i:])
 		}
 	}
 	return cut

@@ -113,25 +113,22 @@ func (in *incoming) massStatus(a arrival) {
 	defer in.mu.Unlock()
 	var orders []engine.Queued
 	in.lookLocked(func(core *engine.Core) error { orders = core.OpenOrders(in.view.user); return nil })
-	var bodies []wire.Fields
+	orders = slices.DeleteFunc(orders, func(o engine.Queued) bool { return !chosen.selects(&o.Order) })
+	more := func(last string) wire.Fields {
+		return wire.Fields{}.Text(wire.MassStatusReqID, a.Get(wire.MassStatusReqID)).Int(wire.TotNumReports, len(orders)).Text(wire.LastRptRequested, last)
+	}
+	if len(orders) == 0 {
+		in.sendLocked(wire.ExecutionReport, in.view.noOrder(a.Message, "you have no such open orders", more(yes)))
+		return
+	}
 	// Only the routing is the request's own. Its other fields would hide those of each order.
-	asked := readEcho(a.Message)
-	asked.Message = slices.DeleteFunc(asked.Message, func(f wire.Field) bool { return !routes(f.Tag) })
+	asked := echo{slices.DeleteFunc(readEcho(a.Message).Message, func(f wire.Field) bool { return !routes(f.Tag) })}
+	bodies, last := make([]wire.Fields, len(orders)), no
 	for i := range orders {
-		if o := &orders[i].Order; chosen.selects(o) {
-			bodies = append(bodies, in.view.status(o.ClientID, o, asked))
-		}
-	}
-	count := len(bodies)
-	if count == 0 {
-		bodies = append(bodies, in.view.noOrder(a.Message, "you have no such open orders"))
-	}
-	for i, body := range bodies {
-		last := no
-		if i == len(bodies)-1 {
+		if i == len(orders)-1 {
 			last = yes
 		}
-		bodies[i] = body.Text(wire.MassStatusReqID, a.Get(wire.MassStatusReqID)).Int(wire.TotNumReports, count).Text(wire.LastRptRequested, last)
+		bodies[i] = in.view.status(orders[i].ClientID, &orders[i].Order, asked, more(last))
 	}
 	in.sendLocked(wire.ExecutionReport, bodies...)
 }

@@ -50,7 +50,7 @@ func TestReplaceCancelAndStatus(t *testing.T) {
 		c.Send("35=G|11=C|41=B|38=3000|110=4000|" + buy).Expect("35=9|11=C|41=B|39=1|434=2|58~MTV|" + pick(version, "102=2", "102=99"))
 		c.Send("35=G|11=C|41=B|38=9000|1=OTHER|" + buy).Expect("35=9|58~cannot change the account")
 		c.Send("35=G|11=C|41=B|38=9000|55=ABC|54=1|40=2|44=20").Expect("35=9|58~cannot change the symbol")
-		c.Send("35=G|11=C|41=B|38=9000|59=3|" + buy).Expect("35=9|58~IOC")
+		c.Send("35=G|11=C|41=B|38=9000|59=1|" + buy).Expect("35=9|58~GTC")
 		c.Send("35=G|11=A|41=B|38=9000|" + buy).Expect("35=9|58~already been used|" + pick(version, "102=2", "102=6"))
 		c.Send("35=G|11=C|41=B|38=3000|" + buy).Expect("11=C|41=B|150=5|39=1|38=3000|14=2000|151=1000|6=20.025")
 
@@ -134,6 +134,12 @@ func TestTermsThatAreAccepted(t *testing.T) {
 		{order + "|40=P|18=P|211=+.010|836=0|835=0", "18=P|211=0.01"},
 		{order + "|40=2|18=1|211=0|110=0|9600=N|59=0", "40=2|18=|110=|9600="},
 		{order + "|40=2|59=6|126=21000102-20:30:00.123456789", "59=6|126=21000102-20:30:00.123"},
+		{order + "|40=2|18=G", "40=2|18=G|110=500|9600=|59=0"},
+		{order + "|40=P|18=G M|110=500", "40=P|18=M G|110=500|9600="},
+		{order + "|40=2|110=200|9601=Y", "110=200|9601=Y"},
+		{order + "|40=2|2362=DESK", "2362=DESK|2964=0"},
+		{order + "|40=2|2362=DESK|2964=3", "2362=DESK|2964=3"},
+		{"55=XYZ|54=6|114=N|38=500|40=2|44=21", "54=6"},
 		{order + "|40=2|47=R", "528=R"},
 		{order + "|40=2|47=I|528=A", "528=A"},
 		{order + "|40=2|528=G", "528=P"},
@@ -176,10 +182,14 @@ func TestWhatIsNotOfferedIsRejectedByName(t *testing.T) {
 			{limit + "|63=3", "58~SettlType (63)"},
 			{limit + "|64=20200102", "58~SettlDate (64)"},
 			{limit + "|386=2|336=1|336=AFTER-HOURS", "58~TradingSessionID (336)"},
-			{limit + "|18=G", "58~all or none"},
-			{limit + "|59=3", "58~IOC"},
+			{limit + "|18=G|110=200", "58~MinQty (110) must be OrderQty"},
+			{limit + "|59=4|9600=N", "58~cannot be N"},
+			{limit + "|59=3|126=21000101-00:00:00", "58~cannot have an ExpireTime"},
+			{limit + "|9601=Y", "58~needs an MTV"},
+			{limit + "|2362=DESK|2964=4", "58~(2964)"},
+			{limit + "|2964=1", "58~needs a group"},
+			{"55=XYZ|54=6|38=500|40=2|44=21", "58~LocateReqd (114) N|54=6"},
 			{limit + "|59=1", "58~GTC"},
-			{limit + "|59=4", "58~FOK"},
 			{limit + "|59=6|432=21000101", "58~needs ExpireTime (126)"},
 			{limit + "|59=6|126=20200101-00:00:00", "58~has passed"},
 			{limit + "|59=6|126=99990101-00:00:00", "58~not a UTC time"},
@@ -348,6 +358,6 @@ func TestTheCertificationScript(t *testing.T) {
 	const sweep = "11=D|55=XYZ|54=1|38=1000|40=2|44=20.05"
 	c.Send("35=D|"+sweep).Expect("150=0", "150=F|30=NYSE|31=20.05")
 	c.Send("35=D|97=Y|" + sweep).Expect("150=I|39=2")
-	c.Send("35=D|11=E|55=XYZ|54=1|38=1000|40=2|44=20.03|59=3").Expect("150=8|58~IOC")
+	c.Send("35=D|11=E|55=XYZ|54=1|38=1000|40=2|44=20.03|59=1").Expect("150=8|58~GTC")
 	c.Send("35=2|7=1|16=0").Expect("35=4", "43=Y|11=A", "11=A", "11=B", "35=4", "11=B", "35=9", "11=D", "11=D", "35=4", "11=E")
 }

@@ -3,8 +3,6 @@ package fix
 import (
 	"fmt"
 	"math/rand/v2"
-	"os/exec"
-	"path/filepath"
 	"regexp"
 	"slices"
 	"strconv"
@@ -148,15 +146,11 @@ func TestACrashLosesAndRepeatsNothing(t *testing.T) {
 	}
 }
 
-// A client that keeps its engine's stock dictionary must be able to read all that does not use the one tag of our own.
+// A client that keeps its engine's stock dictionary must be able to read all that does not use a tag of our own.
 func TestReportsFitTheStandardDictionaries(t *testing.T) {
 	eachVersion(t, func(t *testing.T, version string) {
 		v := parallelVenue(t)
-		folder, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}", "github.com/quickfixgo/quickfix").Output()
-		if err != nil {
-			t.Fatal(err)
-		}
-		standard, err := datadictionary.Parse(filepath.Join(strings.TrimSpace(string(folder)), "spec", pick(version, "FIX42.xml", "FIX44.xml")))
+		standard, err := datadictionary.Parse(fixtest.StockDictionary(t, version))
 		if err != nil {
 			t.Fatal(err)
 		}

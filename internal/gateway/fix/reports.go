@@ -99,13 +99,15 @@ func (v view) render(f wire.Fields, r *engine.Report) (string, wire.Fields) {
 	if r.Kind == engine.Bust {
 		f = f.Text(wire.ExecRefID, v.execID(r.Order.User, r.Corrects))
 	}
-	if r.Order.User != v.user {
-		f = v.owner(f, r.Order.User)
-	}
 	if r.Refusal != nil {
-		return wire.ExecutionReport, v.orderReject(f, r.Refusal)
+		f = v.orderReject(f, r.Refusal)
+	} else {
+		f = f.Text(wire.Text, r.Reason)
 	}
-	return wire.ExecutionReport, f.Text(wire.Text, r.Reason)
+	if r.Order.User != v.user {
+		return wire.ExecutionReport, v.owner(f, r.Order.User)
+	}
+	return wire.ExecutionReport, v.appendParties(f, e)
 }
 
 // noFill appends the zeros that 4.2 wants in a report that is no fill.
@@ -121,24 +123,25 @@ func (v view) execID(user engine.UserID, seq engine.Cursor) string {
 	return v.partition + ":" + string(user) + ":" + strconv.FormatUint(uint64(seq), 10)
 }
 
-// status returns the body of an ExecutionReport that tells how an order stands, and is no event. asked is the request's echo.
-func (v view) status(id engine.ClientID, o *engine.Order, asked echo) wire.Fields {
-	status := statusCodes[o.Status]
+// status returns the body of an ExecutionReport that tells how an order stands, and is no event.
+// asked is the request's echo, and more is the fields that only this answer has.
+func (v view) status(id engine.ClientID, o *engine.Order, asked echo, more wire.Fields) wire.Fields {
+	status, e := statusCodes[o.Status], asked.over(v.echoOf(o))
 	c := codes{transStatus, execStatus, status}
 	if v.version == fix42 {
 		c.execType = status
 	}
-	f := v.noFill(v.order(nil, o, c, asked.over(v.echoOf(o)))).Text(wire.ClOrdID, string(id)).Text(wire.ExecID, "0")
+	f := v.noFill(v.order(nil, o, c, e)).Text(wire.ClOrdID, string(id)).Text(wire.ExecID, "0")
 	if o.Updated != 0 {
 		f = f.Time(wire.TransactTime, o.Updated.NewYork())
 	}
-	return f
+	return v.appendParties(append(f, more...), e)
 }
 
-// noOrder returns the body of the answer to a status request that names no order.
-func (v view) noOrder(m wire.Message, reason string) wire.Fields {
+// noOrder is status for a request that names no order.
+func (v view) noOrder(m wire.Message, reason string, more wire.Fields) wire.Fields {
 	none := engine.Order{Symbol: symbolOf(m), Status: engine.Rejected, Terms: facility.Terms{Side: decode(sideCodes, m.Get(wire.Side))}}
-	return v.orderReject(v.status(engine.ClientID(m.Get(wire.ClOrdID)), &none, readEcho(m)), &engine.Refusal{Code: engine.UnknownOrder, Reason: reason})
+	return v.status(engine.ClientID(m.Get(wire.ClOrdID)), &none, readEcho(m), v.orderReject(more, &engine.Refusal{Code: engine.UnknownOrder, Reason: reason}))
 }
 
 // noOrderID stands for the id of an order that is unknown or was rejected.
@@ -147,7 +150,7 @@ const noOrderID = "NONE"
 // order starts the body of an ExecutionReport. A rejected order may lack a symbol or a side, which FIX requires.
 func (v view) order(f wire.Fields, o *engine.Order, c codes, e echo) wire.Fields {
 	const noSymbol, undisclosedSide = "[N/A]", "7"
-	f = v.appendParties(v.appendIDs(f, e), e)
+	f = v.appendIDs(f, e)
 	capacityTag := wire.OrderCapacity
 	if v.version == fix42 {
 		f, capacityTag = f.Text(wire.ExecTransType, c.transType), wire.Rule80A
@@ -164,7 +167,7 @@ func (v view) order(f wire.Fields, o *engine.Order, c codes, e echo) wire.Fields
 	if o.Status == engine.Rejected {
 		return f // Its other terms may not be those that were sent.
 	}
-	return v.writeTerms(f, &o.Terms)
+	return v.writeTerms(f, o)
 }
 
 func averagePrice(o *engine.Order) string {

@@ -62,6 +62,11 @@ func (in *incoming) request(a arrival) {
 			return
 		}
 	}
+	if msgType == wire.OrderMassCancelRequest { // A user who is over the rate must still be able to get out.
+		_ = in.pace.Wait(in.speaking)
+		in.massCancel(a)
+		return
+	}
 	overRate := in.account.AllowMessage()
 	if overRate != nil {
 		time.Sleep(overRateDelay)
@@ -75,8 +80,6 @@ func (in *incoming) request(a arrival) {
 		in.consume(a)
 		target, conflict := in.target(a.Message)
 		in.sendStatus(a.Message, target, conflict)
-	case msgType == wire.OrderMassCancelRequest:
-		in.massCancel(a)
 	default:
 		in.massStatus(a)
 	}
@@ -244,19 +247,19 @@ func (c *connection) sendStatus(m wire.Message, target engine.ClientID, conflict
 		order, err = core.Order(c.view.user, target)
 		return err
 	})
-	var body wire.Fields
+	var body, more wire.Fields
+	if c.view.version == fix44 {
+		more = more.Text(wire.OrdStatusReqID, m.Get(wire.OrdStatusReqID))
+	}
 	switch {
 	case conflict != nil:
-		body = c.view.noOrder(m, conflict.Reason)
+		body = c.view.noOrder(m, conflict.Reason, more)
 	case target == "":
-		body = c.view.noOrder(m, unknownOrderID)
+		body = c.view.noOrder(m, unknownOrderID, more)
 	case err != nil:
-		body = c.view.noOrder(m, err.Error())
+		body = c.view.noOrder(m, err.Error(), more)
 	default:
-		body = c.view.status(cmp.Or(engine.ClientID(m.Get(wire.ClOrdID)), order.ClientID), &order.Order, readEcho(m))
-	}
-	if c.view.version == fix44 {
-		body = body.Text(wire.OrdStatusReqID, m.Get(wire.OrdStatusReqID))
+		body = c.view.status(cmp.Or(engine.ClientID(m.Get(wire.ClOrdID)), order.ClientID), &order.Order, readEcho(m), more)
 	}
 	c.sendLocked(wire.ExecutionReport, body)
 }

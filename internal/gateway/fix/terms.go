@@ -15,14 +15,16 @@ const yes, no = "Y", "N"
 
 // The values that mean the same in both directions.
 var (
-	sideCodes     = map[market.Side]string{market.Buy: "1", market.Sell: "2", market.SellShort: "5"}
+	sideCodes     = map[market.Side]string{market.Buy: "1", market.Sell: "2", market.SellShort: "5", market.SellShortExempt: "6"}
 	pegCodes      = map[facility.Peg]string{facility.MidpointPeg: "M", facility.PrimaryPeg: "R", facility.MarketPeg: "P"}
+	stpCodes      = map[facility.STP]string{facility.STPSkip: "0", facility.STPNewest: "1", facility.STPOldest: "2", facility.STPBoth: "3"}
 	capacityCodes = map[engine.Capacity]string{engine.Agency: "A", engine.Principal: "P", engine.RisklessPrincipal: "R"}
 )
 
 const (
-	limitOrder, peggedOrder = "2", "P"
-	day, goodTillDate       = "0", "6"
+	limitOrder, peggedOrder                          = "2", "P"
+	day, immediateOrCancel, fillOrKill, goodTillDate = "0", "3", "4", "6"
+	allOrNone                                        = "G"
 )
 
 // firstAddedTag is past the tags of FIX 4.2 and 4.4. Stock dictionaries know none from here on.
@@ -34,22 +36,49 @@ var orderTerms = []struct {
 	tags []wire.Tag
 	read func(*ticket)
 	// write is nil for a term that even the reject of an order repeats.
-	write func(wire.Fields, *facility.Terms) wire.Fields
+	write func(wire.Fields, reported) wire.Fields
 }{
 	{[]wire.Tag{wire.Side, wire.LocateReqd}, readSide, nil},
 	{[]wire.Tag{wire.OrdType, wire.ExecInst, wire.PegOffset}, readPeg, writePeg},
 	{[]wire.Tag{wire.OrderQty, wire.Price}, readSharesAndLimit, nil},
 	{[]wire.Tag{wire.TimeInForce, wire.ExpireTime, wire.ExpireDate}, readTimeInForce, writeTimeInForce},
 	{
-		[]wire.Tag{wire.MinQty},
-		func(t *ticket) { t.terms.MTV = t.shares("mtv", "MinQty (110)", wire.MinQty) },
-		func(f wire.Fields, t *facility.Terms) wire.Fields { return f.NonZero(wire.MinQty, int(t.MTV)) },
+		[]wire.Tag{wire.MinQty}, readMTV,
+		func(f wire.Fields, r reported) wire.Fields { return f.NonZero(wire.MinQty, int(r.MTV)) },
 	},
 	{
-		[]wire.Tag{wire.RestrictedMTV},
-		func(t *ticket) { t.terms.Restricted = t.flag("restricted", "RestrictedMTV (9600)", wire.RestrictedMTV) },
-		func(f wire.Fields, t *facility.Terms) wire.Fields { return f.Flag(wire.RestrictedMTV, t.Restricted) },
+		[]wire.Tag{wire.RestrictedMTV}, readRestricted,
+		func(f wire.Fields, r reported) wire.Fields {
+			return f.Flag(wire.RestrictedMTV, r.Restricted && !r.shorthand())
+		},
 	},
+	{
+		[]wire.Tag{wire.EachFillMTV},
+		func(t *ticket) { t.terms.Each = t.flag("each", "EachFillMTV (9601)", wire.EachFillMTV) },
+		func(f wire.Fields, r reported) wire.Fields { return f.Flag(wire.EachFillMTV, r.Each) },
+	},
+	{[]wire.Tag{wire.SelfMatchPreventionID, wire.SelfMatchPreventionInstruction}, readSelfTrade, writeSelfTrade},
+}
+
+// reported is an order whose terms are being written.
+type reported struct {
+	*engine.Order
+	// sent is its echo, which has the fields that shapesReports picks out.
+	sent echo
+}
+
+// shapesReports picks out the fields of an order that decide how its terms are reported.
+// A client then meets no tag outside its stock dictionary unless it has used that tag itself.
+func shapesReports(f wire.Field) bool {
+	return f.Tag == wire.SelfMatchPreventionID || f.Tag == wire.SelfMatchPreventionInstruction ||
+		f.Tag == wire.TimeInForce && string(f.Value) == fillOrKill || f.Tag == wire.ExecInst && saysAllOrNone(string(f.Value))
+}
+
+func saysAllOrNone(execInst string) bool { return slices.Contains(strings.Fields(execInst), allOrNone) }
+
+// shorthand reports whether the order was sent as fill or kill or as all or none, and still is that.
+func (r reported) shorthand() bool {
+	return r.Restricted && r.MTV >= r.Left && (r.IOC && r.sent.Has(wire.TimeInForce) || r.sent.Has(wire.ExecInst))
 }
 
 // orderTags returns every tag of which an order has one value that the gateway reads.
@@ -77,10 +106,11 @@ func (t *ticket) readTerms() {
 }
 
 // writeTerms appends an order's terms as they stand.
-func (v view) writeTerms(f wire.Fields, t *facility.Terms) wire.Fields {
+func (v view) writeTerms(f wire.Fields, o *engine.Order) wire.Fields {
+	r := reported{o, decodeEcho(o.Echo)}
 	for _, term := range orderTerms {
 		if term.write != nil && (term.tags[0] < firstAddedTag || !v.standardTags) {
-			f = term.write(f, t)
+			f = term.write(f, r)
 		}
 	}
 	return f
@@ -99,17 +129,16 @@ func decode[T comparable](codes map[T]string, code string) (value T) {
 // The names by which what is not offered is refused.
 var (
 	otherSides = map[string]string{
-		"3": "buy minus", "4": "sell plus", "6": "sell short exempt", "7": "undisclosed", "8": "cross", "9": "cross short",
+		"3": "buy minus", "4": "sell plus", "7": "undisclosed", "8": "cross", "9": "cross short",
 	}
 	otherOrdTypes = map[string]string{
 		"1": "market order", "3": "stop order", "4": "stop limit order", "5": "market on close", "B": "limit on close",
 	}
 	otherTimesInForce = map[string]string{
-		"1": "GTC, good till cancel", "2": "OPG, at the opening", "3": "IOC, immediate or cancel",
-		"4": "FOK, fill or kill", "5": "GTX, good till crossing", "7": "at the close",
+		"1": "GTC, good till cancel", "2": "OPG, at the opening", "5": "GTX, good till crossing", "7": "at the close",
 	}
 	otherExecInsts = map[string]string{
-		"6": "participate, do not initiate", "G": "all or none; set MinQty (110) to OrderQty and 9600=Y", "L": "last peg",
+		"6": "participate, do not initiate", "L": "last peg",
 		"O": "opening peg", "S": "suspend", "T": "fixed peg", "W": "VWAP peg", "a": "trailing stop peg", "f": "intermarket sweep",
 	}
 )
@@ -123,10 +152,14 @@ func readSide(t *ticket) {
 	// The replace of a short sale need not say again that its shares are located.
 	switch locate := t.Get(wire.LocateReqd); {
 	case t.terms.Side == 0:
-		t.refuseValue("side", "Side (54)", code, otherSides, "use 1 (buy), 2 (sell) or 5 (sell short)")
-	case t.terms.Side == market.SellShort && (locate == yes || locate != no && t.old.Side != market.SellShort):
+		t.refuseValue("side", "Side (54)", code, otherSides, "use 1 (buy), 2 (sell), 5 (sell short) or 6 (sell short exempt)")
+	case isShort(t.terms.Side) && (locate == yes || locate != no && !isShort(t.old.Side)):
 		t.refuse("side", "a short sale needs LocateReqd (114) N: the Facility does not locate shares")
 	}
+}
+
+func isShort(side market.Side) bool {
+	return side == market.SellShort || side == market.SellShortExempt
 }
 
 func readSharesAndLimit(t *ticket) {
@@ -150,7 +183,7 @@ func readPeg(t *ticket) {
 			t.refuse("peg", "ExecInst (18) names more than one peg")
 		case named != facility.NoPeg:
 			t.terms.Peg = named
-		case !slices.Contains(harmlessExecInsts, code):
+		case code != allOrNone && !slices.Contains(harmlessExecInsts, code):
 			t.refuseValue("peg", "ExecInst (18)", code, otherExecInsts, "the pegs are M (midpoint), R (primary) and P (market)")
 		}
 	}
@@ -160,12 +193,16 @@ func readPeg(t *ticket) {
 	t.terms.Offset = t.price("offset", "PegOffset (211)", wire.PegOffset)
 }
 
-func writePeg(f wire.Fields, t *facility.Terms) wire.Fields {
-	if t.Peg == facility.NoPeg {
-		return f.Text(wire.OrdType, limitOrder)
+func writePeg(f wire.Fields, r reported) wire.Fields {
+	ordType, execInst := peggedOrder, pegCodes[r.Peg]
+	if r.Peg == facility.NoPeg {
+		ordType = limitOrder
 	}
-	if f = f.Text(wire.OrdType, peggedOrder).Text(wire.ExecInst, pegCodes[t.Peg]); t.Offset != 0 {
-		f = f.Text(wire.PegOffset, t.Offset.String())
+	if r.shorthand() && r.sent.Has(wire.ExecInst) {
+		execInst = strings.TrimSpace(execInst + " " + allOrNone)
+	}
+	if f = f.Text(wire.OrdType, ordType).Text(wire.ExecInst, execInst); r.Offset != 0 {
+		f = f.Text(wire.PegOffset, r.Offset.String())
 	}
 	return f
 }
@@ -173,8 +210,12 @@ func writePeg(f wire.Fields, t *facility.Terms) wire.Fields {
 func readTimeInForce(t *ticket) {
 	inForce, text := cmp.Or(t.Get(wire.TimeInForce), day), t.Get(wire.ExpireTime)
 	switch {
+	case inForce == immediateOrCancel || inForce == fillOrKill:
+		if t.terms.IOC = true; text != "" {
+			t.refuse("expiry", "TimeInForce (59) %s cannot have an ExpireTime (126)", inForce)
+		}
 	case inForce != day && inForce != goodTillDate:
-		t.refuseValue("expiry", "TimeInForce (59)", inForce, otherTimesInForce, "use 0 (day), or 6 with ExpireTime (126)")
+		t.refuseValue("expiry", "TimeInForce (59)", inForce, otherTimesInForce, "use 0 (day), 3 (IOC), 4 (fill or kill), or 6 with ExpireTime (126)")
 	case text == "" && inForce == goodTillDate:
 		t.refuse("expiry", "TimeInForce (59) 6 needs ExpireTime (126); ExpireDate (432) is not offered, since no order outlives its day")
 	case text != "":
@@ -185,11 +226,53 @@ func readTimeInForce(t *ticket) {
 	}
 }
 
-func writeTimeInForce(f wire.Fields, t *facility.Terms) wire.Fields {
-	if t.Expiry == 0 {
+func writeTimeInForce(f wire.Fields, r reported) wire.Fields {
+	switch {
+	case r.IOC && r.shorthand() && r.sent.Has(wire.TimeInForce):
+		return f.Text(wire.TimeInForce, fillOrKill)
+	case r.IOC:
+		return f.Text(wire.TimeInForce, immediateOrCancel)
+	case r.Expiry == 0:
 		return f.Text(wire.TimeInForce, day)
 	}
-	return f.Text(wire.TimeInForce, goodTillDate).Time(wire.ExpireTime, t.Expiry.NewYork())
+	return f.Text(wire.TimeInForce, goodTillDate).Time(wire.ExpireTime, r.Expiry.NewYork())
+}
+
+// wantsAll reports fill or kill and all or none, which both stand for a restricted MTV of all the shares.
+func (t *ticket) wantsAll() bool {
+	return t.Get(wire.TimeInForce) == fillOrKill || saysAllOrNone(t.Get(wire.ExecInst))
+}
+
+func readMTV(t *ticket) {
+	if t.terms.MTV = t.shares("mtv", "MinQty (110)", wire.MinQty); !t.wantsAll() {
+		return
+	}
+	if t.terms.MTV != 0 && t.terms.MTV != t.terms.Shares {
+		t.refuse("mtv", "MinQty (110) must be OrderQty (38), or be left out, in a fill-or-kill or all-or-none order")
+	}
+	t.terms.MTV = t.terms.Shares
+}
+
+func readRestricted(t *ticket) {
+	all := t.wantsAll()
+	if t.terms.Restricted = t.flag("restricted", "RestrictedMTV (9600)", wire.RestrictedMTV) || all; all && t.Get(wire.RestrictedMTV) == no {
+		t.refuse("restricted", "RestrictedMTV (9600) cannot be N in a fill-or-kill or all-or-none order")
+	}
+}
+
+func readSelfTrade(t *ticket) {
+	code := t.Get(wire.SelfMatchPreventionInstruction)
+	if t.terms.Group, t.terms.STP = t.Get(wire.SelfMatchPreventionID), decode(stpCodes, code); code != "" && code != stpCodes[t.terms.STP] {
+		t.refuseValue("stp", "SelfMatchPreventionInstruction (2964)", code, nil, "use 0 (cancel nothing), 1 (newest), 2 (oldest) or 3 (both)")
+	}
+}
+
+// writeSelfTrade says nothing of a group or mode that came from the user's config alone.
+func writeSelfTrade(f wire.Fields, r reported) wire.Fields {
+	if !r.sent.Has(wire.SelfMatchPreventionID) && !r.sent.Has(wire.SelfMatchPreventionInstruction) || r.Group == "" {
+		return f
+	}
+	return f.Text(wire.SelfMatchPreventionID, r.Group).Text(wire.SelfMatchPreventionInstruction, stpCodes[r.STP])
 }
 
 // capacity takes either version's tag from either version. It is empty if there is neither.

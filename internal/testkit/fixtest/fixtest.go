@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -35,6 +36,20 @@ const (
 func Dictionary(version string) string {
 	return filepath.Join(root, "docs", "fix", "NYBX-"+strings.ReplaceAll(version, ".", "")+".xml")
 }
+
+// StockDictionary returns the path of the standard's own dictionary for a version, as quickfixgo ships it.
+func StockDictionary(t testing.TB, version string) string {
+	t.Helper()
+	folder, err := quickfixgoFolder()
+	if err != nil {
+		t.Fatalf("find quickfixgo: %v", err)
+	}
+	return filepath.Join(strings.TrimSpace(string(folder)), "spec", strings.ReplaceAll(version, ".", "")+".xml")
+}
+
+var quickfixgoFolder = sync.OnceValues(func() ([]byte, error) {
+	return exec.Command("go", "-C", root, "list", "-m", "-f", "{{.Dir}}", "github.com/quickfixgo/quickfix").Output()
+})
 
 // root is the module's folder, found before any test can leave it.
 var root = func() string {

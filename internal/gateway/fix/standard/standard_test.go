@@ -2,16 +2,14 @@ package standard
 
 import (
 	"maps"
-	"os/exec"
-	"path/filepath"
 	"reflect"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/quickfixgo/quickfix/datadictionary"
 
 	"nybx/internal/gateway/fix/wire"
+	"nybx/internal/testkit/fixtest"
 )
 
 var stockFormats = map[string]string{
@@ -21,19 +19,15 @@ var stockFormats = map[string]string{
 }
 
 func TestTheTablesAgreeWithTheStockDictionaries(t *testing.T) {
-	folder, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}", "github.com/quickfixgo/quickfix").Output()
-	if err != nil {
-		t.Fatal(err)
-	}
-	for file, v := range map[string]*Version{"FIX42.xml": FIX42(), "FIX44.xml": FIX44()} {
-		stock, err := datadictionary.Parse(filepath.Join(strings.TrimSpace(string(folder)), "spec", file))
+	for version, v := range map[string]*Version{fixtest.V42: FIX42(), fixtest.V44: FIX44()} {
+		stock, err := datadictionary.Parse(fixtest.StockDictionary(t, version))
 		if err != nil {
 			t.Fatal(err)
 		}
 		same := func(what string, got, want any) {
 			t.Helper()
 			if !reflect.DeepEqual(got, want) {
-				t.Errorf("%s, %s: got %v, want %v", file, what, got, want)
+				t.Errorf("%s, %s: got %v, want %v", version, what, got, want)
 			}
 		}
 		same("types", slices.Sorted(slices.Values(v.types)), slices.Sorted(maps.Keys(stock.Messages)))
