@@ -87,8 +87,8 @@ func TestClientsTradeAndOperate(t *testing.T) {
 
 	for range 2 {
 		buyer.prints("order buy 50k xyz 20.04 --mtv 20,000 --id ../B1", `
-ID     ENTERED   SYMBOL  SIDE  SHARES  LIMIT     MTV  FILLED    LEFT  STATUS
-../B1  00:00:00  XYZ     buy   50,000  20.04  20,000       0  50,000  new`)
+ID     ENTERED   SYMBOL  SIDE  SHARES  LIMIT     MTV  FILLED    LEFT  STATUS  TERMS
+../B1  00:00:00  XYZ     buy   50,000  20.04  20,000       0  50,000  new     group trader1`)
 	}
 	var sold wire.Order
 	if text, err := seller.command("order short XYZ 30,000 @ 20.01 --json").Output(); err != nil || json.Unmarshal(text, &sold) != nil || sold.AveragePrice != "20.025" {
@@ -96,7 +96,7 @@ ID     ENTERED   SYMBOL  SIDE  SHARES  LIMIT     MTV  FILLED    LEFT  STATUS
 	}
 	buyer.prints("order replace ../B1 --new-id B2 --peg primary --offset -0.01 --mtv 10k --restricted", `
 ID  ENTERED   SYMBOL  SIDE  SHARES  LIMIT  WORKING     MTV  FILLED  AVERAGE    LEFT  STATUS            TERMS
-B2  00:00:00  XYZ     buy   50,000  20.04    19.99  10,000  30,000   20.025  20,000  partially filled  restricted, primary peg -0.01
+B2  00:00:00  XYZ     buy   50,000  20.04    19.99  10,000  30,000   20.025  20,000  partially filled  restricted, primary peg -0.01, group trader1
 
 VENUE  FILLED  AVERAGE
 NYBX   30,000   20.025`)

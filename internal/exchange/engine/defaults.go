@@ -29,6 +29,18 @@ func (d Defaults) Fill(s terms.Stated) facility.Terms {
 	return s.Terms
 }
 
+// Pin is Fill for an order that is to be sent later. It states as none only what a default would otherwise fill.
+func (d Defaults) Pin(s terms.Stated) terms.Stated {
+	pinned := terms.Stated{Terms: d.Fill(s)}
+	refilled := d.Fill(pinned)
+	for _, term := range terms.All {
+		if term.Required || term.Held(&refilled) {
+			pinned.Mark(term)
+		}
+	}
+	return pinned
+}
+
 // withDefaults fills in what an entry leaves to the engine.
 func (c *Core) withDefaults(e Entry) Entry {
 	if e.Capacity == "" {

@@ -62,8 +62,7 @@ func (b *basket) preview(row scenario.Row) wire.BasketRow {
 	case row.ID == "":
 		row.ID = fmt.Sprintf("%s-%d", b.idPrefix, row.Line)
 	}
-	preview.Order = &wire.NewOrder{ClientID: engine.ClientID(row.ID), Symbol: string(row.Symbol), Stated: row.At(b.now)}
-	preview.Order.Stated.Terms = b.account.Defaults.Fill(preview.Order.Stated) // The preview shows all that will be entered.
+	preview.Order = &wire.NewOrder{ClientID: engine.ClientID(row.ID), Symbol: string(row.Symbol), Stated: b.account.Defaults.Pin(row.At(b.now))}
 	if err := b.check(preview.Order, row.Line); err != nil {
 		preview.Error = b.explain(err)
 	} else {

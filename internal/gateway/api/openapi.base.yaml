@@ -111,4 +111,4 @@ components:
     OrderStatus: {x-go: engine.Status}
     Print: {x-go: engine.TapeEntry}
     Expiry: {x-go: terms.Expiry, type: string, description: 'RFC 3339, or "" for the close.'}
-    Entry: {required: [client_order_id, symbol, side, shares, price]}
+    Entry: {x-go: wire.NewOrder, required: [client_order_id, symbol, side, shares, price]}

@@ -567,7 +567,7 @@ components:
       description: BasketRow has an order, an error, or an order and what is wrong with it.
       properties:
         line: {type: integer}
-        order: {allOf: [{$ref: '#/components/schemas/NewOrder'}], description: 'A body for POST /orders, unless the row cannot be read. A row with no id is given a new one.'}
+        order: {allOf: [{$ref: '#/components/schemas/Entry'}], description: 'A body for POST /orders, unless the row cannot be read. A row with no id is given a new one.'}
         value: {$ref: '#/components/schemas/Dollars'}
         error: {$ref: '#/components/schemas/Error'}
       required: [line]
@@ -611,24 +611,36 @@ components:
         mtv: {allOf: [{$ref: '#/components/schemas/Shares'}], description: '`mtv` falls to the order''s shares if it is above them.'}
         group: {type: string}
         stp: {allOf: [{$ref: '#/components/schemas/STP'}], description: '`stp` is for orders that have a group.'}
+    Dispute:
+      type: object
+      description: Dispute is a leg of the last week for which the venue has given other fills than an operator settled.
+      properties:
+        leg: {type: string}
+        settled: {type: array, items: {$ref: '#/components/schemas/Level'}, description: What the order's owner was told.}
+        answered: {type: array, items: {$ref: '#/components/schemas/Level'}, description: What the venue says.}
+      required: [leg, settled, answered]
     Dollars: {type: string, pattern: '^[+-]?[0-9]*\.?[0-9]*$', description: An amount or an average price.}
     Entry:
       required: [client_order_id, symbol, side, shares, price]
       type: object
-      description: Entry is a NewOrder as a user's own program would declare it, for tests of the built binary.
+      description: NewOrder is the entry of an order.
       properties:
-        client_order_id: {type: string}
+        client_order_id: {type: string, maxLength: 64, description: Any text with no control characters that you have not used today.}
         symbol: {type: string}
-        side: {$ref: '#/components/schemas/Side'}
-        shares: {$ref: '#/components/schemas/Shares'}
-        price: {$ref: '#/components/schemas/Price'}
-        mtv: {$ref: '#/components/schemas/Shares'}
-        peg: {$ref: '#/components/schemas/Peg'}
-        offset: {$ref: '#/components/schemas/Price'}
-        restricted: {type: boolean}
-        expiry: {$ref: '#/components/schemas/Time'}
         capacity: {$ref: '#/components/schemas/Capacity'}
-        account: {type: string}
+        account: {type: string, maxLength: 64}
+        side: {allOf: [{$ref: '#/components/schemas/Side'}], description: 'Buy, sell, short or exempt; it cannot change once shares are filled.'}
+        shares: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The order''s total, filled shares included.'}
+        price: {allOf: [{$ref: '#/components/schemas/Price'}], description: The limit price.}
+        mtv: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The minimum triggering volume: trade only if this many shares can.'}
+        restricted: {type: boolean, description: Do not count away quotes toward the MTV.}
+        peg: {allOf: [{$ref: '#/components/schemas/Peg'}], description: 'Follow the NBBO within the limit: mid, primary or market.'}
+        offset: {allOf: [{$ref: '#/components/schemas/Price'}], description: 'A cent added to the reference of a primary or market peg: 0.01 or -0.01.'}
+        expiry: {allOf: [{$ref: '#/components/schemas/Expiry'}], description: 'When the order expires, if before the close.'}
+        ioc: {type: boolean, description: 'Immediate or cancel: cancel whatever cannot trade on arrival.'}
+        each: {type: boolean, description: 'Make the MTV the least size of each fill, so that the order trades only in the dark.'}
+        group: {type: string, description: Never trade with an order of your firm that has this group.}
+        stp: {allOf: [{$ref: '#/components/schemas/STP'}], description: 'What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both.'}
     Error:
       type: object
       description: Error is the body of every answer that is not a success.
@@ -775,27 +787,6 @@ components:
       properties:
         bid: {$ref: '#/components/schemas/Price'}
         offer: {$ref: '#/components/schemas/Price'}
-    NewOrder:
-      type: object
-      description: NewOrder is the entry of an order.
-      properties:
-        client_order_id: {type: string, maxLength: 64, description: Any text with no control characters that you have not used today.}
-        symbol: {type: string}
-        capacity: {$ref: '#/components/schemas/Capacity'}
-        account: {type: string, maxLength: 64}
-        side: {allOf: [{$ref: '#/components/schemas/Side'}], description: 'Buy, sell, short or exempt; it cannot change once shares are filled.'}
-        shares: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The order''s total, filled shares included.'}
-        price: {allOf: [{$ref: '#/components/schemas/Price'}], description: The limit price.}
-        mtv: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The minimum triggering volume: trade only if this many shares can.'}
-        restricted: {type: boolean, description: Do not count away quotes toward the MTV.}
-        peg: {allOf: [{$ref: '#/components/schemas/Peg'}], description: 'Follow the NBBO within the limit: mid, primary or market.'}
-        offset: {allOf: [{$ref: '#/components/schemas/Price'}], description: 'A cent added to the reference of a primary or market peg: 0.01 or -0.01.'}
-        expiry: {allOf: [{$ref: '#/components/schemas/Expiry'}], description: 'When the order expires, if before the close.'}
-        ioc: {type: boolean, description: 'Immediate or cancel: cancel whatever cannot trade on arrival.'}
-        each: {type: boolean, description: 'Make the MTV the least size of each fill, so that the order trades only in the dark.'}
-        group: {type: string, description: Never trade with an order of your firm that has this group.}
-        stp: {allOf: [{$ref: '#/components/schemas/STP'}], description: 'What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both.'}
-      required: [client_order_id, symbol]
     Order:
       type: object
       description: Order is an order as its owner sees it. In the report of a rejection it has no `order_id`, and only such terms as are known.
@@ -854,6 +845,7 @@ components:
         pid: {type: integer}
         restarts: {type: integer}
         last_error: {type: string}
+        record_error: {type: string, description: '`record_error` is why the record of legs cannot be written, as on a full disk.'}
         choices: {type: array, items: {type: string}, description: What it may be swapped for.}
       required: [role, name, state, restarts, choices]
     PluginRole: {enum: [displaybook, broker], type: string, description: Role is one of the two places that a plugin can fill.}
@@ -1002,6 +994,8 @@ components:
         store: {$ref: '#/components/schemas/Store'}
         plugins: {type: array, items: {$ref: '#/components/schemas/Plugin'}}
         legs_in_doubt: {type: integer}
+        legs_unconfirmed: {type: integer, description: '`legs_unconfirmed` counts the legs that an operator has settled, and whose venues are still being queried.'}
+        disputes: {type: array, items: {$ref: '#/components/schemas/Dispute'}}
       required: [node, version, commit, partition, leading, store, plugins, legs_in_doubt]
     Store:
       type: object

@@ -55,7 +55,7 @@ var routes = []route{
 	{method: post, path: "/session/touch", access: signedIn, handle: (*call).touchSession,
 		doc: "Put off a web session's idle sign-out. Any request but a GET does the same."},
 
-	{method: post, path: "/orders", access: traders, handle: (*call).enterOrder, body: wire.Entry{}, answer: wire.Order{},
+	{method: post, path: "/orders", access: traders, handle: (*call).enterOrder, body: wire.NewOrder{}, answer: wire.Order{},
 		doc: "Enter an order. Safe to retry. The same `client_order_id` with other terms is refused as `duplicate_id`."},
 	{method: get, path: "/orders", access: traders, handle: (*call).listOrders, query: "status symbol " + paging, long: true, answer: wire.Orders{},
 		doc: "Today's orders, open and closed, newest first."},

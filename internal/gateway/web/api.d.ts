@@ -32,7 +32,7 @@ declare namespace API {
   interface BasketRow {
     line: number;
     /** A body for POST /orders, unless the row cannot be read. A row with no id is given a new one. */
-    order?: NewOrder;
+    order?: Entry;
     value?: Dollars;
     error?: Error;
   }
@@ -78,23 +78,49 @@ declare namespace API {
     stp?: STP;
   }
 
+  /** Dispute is a leg of the last week for which the venue has given other fills than an operator settled. */
+  interface Dispute {
+    leg: string;
+    /** What the order's owner was told. */
+    settled: Level[];
+    /** What the venue says. */
+    answered: Level[];
+  }
+
   /** An amount or an average price. */
   type Dollars = string;
 
-  /** Entry is a NewOrder as a user's own program would declare it, for tests of the built binary. */
+  /** NewOrder is the entry of an order. */
   interface Entry {
+    /** Any text with no control characters that you have not used today. */
     client_order_id: string;
     symbol: string;
-    side: Side;
-    shares: Shares;
-    price: Price;
-    mtv?: Shares;
-    peg?: Peg;
-    offset?: Price;
-    restricted?: boolean;
-    expiry?: Time;
     capacity?: Capacity;
     account?: string;
+    /** Buy, sell, short or exempt; it cannot change once shares are filled. */
+    side: Side;
+    /** The order's total, filled shares included. */
+    shares: Shares;
+    /** The limit price. */
+    price: Price;
+    /** The minimum triggering volume: trade only if this many shares can. */
+    mtv?: Shares;
+    /** Do not count away quotes toward the MTV. */
+    restricted?: boolean;
+    /** Follow the NBBO within the limit: mid, primary or market. */
+    peg?: Peg;
+    /** A cent added to the reference of a primary or market peg: 0.01 or -0.01. */
+    offset?: Price;
+    /** When the order expires, if before the close. */
+    expiry?: Expiry;
+    /** Immediate or cancel: cancel whatever cannot trade on arrival. */
+    ioc?: boolean;
+    /** Make the MTV the least size of each fill, so that the order trades only in the dark. */
+    each?: boolean;
+    /** Never trade with an order of your firm that has this group. */
+    group?: string;
+    /** What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both. */
+    stp?: STP;
   }
 
   /** Error is the body of every answer that is not a success. */
@@ -246,39 +272,6 @@ declare namespace API {
     offer?: Price;
   }
 
-  /** NewOrder is the entry of an order. */
-  interface NewOrder {
-    /** Any text with no control characters that you have not used today. */
-    client_order_id: string;
-    symbol: string;
-    capacity?: Capacity;
-    account?: string;
-    /** Buy, sell, short or exempt; it cannot change once shares are filled. */
-    side?: Side;
-    /** The order's total, filled shares included. */
-    shares?: Shares;
-    /** The limit price. */
-    price?: Price;
-    /** The minimum triggering volume: trade only if this many shares can. */
-    mtv?: Shares;
-    /** Do not count away quotes toward the MTV. */
-    restricted?: boolean;
-    /** Follow the NBBO within the limit: mid, primary or market. */
-    peg?: Peg;
-    /** A cent added to the reference of a primary or market peg: 0.01 or -0.01. */
-    offset?: Price;
-    /** When the order expires, if before the close. */
-    expiry?: Expiry;
-    /** Immediate or cancel: cancel whatever cannot trade on arrival. */
-    ioc?: boolean;
-    /** Make the MTV the least size of each fill, so that the order trades only in the dark. */
-    each?: boolean;
-    /** Never trade with an order of your firm that has this group. */
-    group?: string;
-    /** What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both. */
-    stp?: STP;
-  }
-
   /** Order is an order as its owner sees it. In the report of a rejection it has no `order_id`, and only such terms as are known. */
   interface Order {
     /** It counts only its owner's orders. */
@@ -354,6 +347,8 @@ declare namespace API {
     pid?: number;
     restarts: number;
     last_error?: string;
+    /** `record_error` is why the record of legs cannot be written, as on a full disk. */
+    record_error?: string;
     /** What it may be swapped for. */
     choices: string[];
   }
@@ -539,6 +534,9 @@ declare namespace API {
     store: Store;
     plugins: Plugin[];
     legs_in_doubt: number;
+    /** `legs_unconfirmed` counts the legs that an operator has settled, and whose venues are still being queried. */
+    legs_unconfirmed?: number;
+    disputes?: Dispute[];
   }
 
   /** Store describes Redis. */

@@ -122,6 +122,10 @@ test("the ticket shows every fault at once", () => {
     peg: "mid",
     offset: "0.01",
     expiry: "9:30",
+    ioc: "",
+    each: "",
+    group: " ",
+    stp: "",
   };
   assert.deepEqual([...readTerms(typed, noon).problems.keys()].sort(), ["expiry", "mtv", "price"]);
   const { terms, problems } = readTerms({ ...typed, price: "20.05", mtv: "All", expiry: "" }, noon);

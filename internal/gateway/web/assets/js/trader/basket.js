@@ -7,7 +7,7 @@ import { find, setText } from "../ui/dom.js";
 import { Table } from "../ui/table.js";
 import { LOT_COLUMNS, extrasText, mtvText } from "./columns.js";
 import { showNews } from "./news.js";
-import { cautions, valueOf } from "./terms.js";
+import { cautions, groupText, valueOf } from "./terms.js";
 
 /** @import { Desk } from "../core/desk.js" */
 /** @import { Column } from "../ui/table.js" */
@@ -37,6 +37,7 @@ const ENTRY_COLUMNS = [
   { title: "Limit", kind: "price", text: (order) => order.price },
   { title: "MTV", kind: "count", text: mtvText },
   { title: "Peg, expiry", kind: "word", text: extrasText },
+  { title: "Group", kind: "word", text: groupText },
 ];
 
 /** @type {Column<Row>[]} */

@@ -23,14 +23,17 @@ const STATUSES = {
 export const statusText = (order) => STATUSES[order.status][0];
 
 /** @param {Terms} terms */
-export const mtvText = ({ mtv, restricted }) => (mtv ? `${restricted ? "R " : ""}${grouped(mtv)}` : NONE);
+export const mtvText = ({ mtv, restricted, each }) =>
+  mtv ? `${each ? "E " : restricted ? "R " : ""}${grouped(mtv)}` : NONE;
 
 /**
  * The terms that most orders lack.
  * @param {Terms} terms
  */
 export const extrasText = (terms) =>
-  [pegText(terms), terms.expiry && `until ${clockText(terms.expiry).replace(/:00$/, "")}`].filter(Boolean).join(" ");
+  [pegText(terms), terms.ioc && "IOC", terms.expiry && `until ${clockText(terms.expiry).replace(/:00$/, "")}`]
+    .filter(Boolean)
+    .join(" ");
 
 /** @param {Price | undefined} average */
 const averageText = (average) => (average ? priceText(rounded(average)) : NONE);

@@ -4,12 +4,11 @@ import { now } from "../core/clock.js";
 import { NONE, dollars, increment, priceText } from "../core/money.js";
 import { Unreadable, parsePrice } from "../core/parse.js";
 import { find, setText, stamp } from "../ui/dom.js";
-import { readTerms, takesOffset, valueOf } from "./terms.js";
+import { OFF, readTerms, takesOffset, valueOf } from "./terms.js";
 
 /** @import { Typed } from "./terms.js" */
 
-/** @type {(keyof Terms)[]} */
-export const TERMS = ["side", "shares", "price", "mtv", "restricted", "peg", "offset", "expiry"];
+export const TERMS = /** @type {(keyof Terms)[]} */ (Object.keys(OFF));
 
 export class TermsForm {
   #form;

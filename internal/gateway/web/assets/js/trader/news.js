@@ -29,7 +29,8 @@ export function announce({ kind, time, order, shares = 0, price, venue, reason, 
   if (kind === "fill") setText(byId("fill-news"), `Filled: ${SIDES[order.side]} ${lot} on ${venue}.`);
   if (kind === "bust")
     showNews(`A fill of ${id} was busted as erroneous: ${lot}. Those shares do not go back to work.`, "bad", time);
-  if (kind === "cancelled" && reason) showNews(`${id} was cancelled. ${sentence(reason)}`, "warn", time);
+  if (kind === "cancelled" && reason)
+    showNews(`${id} was cancelled with ${grouped(shares)} shares unfilled. ${sentence(reason)}`, "warn", time);
   if (kind === "expired") showNews(`${id} expired with ${grouped(shares)} shares unfilled.`, "warn", time);
   // An open dialog shows its own refusal. This is for one that comes later, when an order's legs return.
   if (refusal && kind !== "rejected" && !document.querySelector("dialog.replace")) {

@@ -2,7 +2,6 @@
 
 import { call, orderPath } from "../core/api.js";
 import { isOpen } from "../core/blotter.js";
-import { clockText } from "../core/clock.js";
 import { grouped } from "../core/money.js";
 import { ask, openDialog } from "../ui/dialog.js";
 import { find, html, setText } from "../ui/dom.js";
@@ -10,14 +9,11 @@ import { statusText } from "./columns.js";
 import { TERMS, TermsForm } from "./form.js";
 import { nextID } from "./ids.js";
 import { Sender } from "./sender.js";
-import { cautions, headline, termFacts } from "./terms.js";
+import { OFF, cautions, headline, termFacts, typedOf } from "./terms.js";
 
 /** @import { Desk } from "../core/desk.js" */
 
 /** @typedef {{client_order_id: string} & Partial<Record<keyof Terms, string | number | boolean>>} Replacement */
-
-/** How a replace takes a term off. */
-const OFF = { side: "", shares: 0, price: "", mtv: 0, restricted: false, peg: "none", offset: "0", expiry: "" };
 
 /**
  * @param {Desk} desk
@@ -32,16 +28,7 @@ export function openReplace(desk, order) {
   symbols.append(html("option", {}, order.symbol));
   symbols.disabled = true;
   setText(find("h2", HTMLElement, dialog), `Replace ${order.client_order_id}`);
-  form.fill({
-    side: order.side,
-    shares: grouped(order.shares),
-    price: order.price,
-    mtv: order.mtv ? grouped(order.mtv) : "",
-    restricted: order.restricted ? "yes" : "",
-    peg: order.peg ?? "",
-    offset: order.offset ?? "",
-    expiry: order.expiry ? clockText(order.expiry) : "",
-  });
+  form.fill(typedOf(order));
   form.focus("price");
   const before = form.typed();
 

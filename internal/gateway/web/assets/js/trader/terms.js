@@ -12,10 +12,49 @@ const LARGE_SHARES = 250_000;
 const LARGE_VALUE = 10_000_000n * DOLLAR;
 const AGGRESSIVE_PERCENT = 1n;
 
-export const SIDES = { buy: "Buy", sell: "Sell", short: "Short" };
+export const SIDES = { buy: "Buy", sell: "Sell", short: "Short", exempt: "Exempt" };
 const PEGS = { mid: "Mid", primary: "Primary", market: "Market" };
 
 /** @typedef {Record<keyof Terms, string>} Typed */
+
+/**
+ * Each term as the API takes "none". A request must say so to take a term off, or to do without the user's default.
+ * @type {Record<keyof Terms, string | number | boolean>}
+ */
+export const OFF = {
+  side: "",
+  shares: 0,
+  price: "",
+  mtv: 0,
+  restricted: false,
+  peg: "none",
+  offset: "0",
+  expiry: "",
+  ioc: false,
+  each: false,
+  group: "",
+  stp: "skip",
+};
+
+/**
+ * Terms as the form shows them, for readTerms to read back.
+ * @param {Partial<Terms>} terms
+ * @returns {Typed}
+ */
+export const typedOf = (terms) => ({
+  side: terms.side ?? "buy",
+  shares: terms.shares ? grouped(terms.shares) : "",
+  price: terms.price ?? "",
+  mtv: terms.mtv ? grouped(terms.mtv) : "",
+  restricted: terms.restricted ? "yes" : "",
+  peg: terms.peg ?? "",
+  offset: terms.offset ?? "",
+  expiry: terms.expiry ? clockText(terms.expiry) : "",
+  ioc: terms.ioc ? "yes" : "",
+  each: terms.each ? "yes" : "",
+  group: terms.group ?? "",
+  stp: terms.stp ?? "",
+});
 
 /**
  * Reads each field by itself, so that every fault shows at once. The server has the last word on the rules.
@@ -59,6 +98,10 @@ export function readTerms(typed, now) {
     peg,
     offset: (takesOffset(peg) && typed.offset) || undefined,
     expiry,
+    ioc: typed.ioc === "yes" || undefined,
+    each: typed.each === "yes" || undefined,
+    group: typed.group.trim() || undefined,
+    stp: /** @type {API.STP} */ (typed.stp) || undefined,
   };
   return { terms, problems };
 }
@@ -93,15 +136,25 @@ export const headline = ({ side, shares, symbol, price }) => `${SIDES[side]} ${g
 export const pegText = ({ peg, offset }) =>
   (peg ? PEGS[peg] : "") + (money(offset) > 0n ? " +1¢" : money(offset) < 0n ? " −1¢" : "");
 
+/** @param {Terms} terms */
+const scopeText = ({ each, restricted }) => (each ? "on each fill" : restricted ? "restricted" : "unrestricted");
+
+/**
+ * "desk (cancel newest)", or nothing for an order with no group.
+ * @param {Terms} terms
+ */
+export const groupText = ({ group = "", stp }) => group + (stp && stp !== "skip" ? ` (cancel ${stp})` : "");
+
 /**
  * @param {Terms} terms
  * @returns {[string, string][]}
  */
 export const termFacts = (terms) => [
   ["Value at limit", dollars(valueOf(terms))],
-  ["MTV", terms.mtv ? `${grouped(terms.mtv)}, ${terms.restricted ? "restricted" : "unrestricted"}` : "None"],
+  ["MTV", terms.mtv ? `${grouped(terms.mtv)}, ${scopeText(terms)}` : "None"],
   ["Peg", pegText(terms) || "None"],
-  ["Expires", terms.expiry ? `${clockText(Date.parse(terms.expiry))} New York` : "At the close"],
+  ["Expires", terms.ioc ? "At once (IOC)" : terms.expiry ? `${clockText(Date.parse(terms.expiry))} New York` : "At the close"],
+  ["Group", groupText(terms) || "None"],
 ];
 
 /**

@@ -6,7 +6,7 @@ import { byId, find, html, setText } from "../ui/dom.js";
 import { TermsForm } from "./form.js";
 import { newID } from "./ids.js";
 import { Sender } from "./sender.js";
-import { SIDES, cautions, headline, termFacts } from "./terms.js";
+import { SIDES, cautions, headline, termFacts, typedOf } from "./terms.js";
 
 /** @import { Failure } from "../core/api.js" */
 /** @import { Desk } from "../core/desk.js" */
@@ -47,7 +47,7 @@ export class Ticket {
       this.#submit();
     });
     byId("ticket-clear").addEventListener("click", () => this.#clear());
-    this.#form.fill({});
+    this.#form.fill(this.#defaults());
   }
 
   /** @param {Side} side */
@@ -59,6 +59,12 @@ export class Ticket {
 
   chooseSymbol() {
     this.#form.focus("symbol");
+  }
+
+  /** The form starts with the user's defaults, so that it shows all that an order will have. */
+  #defaults() {
+    const { mtv, group, stp } = typedOf(this.#desk.account.defaults ?? {});
+    return { mtv, group, stp };
   }
 
   async #submit() {
@@ -82,7 +88,8 @@ export class Ticket {
       return;
     if (!this.#desk.link.live) return setText(this.#outcome, "Not sent: the screen is not live.", "bad");
     setText(this.#outcome, "Sending…", "plain");
-    const sent = this.#sender.start(entry);
+    // An empty field means none, which the server would otherwise fill with a default.
+    const sent = this.#sender.start({ ...entry, mtv: entry.mtv ?? 0, group: entry.group ?? "", stp: entry.stp ?? "skip" });
     this.#show();
     await sent;
   }
@@ -93,7 +100,7 @@ export class Ticket {
    * @param {boolean} fresh
    */
   #done(entry, fresh) {
-    this.#form.fill({ shares: "", mtv: "", client_order_id: "" });
+    this.#form.fill({ shares: "", mtv: this.#defaults().mtv, client_order_id: "" });
     if (fresh) setText(this.#outcome, `Entered: ${headline(entry)}.`, "good");
     else setText(this.#outcome, `Nothing new was entered: you sent ${entry.client_order_id} earlier today.`, "warn");
     if (document.activeElement === this.#button) this.#form.focus("shares");
@@ -128,7 +135,7 @@ export class Ticket {
     this.#sender.pending = undefined;
     this.#element.reset();
     this.#form.showProblems(new Map());
-    this.#form.fill({});
+    this.#form.fill(this.#defaults());
     setText(this.#outcome, "");
     this.#form.focus("shares");
   }
