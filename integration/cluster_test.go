@@ -21,7 +21,7 @@ redis: {url: %q, cluster: true}
 partitions: [{name: a, symbols: [ACME]}, {name: b, symbols: [XYZ]}]`, cluster.URL)
 	a, b := joinExchange(t, config, "a", "ACME"), joinExchange(t, config, "b", "XYZ")
 
-	misdirected := wire.Entry{ClientID: "lost", Symbol: "XYZ", Side: market.Buy, Shares: 100, Price: quietBid}
+	misdirected := orderBody{ClientID: "lost", Symbol: "XYZ", Side: market.Buy, Shares: 100, Price: quietBid}
 	waitUntil(t, "partition a to say where XYZ trades", func() bool {
 		var refusal wire.Error
 		_, answer := loggedIn{t, a.nodes[0].URL, a.tokens["trader1"]}.Call(http.MethodPost, "/orders", misdirected)

@@ -40,8 +40,8 @@ func loseLine(t *testing.T, role host.Role) (x *exchange, mend func()) {
 	}
 	x = startExchange(t, fmt.Sprintf("plugins:\n  %[1]s: [{name: first, path: %[2]q, args: [%[1]s, %[3]q]}, {name: second, builtin: true}]",
 		role, testbin.Build(t, "nybx/integration/testdata/lostline"), record))
-	x.must(x.enter("trader2", wire.Entry{ClientID: "beyond", Side: market.Sell, Shares: 500, Price: pastQuietOffer}))
-	x.must(x.enter("trader1", wire.Entry{ClientID: "sweeper", Side: market.Buy, Shares: 2000, Price: pastQuietOffer}))
+	x.must(x.enter("trader2", orderBody{ClientID: "beyond", Side: market.Sell, Shares: 500, Price: pastQuietOffer}))
+	x.must(x.enter("trader1", orderBody{ClientID: "sweeper", Side: market.Buy, Shares: 2000, Price: pastQuietOffer}))
 	x.awaitLegStatus("a leg in doubt", func(s wire.Status) bool { return s.LegsInDoubt == 1 })
 	x.must(x.swap(role, "second"))
 	waitUntil(t, "the new plugin to be passed over", func() bool { return strings.Contains(x.nodes[0].Output(), "no running plugin can answer") })
@@ -107,7 +107,7 @@ func TestALegThatWaitedTooLongForRedisIsPlannedAfresh(t *testing.T) {
 	x := joinExchange(t, writeServeConfig(t, "redis: {url: %q, lease: 1m}\nsymbols: [XYZ]", redis.URL), "main", "XYZ")
 	// The writes wait, and reads go on, so the node has no reason to refuse the order.
 	redis.Must("CLIENT", "PAUSE", (2 * engine.MaxLegAge).Milliseconds(), "WRITE")
-	x.must(x.enter("trader1", wire.Entry{ClientID: "sweeper", Side: market.Buy, Shares: 100, Price: quietOffer}))
+	x.must(x.enter("trader1", orderBody{ClientID: "sweeper", Side: market.Buy, Shares: 100, Price: quietOffer}))
 	x.awaitFilled("trader1", "sweeper")
 	for id := range x.reconcile().returned {
 		if strings.HasSuffix(string(id), "-1") {

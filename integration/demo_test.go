@@ -12,7 +12,6 @@ import (
 	"testing"
 	"time"
 
-	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/gateway/api/wire"
 	"nybx/internal/testkit/testredis"
@@ -27,7 +26,7 @@ func quoteOf(u loggedIn, symbol market.Symbol) (m engine.Market) {
 
 func enterBlock(u loggedIn, id engine.ClientID, side market.Side, price market.Price) (order wire.Order) {
 	u.t.Helper()
-	u.Must(http.MethodPost, "/orders", wire.Entry{ClientID: id, Symbol: "XYZ", Side: side, Shares: 50_000, MTV: 50_000, Price: price}, &order)
+	u.Must(http.MethodPost, "/orders", orderBody{ClientID: id, Symbol: "XYZ", Side: side, Shares: 50_000, MTV: 50_000, Price: price}, &order)
 	return order
 }
 
@@ -58,9 +57,9 @@ func TestDemoNeedsNothing(t *testing.T) {
 		time.Sleep(time.Second)
 		// A limit inside the offer can meet nothing but a dark order.
 		var order wire.Order
-		trader.Must(http.MethodPost, "/orders", wire.Entry{
+		trader.Must(http.MethodPost, "/orders", orderBody{
 			ClientID: engine.ClientID(rand.Text()), Symbol: "XYZ", Side: market.Buy, Shares: 10_000, MTV: 10_000,
-			Price: 22 * market.Dollar, Peg: facility.MarketPeg, Offset: -market.Cent,
+			Price: 22 * market.Dollar, Peg: "market", Offset: -market.Cent,
 		}, &order)
 		return slices.ContainsFunc(order.Venues, func(v wire.VenueFills) bool { return v.Venue == market.NYBX })
 	})

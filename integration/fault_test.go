@@ -26,8 +26,8 @@ func (x *exchange) stallSweep() (trade func()) {
 	lock := flock.New(filepath.Join(x.recordDir(host.DisplayBook), "lock"))
 	x.must(lock.Lock())
 	x.t.Cleanup(func() { _ = lock.Close() })
-	x.must(x.enter("trader2", wire.Entry{ClientID: "beyond", Side: market.Sell, Shares: 500, Price: pastQuietOffer}))
-	x.must(x.enter("trader1", wire.Entry{ClientID: "sweeper", Side: market.Buy, Shares: 2000, Price: pastQuietOffer}))
+	x.must(x.enter("trader2", orderBody{ClientID: "beyond", Side: market.Sell, Shares: 500, Price: pastQuietOffer}))
+	x.must(x.enter("trader1", orderBody{ClientID: "sweeper", Side: market.Buy, Shares: 2000, Price: pastQuietOffer}))
 	waitUntil(x.t, "the away leg", func() bool { return len(x.venueRecord(host.RoutingBroker)) > 0 })
 	return func() {
 		x.t.Helper()
@@ -94,7 +94,7 @@ func stopAndContinueLeader(t *testing.T, x *exchange) {
 	old.Signal(syscall.SIGCONT)
 
 	// Its very first answer must be a refusal, whatever it has had time to learn.
-	late := wire.Entry{ClientID: "late", Symbol: "XYZ", Side: market.Buy, Shares: 100, Price: quietOffer}
+	late := orderBody{ClientID: "late", Symbol: "XYZ", Side: market.Buy, Shares: 100, Price: quietOffer}
 	trader := loggedIn{t, old.URL, x.tokens["trader1"]}
 	if status, answer := trader.Call(http.MethodPost, "/orders", late); status/100 == 2 {
 		t.Fatalf("the old leader took an order: %s", answer)
@@ -117,7 +117,7 @@ func killRedis(t *testing.T, x *exchange) {
 	waitUntil(t, "the lease to run out", func() bool { return strings.Contains(p.Output(), "the lease is lost") })
 	waitUntil(t, "a refusal that names Redis", func() bool {
 		status, answer := loggedIn{t, p.URL, x.tokens["trader1"]}.Call(http.MethodPost, "/orders",
-			wire.Entry{ClientID: "refused", Symbol: "XYZ", Side: market.Buy, Shares: 100, Price: quietOffer})
+			orderBody{ClientID: "refused", Symbol: "XYZ", Side: market.Buy, Shares: 100, Price: quietOffer})
 		return status == http.StatusServiceUnavailable && strings.Contains(answer, "Redis")
 	})
 	if p.Ready() {
@@ -144,10 +144,10 @@ func killBookBeforeTrade(_ *testing.T, x *exchange) {
 func TestFaultHungPluginStopsTradingButNotCancels(t *testing.T) {
 	t.Parallel()
 	x := startExchange(t, "")
-	x.must(x.enter("trader2", wire.Entry{ClientID: "resting", Side: market.Sell, Shares: 9000, Price: quietOffer + market.Dollar}))
+	x.must(x.enter("trader2", orderBody{ClientID: "resting", Side: market.Sell, Shares: 9000, Price: quietOffer + market.Dollar}))
 	hung := x.plugin(host.DisplayBook).PID
 	x.signal(hung, syscall.SIGSTOP)
-	x.must(x.enter("trader1", wire.Entry{ClientID: "sweeper", Side: market.Buy, Shares: 3000, Price: quietOffer}))
+	x.must(x.enter("trader1", orderBody{ClientID: "sweeper", Side: market.Buy, Shares: 3000, Price: quietOffer}))
 	x.must(x.cancel("trader2", "resting"))
 
 	x.awaitFilled("trader1", "sweeper")

@@ -135,8 +135,20 @@ func (x *exchange) must(err error) {
 	}
 }
 
+// orderBody is a new order as a user's own program would declare it.
+type orderBody struct {
+	ClientID engine.ClientID `json:"client_order_id"`
+	Symbol   string          `json:"symbol"`
+	Side     market.Side     `json:"side"`
+	Shares   market.Shares   `json:"shares"`
+	Price    market.Price    `json:"price"`
+	MTV      market.Shares   `json:"mtv,omitzero"`
+	Peg      string          `json:"peg,omitzero"`
+	Offset   market.Price    `json:"offset,omitzero"`
+}
+
 // enter is safe in any goroutine.
-func (x *exchange) enter(user engine.UserID, entry wire.Entry) error {
+func (x *exchange) enter(user engine.UserID, entry orderBody) error {
 	entry.Symbol = string(x.symbol)
 	return x.acknowledge(user, http.MethodPost, "/orders", entry)
 }
@@ -208,7 +220,7 @@ func (x *exchange) recordDir(role host.Role) string {
 // queueTwoBlocks rests two like buyers. The func that it returns checks that the first is still ahead.
 func (x *exchange) queueTwoBlocks() (check func()) {
 	x.t.Helper()
-	block := wire.Entry{Side: market.Buy, Shares: 500_000, MTV: 500_000, Price: quietBid + market.Cent}
+	block := orderBody{Side: market.Buy, Shares: 500_000, MTV: 500_000, Price: quietBid + market.Cent}
 	// The ids sort against their order of arrival.
 	for _, block.ClientID = range []engine.ClientID{"z-first", "a-second"} {
 		x.must(x.enter("trader1", block))
@@ -252,7 +264,7 @@ func (x *exchange) startLoad() (stop func()) {
 func (x *exchange) loadTurn(user engine.UserID, side market.Side, n int) error {
 	const open = 6
 	id := func(n int) engine.ClientID { return engine.ClientID(fmt.Sprintf("%s-%d", user, n)) }
-	entry := wire.Entry{ClientID: id(n), Side: side, Shares: 2000, MTV: 1000, Price: quietBid + 2*market.Cent}
+	entry := orderBody{ClientID: id(n), Side: side, Shares: 2000, MTV: 1000, Price: quietBid + 2*market.Cent}
 	switch {
 	case n%2 == 1:
 	case side == market.Buy:

@@ -70,7 +70,7 @@ func TestAnUnmetWaitReplicasIsNamed(t *testing.T) {
 	replica.Kill()
 	x.awaitRefusal(store.TooFewReplicas, "wait_replicas is 1, and the Redis master has 0")
 	replica.Restart()
-	x.must(x.enter("trader1", wire.Entry{ClientID: "after", Side: market.Buy, Shares: 100, Price: quietBid}))
+	x.must(x.enter("trader1", orderBody{ClientID: "after", Side: market.Buy, Shares: 100, Price: quietBid}))
 	x.awaitRefusal("", "")
 }
 
@@ -78,7 +78,7 @@ func TestAFullRedisIsNamedAndCanDropADay(t *testing.T) {
 	t.Parallel()
 	redis := testredis.Start(t)
 	x := joinExchange(t, writeServeConfig(t, "redis: {url: %q, keep_days: 30, lease: 2s}\nsymbols: [XYZ]", redis.URL), "main", "XYZ")
-	x.must(x.enter("trader1", wire.Entry{ClientID: "before", Side: market.Buy, Shares: 100, Price: quietBid}))
+	x.must(x.enter("trader1", orderBody{ClientID: "before", Side: market.Buy, Shares: 100, Price: quietBid}))
 
 	// Each past day takes 16 MB, and Redis has room for neither.
 	today := market.TimeOf(time.Now()).Date()

@@ -14,7 +14,6 @@ import (
 	"testing"
 
 	"nybx/internal/exchange/store"
-	"nybx/internal/gateway/api/wire"
 	"nybx/internal/testkit/testbin"
 	"nybx/internal/testkit/testredis"
 	"nybx/market"
@@ -126,7 +125,7 @@ func TestReleasedBinaryRefusesNewerData(t *testing.T) {
 		}
 		x.nodes = nil
 		today := x.addNode()
-		x.must(x.enter("trader1", wire.Entry{ClientID: "newer", Side: market.Buy, Shares: 5000, Price: quietBid}))
+		x.must(x.enter("trader1", orderBody{ClientID: "newer", Side: market.Buy, Shares: 5000, Price: quietBid}))
 		today.Stop()
 
 		before := x.redis.Must("DEBUG", "DIGEST").Val()

@@ -46,8 +46,8 @@ func (p *nodeProcess) hangUp(want string) {
 }
 
 // restingBlock is too large to trade with the quiet market.
-func restingBlock(id engine.ClientID, symbol string, side market.Side) wire.Entry {
-	return wire.Entry{ClientID: id, Symbol: symbol, Side: side, Shares: 50_000, MTV: 50_000, Price: quietBid + 2*market.Cent}
+func restingBlock(id engine.ClientID, symbol string, side market.Side) orderBody {
+	return orderBody{ClientID: id, Symbol: symbol, Side: side, Shares: 50_000, MTV: 50_000, Price: quietBid + 2*market.Cent}
 }
 
 // wantCancelled looks in a user's reports for the cancel of an order.
@@ -83,7 +83,7 @@ func TestReloadChangesUsersLimitsAndSymbols(t *testing.T) {
 	editConfig(t, x.config, "NEW, NEW]", "NEW]\nlog: {json: true}", "firm: FIRM-A, password", "firm: FIRM-A, limits: {shares: 50000}, password")
 	operator.says(0, "admin reload", "users removed: trader2", "users added: trader3", "users changed: trader1", "symbols added: NEW", "needs a restart: log.json")
 	leaves.wantSignedOut()
-	large := wire.Entry{ClientID: "large", Symbol: "XYZ", Side: market.Buy, Shares: 50_100, Price: quietBid}
+	large := orderBody{ClientID: "large", Symbol: "XYZ", Side: market.Buy, Shares: 50_100, Price: quietBid}
 	if _, answer := stays.Call(http.MethodPost, "/orders", large); !strings.Contains(answer, "your limit of 50,000") {
 		t.Errorf("an order over the new limit got %s", answer)
 	}
@@ -101,7 +101,7 @@ func TestReloadChangesUsersLimitsAndSymbols(t *testing.T) {
 	stays.wantCancelled("unmet", "XYZ no longer trades here")
 	leaves.wantSignedOut()
 	node.Login("trader2").wantCancelled("left", "this user may no longer trade")
-	stays.Must(http.MethodPost, "/orders", wire.Entry{ClientID: "sweep", Symbol: "NEW", Side: market.Buy, Shares: 1500, Price: quietOffer}, nil)
+	stays.Must(http.MethodPost, "/orders", orderBody{ClientID: "sweep", Symbol: "NEW", Side: market.Buy, Shares: 1500, Price: quietOffer}, nil)
 	x.awaitFilled("trader1", "sweep")
 	if x.plugin(host.DisplayBook).PID != book.PID || x.plugin(host.RoutingBroker).PID != broker.PID {
 		t.Error("SIGHUP ended a plugin")

@@ -102,7 +102,7 @@ func TestServeShowsNoRestingOrderInPublic(t *testing.T) {
 		t.Error("the operators' figures miss the commits, the searches or the symbol")
 	}
 
-	x.must(x.enter("trader2", wire.Entry{ClientID: "S1", Side: market.Sell, Shares: 500_000, MTV: 500_000, Price: quietBid + market.Cent}))
+	x.must(x.enter("trader2", orderBody{ClientID: "S1", Side: market.Sell, Shares: 500_000, MTV: 500_000, Price: quietBid + market.Cent}))
 	if shares := scrape(t, p.URL+"/metrics")(`nybx_tape_shares_total{market="N.X"}`); shares != 500_000 {
 		t.Errorf("the tape's figure is %v shares", shares)
 	}

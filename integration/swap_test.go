@@ -84,8 +84,8 @@ plugins:
 		return slices.ContainsFunc(x.quote().Away, func(q market.VenueQuote) bool { return q.Venue == "EXMP" })
 	})
 	// The MTV can be met only with the example's 10,000 shares.
-	x.must(x.enter("trader2", wire.Entry{ClientID: "beyond", Side: market.Sell, Shares: 500, Price: pastQuietOffer}))
-	x.must(x.enter("trader1", wire.Entry{ClientID: "routed", Side: market.Buy, Shares: 11_500, MTV: 11_500, Price: pastQuietOffer}))
+	x.must(x.enter("trader2", orderBody{ClientID: "beyond", Side: market.Sell, Shares: 500, Price: pastQuietOffer}))
+	x.must(x.enter("trader1", orderBody{ClientID: "routed", Side: market.Buy, Shares: 11_500, MTV: 11_500, Price: pastQuietOffer}))
 	venues := x.awaitFilled("trader1", "routed").Venues
 	if !slices.Contains(venues, wire.VenueFills{Venue: "EXMP", Shares: 10_000, AveragePrice: "20.05"}) {
 		t.Errorf("the fills are %+v", venues)
