@@ -128,11 +128,8 @@ func TestAFullDiskUnderTheRecordOfLegsIsNamed(t *testing.T) {
 	draft := strings.TrimSuffix(stamps[0], ".new") + ".new"
 	waitUntil(t, "the disk to fill", func() bool { return os.Symlink(full, draft) == nil })
 	x.awaitLegStatus("the status to name it", func(s wire.Status) bool { return strings.Contains(s.Plugins[1].RecordError, syscall.ENOSPC.Error()) })
-	_, metrics := loggedIn{t, x.nodes[0].URL, x.tokens["operator"]}.Call(http.MethodGet, "/admin/metrics", nil)
-	for _, want := range []string{`nybx_leg_record_up{role="broker"} 0`, `nybx_leg_record_up{role="displaybook"} 1`} {
-		if !strings.Contains(metrics, want) {
-			t.Errorf("the metrics lack %s", want)
-		}
+	if figure := scrape(t, x.nodes[0].Metrics); figure(`nybx_leg_record_up{role="broker"}`) != 0 || figure(`nybx_leg_record_up{role="displaybook"}`) != 1 {
+		t.Error("the metrics do not name the broker's record, and that alone")
 	}
 	x.must(os.Remove(draft))
 	x.awaitLegStatus("room on the disk", func(s wire.Status) bool { return s.Plugins[1].RecordError == "" })

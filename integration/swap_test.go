@@ -34,6 +34,9 @@ func TestSwapUnderLoad(t *testing.T) {
 	x.awaitTrading()
 	stop()
 	checkQueue()
+	if log := x.nodes[0].Output(); strings.Contains(log, "is lost") || strings.Contains(log, "[ERROR]") {
+		t.Errorf("clean swaps raised an alarm:\n%s", log)
+	}
 
 	x.nodes[0].Stop()
 	x.nodes[0].Restart()

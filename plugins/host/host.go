@@ -36,6 +36,8 @@ var (
 	ErrClosed = errors.New("the plugins are shut down")
 	// ErrNotSimulator comes from Play.
 	ErrNotSimulator = errors.New("it is not a simulator, so it cannot be played a scenario or quotes")
+	// ErrSwapped ends a Watch of a healthy plugin that another has replaced.
+	ErrSwapped = errors.New("it was swapped for another")
 	// ErrWrongRole comes from Start and Swap.
 	ErrWrongRole = errors.New("it serves the other role")
 )

@@ -22,8 +22,6 @@ const (
 	steadyAfter = 30 * time.Second
 )
 
-var errSwapped = errors.New("it was swapped for another")
-
 // slot keeps one role filled with a healthy plugin.
 type slot[U any] struct {
 	role   Role
@@ -131,7 +129,7 @@ func (s *slot[U]) launch(ctx context.Context, spec Spec) (*instance[U], error) {
 // install gives the role to an instance. The lock is held.
 func (s *slot[U]) install(in *instance[U], spec Spec) {
 	if s.current != nil {
-		s.current.fail(errSwapped)
+		s.current.fail(ErrSwapped)
 		in.succeed(s.current)
 	}
 	s.current, s.spec = in, spec
@@ -167,7 +165,7 @@ func (s *slot[U]) supervise() {
 		// Waiting for the process to go means that it has let go of its record of legs.
 		<-in.gone
 		err := context.Cause(in.ctx)
-		if time.Since(since) > steadyAfter || errors.Is(err, errSwapped) {
+		if time.Since(since) > steadyAfter || errors.Is(err, ErrSwapped) {
 			backoff = minBackoff
 		}
 		for err != nil && s.backOff(in, err, backoff) {
@@ -211,7 +209,7 @@ func (s *slot[U]) restart(failed *instance[U], spec Spec) error {
 	}
 	s.mu.Unlock()
 	if !needed {
-		in.stop(errSwapped)
+		in.stop(ErrSwapped)
 	}
 	return nil
 }

@@ -23,6 +23,8 @@ type Options struct {
 	Book   dbk.Book
 	// Broker finds each leg's Address in the context of its call.
 	Broker routingbroker.Broker
+	// Swapped, if set, is the error that ends a venue's Watch when a new plugin has taken over with nothing lost.
+	Swapped error
 	// Now is the clock. Nil means the machine's.
 	Now    func() market.Time
 	Logger hclog.Logger

@@ -31,6 +31,10 @@ func watch[U any](
 			take, live = update, true
 			return nil
 		})
+		if err != nil && errors.Is(err, e.options.Swapped) {
+			e.input(lost)
+			continue
+		}
 		if live && e.ctx.Err() == nil {
 			e.log.Warn("market data is lost; nothing trades until it returns", "venue", venue, "error", err)
 			e.input(lost)

@@ -19,6 +19,7 @@ import (
 	"nybx/internal/exchange/store"
 	"nybx/internal/wait"
 	"nybx/market"
+	"nybx/plugins/host"
 	"nybx/routingbroker"
 )
 
@@ -196,7 +197,7 @@ func (n *Node) engineOptions(lease *store.Epoch, symbols []market.Symbol) engine
 	}
 	o := engine.Options{
 		Config: c, Store: lease, Book: n.Book(), Broker: &courier{Broker: n.Broker(), plugins: n.plugins},
-		Now: n.options.Now, Logger: n.log.Named("engine"), Observe: n.options.Observe, Begin: n.options.Begin,
+		Now: n.options.Now, Swapped: host.ErrSwapped, Logger: n.log.Named("engine"), Observe: n.options.Observe, Begin: n.options.Begin,
 	}
 	if n.options.Intercept != nil {
 		o.Book, o.Broker = n.options.Intercept(o.Book, o.Broker)
