@@ -40,6 +40,19 @@ groups:
         annotations:
           summary: "{{ $labels.instance }} keeps losing its lease. Look at Redis and the network."
 
+      - alert: NybxTradingHeld
+        expr: nybx_trading_held == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "Redis has lost data, and {{ $labels.instance }} holds trading. Run nybx admin loss."
+
+      - alert: NybxClockWrong
+        expr: nybx_clock_ok == 0
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "The clock of {{ $labels.instance }} is too far from Redis's for it to lead."
+
       - alert: NybxRedisUnavailable
         expr: nybx_store_up == 0
         for: 15s
@@ -95,12 +108,26 @@ groups:
         annotations:
           summary: "{{ $value }} symbols on {{ $labels.instance }} do not trade, for want of market data."
 
+      - alert: NybxLegRecordUnwritable
+        expr: nybx_leg_record_up == 0
+        for: 15s
+        labels: {severity: critical}
+        annotations:
+          summary: "The {{ $labels.role }} plugin on {{ $labels.instance }} cannot write its record of legs. Look at the disk under node.state_dir."
+
       - alert: NybxLegsInDoubt
         expr: nybx_legs_in_doubt > 0
         for: 30s
         labels: {severity: critical}
         annotations:
           summary: "{{ $value }} legs have no outcome. Run nybx admin legs, and ask the venue."
+
+      - alert: NybxSettlementUnconfirmed
+        expr: nybx_legs_unconfirmed > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "No venue has confirmed {{ $value }} legs that an operator settled."
 
       - alert: NybxSettlementDisputed
         expr: increase(nybx_legs_disputed_total[1h]) > 0
