@@ -28,6 +28,7 @@ func TestWeb(t *testing.T) {
 		"StaleDataAndALegInDoubt":     webVenueTrouble,
 		"IdleSignOut":                 webIdle,
 		"FullRedisIsNamed":            webFullRedis,
+		"DeletedKeyHoldsTrading":      webLoss,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
