@@ -102,6 +102,12 @@ func (c *Core) takeLoss(now market.Time, e *Evidence) {
 	loss.Items = mergeItems(loss.Items, slices.Concat(c.restoreHalts(e), c.restoreBlocks(e), c.lostNumbers(e, next), lostRecords(e)))
 	c.counters.LastPrint = next
 	c.setLoss(loss)
+	// A Facility that is called may expire orders, whose reports need the new numbers.
+	for _, s := range c.listed {
+		if s.Halted || s.Delisted {
+			c.hold(s, facility.Halt, true)
+		}
+	}
 }
 
 func (c *Core) setLoss(loss Loss) {
@@ -128,7 +134,6 @@ func (c *Core) restoreHalts(e *Evidence) (items []LossItem) {
 		c.emit("", Event{Action: &Action{Operator: System, Verb: verb, Target: string(s.Symbol), Detail: putBack}})
 		s.Halted, s.Delisted, s.changed = s.Halted || was.Halted, s.Delisted || was.Delisted, true
 		c.touchSymbol(s)
-		c.hold(s, facility.Halt, true)
 		items = append(items, LossItem{LostHalt, string(s.Symbol), fmt.Sprintf("It was %s when last seen, and is %[1]s again.", state)})
 	}
 	return items

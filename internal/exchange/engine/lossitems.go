@@ -69,7 +69,7 @@ func (c *Core) lostNumbers(e *Evidence, next Cursor) []LossItem {
 	}
 	items := []LossItem{
 		{Kind: LostPrints, Target: fmt.Sprint(c.counters.LastPrint), Detail: fmt.Sprintf("%s Print, report and order numbers go on from %d.", prints, next+1)},
-		{Kind: LostSessions, Detail: "FIX sequence numbers, sign-ins, used client ids and the choice of plugins may have gone back. " +
+		{Kind: LostSessions, Detail: "FIX sequence numbers, sign-ins, used client ids, the choice of plugins and restrictions on symbols may have gone back. " +
 			"Have members reset their FIX sessions, and send no order again unchecked."},
 	}
 	for _, was := range e.Users {
