@@ -42,7 +42,7 @@ func (x *exchange) follow(block int) {
 // crossBlocks makes one dark trade, and returns its print's number.
 func (x *exchange) crossBlocks(id engine.ClientID) engine.Cursor {
 	x.t.Helper()
-	block := wire.Entry{ClientID: id + "-buy", Side: market.Buy, Shares: 20_000, MTV: 20_000, Price: quietBid + 2*market.Cent}
+	block := orderBody{ClientID: id + "-buy", Side: market.Buy, Shares: 20_000, MTV: 20_000, Price: quietBid + 2*market.Cent}
 	x.must(x.enter("trader1", block))
 	block.ClientID, block.Side = id+"-sell", market.Sell
 	x.must(x.enter("trader2", block))
@@ -66,7 +66,7 @@ func (x *exchange) awaitHold(p *nodeProcess) (operator shell) {
 func TestLossOfAllDataWhileEverythingIsDown(t *testing.T) {
 	t.Parallel()
 	x := startExchange(t, "")
-	x.must(x.enter("trader1", wire.Entry{ClientID: "sweeper", Side: market.Buy, Shares: 500, Price: quietOffer}))
+	x.must(x.enter("trader1", orderBody{ClientID: "sweeper", Side: market.Buy, Shares: 500, Price: quietOffer}))
 	x.awaitFilled("trader1", "sweeper")
 	printed := x.crossBlocks("lost")
 	x.must(x.try("operator", http.MethodPost, "/admin/users/trader2/block", nil, new(wire.Cancelled)))
@@ -86,7 +86,7 @@ func TestLossOfAllDataWhileEverythingIsDown(t *testing.T) {
 	next := x.addNode()
 	x.nodes[0].Stop()
 	operator = x.awaitHold(next)
-	if err := x.enter("trader1", wire.Entry{ClientID: "early", Side: market.Buy, Shares: 100, Price: quietBid}); err == nil || !strings.Contains(err.Error(), "trading is held") {
+	if err := x.enter("trader1", orderBody{ClientID: "early", Side: market.Buy, Shares: 100, Price: quietBid}); err == nil || !strings.Contains(err.Error(), "trading is held") {
 		t.Errorf("an order during the hold: %v", err)
 	}
 	operator.says(0, "admin acknowledge 1", "The hold is lifted.")
@@ -105,7 +105,7 @@ func TestBackupAndRestore(t *testing.T) {
 	t.Parallel()
 	x := startExchange(t, "")
 	x.crossBlocks("kept")
-	x.must(x.enter("trader1", wire.Entry{ClientID: "withdrawn", Side: market.Buy, Shares: 9000, Price: quietBid + market.Cent}))
+	x.must(x.enter("trader1", orderBody{ClientID: "withdrawn", Side: market.Buy, Shares: 9000, Price: quietBid + market.Cent}))
 	x.follow(takeBackup)
 	x.must(x.cancel("trader1", "withdrawn"))
 	printed := x.crossBlocks("lost")

@@ -4,13 +4,12 @@ import (
 	"strings"
 	"testing"
 
-	"nybx/internal/gateway/api/wire"
 	"nybx/market"
 )
 
 func webLoss(t *testing.T, browser chromium) {
 	x := startExchange(t, "")
-	x.must(x.enter("trader1", wire.Entry{ClientID: "<b>gone</b>", Side: market.Buy, Shares: 9000, Price: quietBid}))
+	x.must(x.enter("trader1", orderBody{ClientID: "<b>gone</b>", Side: market.Buy, Shares: 9000, Price: quietBid}))
 	x.redis.Must("del", "nybx:{main}:open")
 	waitUntil(t, "the hold", func() bool { return strings.Contains(x.nodes[0].Output(), "trading is held") && x.nodes[0].Ready() })
 
