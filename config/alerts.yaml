@@ -74,6 +74,19 @@ groups:
         annotations:
           summary: "Redis has used {{ $value | humanizePercentage }} of its maxmemory. Raise it, or drop a day."
 
+      - alert: NybxTradingHeld
+        expr: nybx_trading_held == 1
+        labels: {severity: critical}
+        annotations:
+          summary: "Redis has lost data, and {{ $labels.instance }} holds trading. Run nybx admin loss."
+
+      - alert: NybxClockWrong
+        expr: nybx_clock_ok == 0
+        for: 30s
+        labels: {severity: warning}
+        annotations:
+          summary: "The clocks of {{ $labels.instance }} and Redis disagree, so it cannot lead."
+
       - alert: NybxRedisCanLoseData
         expr: nybx_store_warnings > 0
         for: 2m

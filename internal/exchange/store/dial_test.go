@@ -72,7 +72,7 @@ func FuzzParseURL(f *testing.F) {
 }
 
 // leastRights is the ACL that docs/storage.md gives.
-const leastRights = "~nybx:* +eval +evalsha +get +mget +set +type +unlink +hset +hdel +hmget +hlen +hscan +zadd +zrange +xadd +xrange +wait +info +config|get +select"
+const leastRights = "~nybx:* +eval +evalsha +get +mget +set +type +unlink +hset +hdel +hmget +hlen +hscan +zadd +zrange +xadd +xrange +wait +time +info +config|get +select"
 
 func TestTLSAndAnACLUserWithTheLeastRights(t *testing.T) {
 	t.Parallel()

@@ -13,8 +13,16 @@ import (
 
 // ledger is all that the service has told anyone, to be held to the store at the end.
 type ledger struct {
-	published []*engine.Event
+	published []published
 	answers   []*answer
+	// answering is the commit on which the answers now going out depend.
+	answering int
+}
+
+// published is an event, and which of the confirmed commits stored it.
+type published struct {
+	*engine.Event
+	commit int
 }
 
 // answer is what a client was told of a request. kind is the report that carrying it out makes.
@@ -23,6 +31,7 @@ type answer struct {
 	request engine.Request
 	kind    engine.ReportKind
 	err     error
+	commit  int
 }
 
 func (w *world) acknowledge(a *answer) {
@@ -34,7 +43,7 @@ func (w *world) acknowledge(a *answer) {
 	if a.Repeat {
 		w.Tally[retryRepeated]++
 	}
-	if a.err == nil {
+	if a.commit = w.ledger.answering; a.err == nil {
 		w.ledger.answers = append(w.ledger.answers, a)
 	}
 }
@@ -47,13 +56,16 @@ func (w *world) checkEnd() {
 	}
 	n.view.checkSettled()
 	days := w.auditDays()
+	w.checkHolds()
 	for _, e := range w.ledger.published {
-		if day := days[e.Time.Date()]; uint64(len(day)) < e.Seq || !reflect.DeepEqual(e, &day[e.Seq-1]) {
-			w.fail(Durable, "this was published, but is not what the store has: %s", describe(e))
+		if day := days[e.Time.Date()]; uint64(len(day)) < e.Seq || !reflect.DeepEqual(e.Event, &day[e.Seq-1]) {
+			w.checkGone(e)
 		}
 	}
-	w.checkAnswers()
-	w.checkRecords()
+	if !w.losses.keyDeleted {
+		w.checkAnswers()
+		w.checkRecords()
+	}
 	w.checkPrints()
 	w.countEvents()
 }
@@ -68,10 +80,13 @@ func (w *world) auditDays() map[market.Date][]engine.Event {
 		_, err := audit.Day(store.Day{Date: day, Events: func(each func(engine.Event) error) error {
 			return reader.Events(ctx, day, func(e engine.Event) error {
 				w.Events = append(w.Events, e)
+				if w.losses.keyDeleted {
+					return nil
+				}
 				return each(e)
 			})
 		}}, nil)
-		if err != nil {
+		if err != nil && !w.losses.keyDeleted {
 			w.fail(Audit, "%s: %v", day, err)
 		}
 		days[day] = w.Events[start:]
@@ -102,6 +117,7 @@ func (w *world) checkAnswers() {
 	for _, a := range w.ledger.answers {
 		id, stored := a.request.ClientID, latest[a.Order.ID]
 		switch {
+		case w.losses.of(a.commit) != nil:
 		case stored == nil || stored.Filled+stored.Busted < a.Order.Filled+a.Order.Busted:
 			w.fail(Durable, "%s was answered with order %s and %s shares filled, but the store has %+v", id, a.Order.ID, a.Order.Filled, stored)
 		case a.kind == engine.OrderCancelled && stored.Status.Open():

@@ -2,6 +2,7 @@ package simulation
 
 import (
 	"errors"
+	"maps"
 	"slices"
 
 	"nybx/internal/exchange/engine"
@@ -34,7 +35,7 @@ func (w *world) checkSend(n *node, b *engine.Batch, leg market.Leg) {
 	switch now := n.now(); {
 	case now.Sub(leg.Time) > engine.MaxLegAge || now >= w.plan.calendar(leg.Time.Date()).Close:
 		w.fail(Sending, "leg %s of %s is sent at %s", leg.ID, leg.Time, now)
-	case err != nil:
+	case err != nil, w.losses.keyDeleted:
 	case r == nil || r.Sweep == nil || !slices.Contains(r.Sweep.Legs, leg):
 		w.fail(Sending, "leg %s is sent, but a restart would not know of it", leg.ID)
 	case r.Expiry != 0 && now >= r.Expiry:
@@ -81,7 +82,12 @@ func (w *world) checkRecords() {
 			w.fail(Records, "leg %s was settled wrongly, and that is never seen", l.ID)
 		}
 	}
-	if len(returned) != len(w.legs) {
+	if len(returned) != len(w.legs) && len(w.losses.all) == 0 {
 		w.fail(Records, "the venues have heard of %d legs, and the store of %d", len(w.legs), len(returned))
+	}
+	for _, id := range slices.Sorted(maps.Keys(w.legs)) {
+		if w.legs[id].sent && !returned[id] && !w.losses.lists(engine.LostLeg, id) {
+			w.fail(Held, "leg %s was sent, but is neither in the store nor listed as lost", id)
+		}
 	}
 }

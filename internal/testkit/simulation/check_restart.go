@@ -45,7 +45,7 @@ func (n *node) restore() *engine.Core {
 // checkRestart runs as a node takes over. It compares the orders that it finds with those that the last leader had.
 func (w *world) checkRestart(n *node, stored engine.Stored) {
 	before, known := w.pictures[stored.Counters]
-	if !known {
+	if !known || stored.Evidence != nil {
 		return
 	}
 	if after := w.picture(n.restore()); !reflect.DeepEqual(before, after) {
@@ -62,7 +62,7 @@ func (w *world) checkPriority(n *node) {
 		return
 	}
 	restored := n.restore()
-	if restored == nil {
+	if restored == nil || w.losses.keyDeleted {
 		return
 	}
 	now := n.core.Now()

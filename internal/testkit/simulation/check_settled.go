@@ -26,7 +26,7 @@ func (v *view) checkSettled() {
 		switch public, _ := n.core.Market(symbol); {
 		case public.State == engine.Trading:
 			v.search(symbol, s.market())
-		case n.w.calm && n.w.elapsed > stormLength+calmLength/2, public.State != engine.Halted && public.State != engine.Delisted:
+		case n.w.calm && n.w.elapsed > stormLength+calmLength/2, public.State != engine.Halted && public.State != engine.Held && public.State != engine.Delisted:
 			n.w.fail(Recovery, "%s is %s, with nothing to stop it trading", symbol, public.State)
 		}
 	}

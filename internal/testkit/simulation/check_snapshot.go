@@ -117,7 +117,7 @@ func (v *view) check(b *engine.Batch) {
 			v.checkRound(e)
 		case e.Leg != nil:
 			v.takeLeg(e.Leg)
-		case e.Action != nil && e.Action.Operator == engine.System:
+		case e.Action != nil && e.Action.Operator == engine.System && v.n.core.Fault() != nil:
 			v.n.w.fail(NoPanic, "%s: %s", e.Action.Target, e.Action.Detail)
 		}
 	}

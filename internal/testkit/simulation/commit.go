@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"nybx/internal/exchange/engine"
+	"nybx/internal/exchange/store"
 )
 
 const retryDelay = 100 * time.Millisecond
@@ -30,11 +31,24 @@ func (n *node) commit() {
 		n.committing = b
 		n.view.check(b)
 		if n.w.Steady {
-			n.receive(b, waiting, n.epoch.Commit(context.Background(), b))
+			n.receive(b, waiting, n.storeBatch(b))
 		} else if !n.crashes(crashBeforeCommit, b) {
 			n.send(b, waiting)
 		}
 	}
+}
+
+func (n *node) storeBatch(b *engine.Batch) error {
+	w := n.w
+	if err := n.epoch.Commit(context.Background(), b); err != nil {
+		return err
+	}
+	if b.Time > w.now().Add(store.DefaultMaxSkew) {
+		w.fail(Timely, "batch %d takes the time to %s on %s", b.Number, b.Time, b.Day)
+	}
+	w.losses.commits++
+	n.lastCommit = w.losses.commits
+	return nil
 }
 
 // crashes decides whether the node dies at this step. It favours batches with legs, which have the most to lose.
@@ -58,7 +72,7 @@ func (n *node) send(b *engine.Batch, waiting []func()) {
 	}
 	w.after(delay, func() {
 		believed := n.epoch.Check() == nil
-		err := n.epoch.Commit(context.Background(), b)
+		err := n.storeBatch(b)
 		if errors.Is(err, engine.ErrDeposed) && believed {
 			w.Tally[commitFenced]++
 		}
@@ -107,23 +121,24 @@ func (n *node) receive(b *engine.Batch, waiting []func(), err error) {
 	if n.crashes(crashBeforeReport, b) {
 		return
 	}
-	n.w.publish(b)
+	n.w.publish(b, n.lastCommit)
 	if !n.crashes(crashBeforeAnswer, b) {
 		n.answer(waiting)
 	}
 }
 
 func (n *node) answer(waiting []func()) {
+	n.w.ledger.answering = n.lastCommit
 	for _, done := range waiting {
 		done()
 	}
 }
 
 // publish lets out a stored batch's reports and prints.
-func (w *world) publish(b *engine.Batch) {
+func (w *world) publish(b *engine.Batch, commit int) {
 	for i := range b.Events {
 		e := &b.Events[i]
-		w.ledger.published = append(w.ledger.published, e)
+		w.ledger.published = append(w.ledger.published, published{e, commit})
 		w.desk.hear(e)
 		switch {
 		case e.Report != nil && e.Report.Order.User != lurkerID:

@@ -35,6 +35,8 @@ type node struct {
 	// skew is how far the node's clock is from the true time.
 	skew time.Duration
 
+	// lastCommit is which of all the confirmed commits the node made last, or began from.
+	lastCommit                 int
 	committing                 *engine.Batch
 	waiting                    []func()
 	commitFailing, storeSilent bool
@@ -91,6 +93,8 @@ func (n *node) standBy() {
 	n.omitted = w.file.omission
 	n.core = must(engine.NewCore(n.omit(n.config()), n.now(), stored))
 	n.checkBarred()
+	w.noteHold(n.core)
+	n.lastCommit = w.losses.commits
 	w.venues.watch(n)
 	n.after(w.nodeDice.between(0, time.Second), func() { n.learnIDs(stored.Day) })
 	n.after(0, n.tick)

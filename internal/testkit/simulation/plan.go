@@ -106,12 +106,11 @@ func (w *world) scheduleFaults() {
 		case w.strikes(d, cutOff, 20):
 			n.cutOffUntil = w.elapsed + d.between(0, 2*leaseLength)
 		case w.strikes(d, leaseLost, 15):
-			w.storage.ahead += leaseLength
-			for _, n := range w.nodes {
-				n.robbed = n.epoch != nil
-			}
+			w.endLeaseEarly()
 		case w.strikes(d, clockBack, 10):
 			n.skew -= d.between(0, 3*time.Second)
+		case w.strikes(d, clockForward, 20):
+			n.skew += pick(d, time.Minute, 7*time.Hour, 400*24*time.Hour)
 		}
 	})
 }

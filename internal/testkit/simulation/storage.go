@@ -17,6 +17,8 @@ type storage struct {
 	// reader is the checkers' way in, which no fault touches.
 	reader    *store.Store
 	awayUntil time.Duration
+	// witness stands for the state directory that the nodes share.
+	witness store.Witness
 	// Until fullUntil writes are refused. While unconfirmed, they are carried out and can be read, but fail.
 	fullUntil   time.Duration
 	unconfirmed bool
@@ -27,6 +29,7 @@ type storage struct {
 func newStorage(w *world) *storage {
 	s := &storage{w: w}
 	s.memory = store.NewMemory(func() time.Time { return s.steadyClock().Add(s.ahead) })
+	s.memory.Clock = w.now
 	s.reader = s.memory.Open(store.Options{}, s.steadyClock, nil)
 	return s
 }
@@ -37,7 +40,8 @@ func (s *storage) steadyClock() time.Time {
 }
 
 func (s *storage) open(n *node) *store.Store {
-	return s.memory.Open(store.Options{Lease: leaseLength, Wait: 1}, s.steadyClock, func(write bool) store.Fault { return s.fault(n, write) })
+	options := store.Options{Lease: leaseLength, Wait: 1, Witness: &s.witness, Clock: n.now}
+	return s.memory.Open(options, s.steadyClock, func(write bool) store.Fault { return s.fault(n, write) })
 }
 
 // fault throws no dice for a read, since which ids the engine looks up differs from one process to the next.

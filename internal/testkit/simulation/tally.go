@@ -32,6 +32,10 @@ const (
 	clockBack         Happening = "clock steps back"
 	userRemoved       Happening = "user removed from the config"
 	symbolRemoved     Happening = "symbol removed from the config"
+	clockForward      Happening = "clock jumps forward"
+	storeEmptied      Happening = "store emptied"
+	storeRolledBack   Happening = "store goes back to older data"
+	keyDeleted        Happening = "key deleted"
 	legLate           Happening = "late leg"
 	legRepeated       Happening = "repeated leg"
 	legLost           Happening = "lost leg"
@@ -60,6 +64,7 @@ var steadyFaults = []Happening{
 var faults = append([]Happening{
 	crashBeforeCommit, crashInCommit, crashBeforeLeg, crashBeforeReport, crashBeforeAnswer, crashAnyTime,
 	freeze, cutOff, storeAway, storeFull, replicasShort, storeFailover, commitSlow, writeLost, writeLate, replyLost, leaseLost, clockBack,
+	clockForward, storeEmptied, storeRolledBack, keyDeleted,
 	userRemoved, symbolRemoved,
 }, steadyFaults...)
 
@@ -88,6 +93,7 @@ const (
 	userBlocked    Happening = "block"
 	symbolDelisted Happening = "delisting"
 	retryRepeated  Happening = "retry of a request already carried out"
+	eventLost      Happening = "published event lost with the store's data"
 	twoLeaders     Happening = "new leader while the old one runs"
 	commitFenced   Happening = "old leader's commit refused"
 	closeInSweep   Happening = "close in mid-sweep"
@@ -104,7 +110,7 @@ var Happenings = slices.Concat(faults, []Happening{
 	legShort, legDoubted, legSettled, legDisputed, legWithdrawn, legRedirected, queryRefused,
 	cancelQueued, replaceQueued, orderExpired, tradeBusted, userBlocked,
 	symbolDelisted, retryRepeated, twoLeaders, commitFenced, closeInSweep, dayRolled, legCarried,
-	queuesCompared, queuesProbed, bookSearched,
+	queuesCompared, queuesProbed, bookSearched, eventLost,
 })
 
 // Tally counts how often each Happening came about.

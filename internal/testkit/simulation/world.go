@@ -63,6 +63,8 @@ const (
 	Settled  Checker = "no valid round is left"
 	Barred   Checker = "what the config leaves out does not trade"
 	Recovery Checker = "the service recovers"
+	Held     Checker = "a loss holds trading"
+	Timely   Checker = "the stored time is not ahead"
 	Audit    Checker = "audit"
 	NoPanic  Checker = "no panic"
 )
@@ -95,6 +97,7 @@ type world struct {
 	desk   *desk
 	lurker *lurker
 	ledger ledger
+	losses losses
 	legs   legLog
 	// pictures are the queues at the end of each batch that may be the last one stored.
 	pictures map[engine.Counters]picture
@@ -129,6 +132,7 @@ func (w *world) run() {
 	w.startNode()
 	w.startNode()
 	w.scheduleFaults()
+	w.scheduleLosses()
 	w.scheduleEdits()
 	w.after(stormLength, func() {
 		w.tracef("the faults end")
