@@ -26,7 +26,10 @@ const maxFaults = 20
 
 // Load reads a file, fills in the defaults, fetches the secrets and checks the whole.
 // Each line of its error is one fault, as in "nybx.yaml:12: http.listen: ...".
-func Load(path string) (*Config, error) {
+func Load(path string) (*Config, error) { return LoadWith(path, func(*Config) {}) }
+
+// LoadWith is Load for a program that supplies part of the config itself. complete may change anything before the check.
+func LoadWith(path string, complete func(*Config)) (*Config, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -45,6 +48,7 @@ func Load(path string) (*Config, error) {
 	d := decoder{dir: dir, lines: map[string]int{}}
 	d.decode(root, reflect.ValueOf(&c).Elem(), "")
 	if len(d.faults) == 0 {
+		complete(&c)
 		d.locate(c.Check())
 	}
 	if len(d.faults) > 0 {

@@ -15,6 +15,7 @@ import (
 	"github.com/hashicorp/go-plugin"
 
 	"nybx/dbk"
+	"nybx/market"
 	"nybx/plugins/internal/pb"
 	"nybx/plugins/internal/wire"
 	"nybx/routingbroker"
@@ -39,6 +40,19 @@ type RecordKeeper interface {
 	RecordName() string
 }
 
+// Resetter is a simulator that can start over without a new process, as a sandbox and nybx test ask it to between tests.
+// It is optional in either role. Any other plugin is restarted instead, which takes longer.
+type Resetter interface {
+	// Reset forgets the market, the clock and every leg. It publishes an empty update in place of each that
+	// shows anything, and returns the Seq of the newest. It is called only if Env.StateDir is empty.
+	Reset() (market.Seq, error)
+}
+
+func resetterOf(venue any) Resetter {
+	resetter, _ := venue.(Resetter)
+	return resetter
+}
+
 func recordName(venue any) string {
 	if keeper, ok := venue.(RecordKeeper); ok {
 		return keeper.RecordName()
@@ -55,7 +69,7 @@ func ServeDisplayBook(open func(Env, dbk.AwayMarkets) (dbk.Book, error)) error {
 		}
 		v := &venue{send: book.Execute, inquire: book.Inquire, watch: watcher(book.Watch, wire.BookUpdates), record: recordName(book)}
 		if simulator, ok := book.(dbk.Simulator); ok {
-			v.play = player(simulator.Play, wire.BookSteps)
+			v.play, v.resetter = player(simulator.Play, wire.BookSteps), resetterOf(book)
 		}
 		return v, nil
 	})
@@ -71,7 +85,7 @@ func ServeRoutingBroker(open func(Env, dbk.Executor) (routingbroker.Broker, erro
 		}
 		v := &venue{send: broker.Route, inquire: broker.Inquire, watch: watcher(broker.Watch, wire.BrokerUpdates), record: recordName(broker)}
 		if simulator, ok := broker.(routingbroker.Simulator); ok {
-			v.play = player(simulator.Play, wire.BrokerSteps)
+			v.play, v.resetter = player(simulator.Play, wire.BrokerSteps), resetterOf(broker)
 		}
 		return v, nil
 	})

@@ -24,6 +24,8 @@ type venue struct {
 	watch         watchFunc
 	// play is nil unless the venue is a simulator.
 	play playFunc
+	// resetter is nil unless the simulator is one.
+	resetter Resetter
 	// record is empty unless the venue is a RecordKeeper.
 	record string
 }
@@ -102,7 +104,7 @@ func (s *server) Open(ctx context.Context, request *pb.OpenRequest) (*pb.OpenRep
 		}
 	}
 	s.venue.Store(v)
-	return &pb.OpenReply{Role: s.role, Simulator: v.play != nil, Record: v.record}, nil
+	return &pb.OpenReply{Role: s.role, Simulator: v.play != nil, Resetter: v.resetter != nil, Record: v.record}, nil
 }
 
 func (s *server) Watch(_ *pb.WatchRequest, stream pb.Venue_WatchServer) error {
@@ -137,7 +139,11 @@ func (s *server) Play(ctx context.Context, batch *pb.Batch) (*pb.PlayReply, erro
 	if v == nil || v.play == nil {
 		return nil, errors.New("no simulator is open")
 	}
-	seq, err := v.play(ctx, batch)
+	play := v.play
+	if batch.GetStartOver() && v.resetter != nil {
+		play = func(context.Context, *pb.Batch) (market.Seq, error) { return v.resetter.Reset() }
+	}
+	seq, err := play(ctx, batch)
 	reply := &pb.PlayReply{Seq: uint64(seq)}
 	if err != nil {
 		reply.Error = strings.ToValidUTF8(err.Error(), "?")

@@ -11,6 +11,7 @@ import (
 
 	"nybx/dbk"
 	dbksim "nybx/dbk/sim"
+	"nybx/market"
 	"nybx/market/legbook"
 	"nybx/plugins"
 	"nybx/plugins/check"
@@ -45,6 +46,9 @@ type (
 		recordIn
 	}
 )
+
+func (b builtinBook) Reset() (market.Seq, error)   { return b.StartOver() }
+func (b builtinBroker) Reset() (market.Seq, error) { return b.StartOver() }
 
 // recordIn is the plugins.RecordKeeper of a venue whose whole record of legs is in this state directory.
 type recordIn string

@@ -27,6 +27,7 @@ type connection struct {
 
 	venue     pb.VenueClient
 	simulator bool
+	resetter  bool
 	record    *record
 
 	process    *process
@@ -82,7 +83,7 @@ func (c *connection) open(spec Spec, request *pb.OpenRequest, peer pb.PeerServer
 	case reply.GetRole() != request.GetRole():
 		return ErrWrongRole
 	}
-	c.simulator = reply.GetSimulator()
+	c.simulator, c.resetter = reply.GetSimulator(), reply.GetResetter()
 	if err := c.record.identify(reply.GetRecord(), c.process.cmd.Path, spec.Args); err != nil {
 		return err
 	}

@@ -39,6 +39,8 @@ type Accounts struct {
 	decoy hash
 	// hashing and queue hold a token for each password that is being hashed, and for each that is or waits to be.
 	hashing, queue chan struct{}
+	// lenient holds no failed login against anyone.
+	lenient bool
 }
 
 const (
@@ -97,7 +99,9 @@ func (a *Accounts) Authenticate(ctx context.Context, user, password, remote stri
 		expected = account.password
 	}
 	if len(password) > MaxPassword || !expected.matches(password) || account == nil {
-		a.throttle.failed(a.now(), try)
+		if !a.lenient {
+			a.throttle.failed(a.now(), try)
+		}
 		return nil, ErrWrongPassword
 	}
 	a.throttle.succeeded(try)

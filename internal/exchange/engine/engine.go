@@ -32,6 +32,8 @@ type Options struct {
 	Observe func(*Batch, time.Duration)
 	// Begin, if set, is given the restored core before anything can trade.
 	Begin func(*Core, market.Time)
+	// Script, if set, takes the place of Book, Broker and Now.
+	Script Script
 }
 
 const (
@@ -81,6 +83,9 @@ type waiter struct {
 
 // Start restores the stored state and runs until ctx ends, Stop is called or the lease is lost.
 func Start(ctx context.Context, options Options) (*Engine, error) {
+	if options.Script != nil {
+		options.Now = options.Script.Now
+	}
 	if options.Now == nil {
 		options.Now = func() market.Time { return market.TimeOf(time.Now()) }
 	}
@@ -107,10 +112,14 @@ func Start(ctx context.Context, options Options) (*Engine, error) {
 		options.Begin(e.core, options.Now())
 	}
 	e.ctx, e.cancel = context.WithCancelCause(ctx)
-	e.workers.Go(e.commit)
-	e.workers.Go(e.tick)
-	e.workers.Go(e.watchBook)
-	e.workers.Go(e.watchQuotes)
+	if options.Script != nil {
+		e.startScript()
+	} else {
+		e.workers.Go(e.commit)
+		e.workers.Go(e.tick)
+		e.workers.Go(e.watchBook)
+		e.workers.Go(e.watchQuotes)
+	}
 	if stored.Number > 0 {
 		e.workers.Go(func() { e.learnIDs(stored.Day) })
 	}
@@ -160,6 +169,7 @@ func (e *Engine) Submit(f func(c *Core, now market.Time) error, done func(error)
 		return err
 	}
 	answer := f(e.core, e.options.Now())
+	e.settle()
 	e.waiters = append(e.waiters, waiter{e.core.horizon(), answer, done})
 	e.signal()
 	return nil
@@ -192,7 +202,7 @@ func (e *Engine) input(f func(c *Core, now market.Time)) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	f(e.core, e.options.Now())
-	if e.core.horizon() > e.stored {
+	if e.settle(); e.core.horizon() > e.stored {
 		e.signal()
 	}
 }
@@ -219,7 +229,9 @@ func (e *Engine) Stop(ctx context.Context) {
 	})
 	drained := func() (ok bool) {
 		e.Peek(func(c *Core) {
-			ok = c.horizon() == e.stored && len(e.waiters) == 0 && len(c.flights) == len(c.LegsInDoubt())
+			// A leg that a Script has left out stays out, however long the wait.
+			returned := len(c.flights) == len(c.LegsInDoubt()) || e.options.Script != nil
+			ok = c.horizon() == e.stored && len(e.waiters) == 0 && returned
 		})
 		return ok
 	}

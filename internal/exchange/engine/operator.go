@@ -107,8 +107,13 @@ func (c *Core) Settle(now market.Time, operator UserID, id market.LegID, fills [
 // Bust cancels one of today's dark trades, named by its place on the tape. Its shares are not put back to work.
 // The reason goes into the audit trail only, since an operator's words might name a party.
 func (c *Core) Bust(now market.Time, operator UserID, seq Cursor, reason string) error {
+	return c.BustKnown(now, operator, seq, nil, reason)
+}
+
+// BustKnown is Bust for a caller that has kept the trade, as it must for a Core with no Archive.
+func (c *Core) BustKnown(now market.Time, operator UserID, seq Cursor, known *Trade, reason string) error {
 	c.Advance(now)
-	trade, orders, err := c.findTrade(seq)
+	trade, orders, err := c.findTrade(seq, known)
 	if err != nil {
 		return err
 	}
@@ -140,8 +145,8 @@ func (c *Core) Bust(now market.Time, operator UserID, seq Cursor, reason string)
 }
 
 // findTrade returns a dark trade that stands, and its buy and sell orders.
-func (c *Core) findTrade(seq Cursor) (trade *Trade, orders [2]*Record, err error) {
-	busted := false
+func (c *Core) findTrade(seq Cursor, known *Trade) (trade *Trade, orders [2]*Record, err error) {
+	trade, busted := known, false
 	if c.config.Archive != nil {
 		trade, busted, err = c.config.Archive.Trade(c.counters.Day, seq)
 		if err != nil {

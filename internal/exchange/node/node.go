@@ -44,6 +44,7 @@ type Options struct {
 	Begin   func(*engine.Core, market.Time)
 	// BeforeLead, if set, is called with each lease before its epoch begins. It may call Reload.
 	BeforeLead func(context.Context, *Node, *store.Epoch) error
+	Script     Script
 	// Intercept, if set, stands between the engine and the venues.
 	Intercept func(dbk.Book, routingbroker.Broker) (dbk.Book, routingbroker.Broker)
 }
@@ -70,6 +71,9 @@ type Node struct {
 	configuring sync.Mutex
 	listing     atomic.Pointer[listing]
 
+	// interludes holds what is to be done before the next epoch.
+	interludes chan func()
+
 	// resign ends the search for a lease, and leaves a running epoch to Stop.
 	resign   context.CancelFunc
 	workers  sync.WaitGroup
@@ -94,7 +98,7 @@ func Start(ctx context.Context, options Options) (_ *Node, err error) {
 	if options.Now == nil {
 		options.Now = func() market.Time { return market.TimeOf(time.Now()) }
 	}
-	n := &Node{options: options, log: options.Logger, changed: make(chan struct{})}
+	n := &Node{options: options, log: options.Logger, changed: make(chan struct{}), interludes: make(chan func(), 1)}
 	if n.partition, err = options.Config.Partition(); err != nil {
 		return nil, err
 	}
@@ -106,8 +110,11 @@ func Start(ctx context.Context, options Options) (_ *Node, err error) {
 		_ = n.store.Close()
 		return nil, err
 	}
-	stateDir := filepath.Join(string(options.Config.Node.StateDir), n.partition.Name)
-	if n.plugins, err = startPlugins(ctx, options.Config.Plugins, stateDir, n.log.Named("plugin")); err != nil {
+	hosting := host.Config{StateDir: filepath.Join(string(options.Config.Node.StateDir), n.partition.Name), Logger: n.log.Named("plugin")}
+	if options.Script != nil {
+		hosting.StateDir, hosting.StaleAfter, hosting.LegTimeout = "", scriptedPatience, scriptedPatience
+	}
+	if n.plugins, err = startPlugins(ctx, options.Config.Plugins, hosting); err != nil {
 		_ = n.store.Close()
 		return nil, err
 	}
@@ -131,6 +138,7 @@ func (n *Node) campaign(ctx context.Context) {
 		if err == nil {
 			err = n.lead(ctx, lease)
 			lease.Release()
+			n.interlude()
 		}
 		if err != nil && ctx.Err() == nil {
 			n.log.Error("cannot lead; trying again", "error", err)
@@ -173,7 +181,9 @@ func (n *Node) lead(ctx context.Context, lease *store.Epoch) error {
 		n.log.Info("leading", "partition", n.partition.Name, "epoch", lease.Token())
 		// If this is lost, the next epoch writes it.
 		_ = e.Submit(func(c *engine.Core, _ market.Time) error { c.Note(notes...); return nil }, func(error) {})
-		n.tendListing(epoch)
+		if n.options.Script == nil {
+			n.tendListing(epoch)
+		}
 	} else {
 		abandon()
 	}
@@ -181,7 +191,7 @@ func (n *Node) lead(ctx context.Context, lease *store.Epoch) error {
 
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	if n.epoch = nil; !n.stopping {
+	if n.epoch = nil; !n.stopping && len(n.interludes) == 0 {
 		n.log.Warn("the lease is lost; standing by", "partition", n.partition.Name, "epoch", lease.Token(), "reason", lease.Check())
 	}
 	return nil
@@ -198,6 +208,9 @@ func (n *Node) engineOptions(lease *store.Epoch, symbols []market.Symbol) engine
 	o := engine.Options{
 		Config: c, Store: lease, Book: n.Book(), Broker: &courier{Broker: n.Broker(), plugins: n.plugins},
 		Now: n.options.Now, Swapped: host.ErrSwapped, Logger: n.log.Named("engine"), Observe: n.options.Observe, Begin: n.options.Begin,
+	}
+	if n.options.Script != nil {
+		n.options.Script(n, &o)
 	}
 	if n.options.Intercept != nil {
 		o.Book, o.Broker = n.options.Intercept(o.Book, o.Broker)

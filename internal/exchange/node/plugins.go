@@ -79,20 +79,21 @@ func CheckPlugins(c config.Plugins) error {
 	return errors.Join(faults...)
 }
 
-func startPlugins(ctx context.Context, c config.Plugins, stateDir string, logger hclog.Logger) (_ *plugins, err error) {
+func startPlugins(ctx context.Context, c config.Plugins, hosting host.Config) (_ *plugins, err error) {
 	oneRecord := func(listed []config.Plugin) bool {
 		return len(listed) == 1 || !slices.ContainsFunc(listed, func(p config.Plugin) bool { return !p.Builtin })
 	}
-	p := &plugins{log: logger, oneRecord: map[host.Role]bool{host.DisplayBook: oneRecord(c.DisplayBook), host.RoutingBroker: oneRecord(c.Broker)}}
+	p := &plugins{log: hosting.Logger, oneRecord: map[host.Role]bool{host.DisplayBook: oneRecord(c.DisplayBook), host.RoutingBroker: oneRecord(c.Broker)}}
 	if p.specs, err = specsOf(c); err != nil {
 		return nil, err
 	}
-	if p.record, err = nameRecord(stateDir); err != nil {
-		return nil, fmt.Errorf("node.state_dir: %w", err)
+	if hosting.StateDir != "" {
+		if p.record, err = nameRecord(hosting.StateDir); err != nil {
+			return nil, fmt.Errorf("node.state_dir: %w", err)
+		}
 	}
-	p.venues, err = host.Start(ctx, host.Config{
-		DisplayBook: p.specs[host.DisplayBook][0], RoutingBroker: p.specs[host.RoutingBroker][0], StateDir: stateDir, Logger: logger,
-	})
+	hosting.DisplayBook, hosting.RoutingBroker = p.specs[host.DisplayBook][0], p.specs[host.RoutingBroker][0]
+	p.venues, err = host.Start(ctx, hosting)
 	return p, err
 }
 

@@ -32,6 +32,9 @@ func (n *Node) openStore(ctx context.Context) (*store.Store, error) {
 	if n.options.Embedded {
 		// All of it is in this process's memory, so a day goes soon after it ends.
 		options.Retention = time.Hour
+		if n.options.Script != nil {
+			options.Retention, options.Lease = 0, scriptedLease // A script's day may be long past.
+		}
 		return store.OpenEmbedded(ctx, options)
 	}
 	// Services with different prefixes may share a state directory, and each has its own history.

@@ -92,7 +92,9 @@ type OpenReply struct {
 	Simulator bool                   `protobuf:"varint,2,opt,name=simulator,proto3" json:"simulator,omitempty"`
 	// The name of the plugin's record of legs, if it has one that outlasts the process. Any plugin that
 	// gives the same name is believed about this one's legs. At most 256 bytes.
-	Record        string `protobuf:"bytes,3,opt,name=record,proto3" json:"record,omitempty"`
+	Record string `protobuf:"bytes,3,opt,name=record,proto3" json:"record,omitempty"`
+	// The simulator understands Batch.start_over.
+	Resetter      bool `protobuf:"varint,4,opt,name=resetter,proto3" json:"resetter,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -146,6 +148,13 @@ func (x *OpenReply) GetRecord() string {
 		return x.Record
 	}
 	return ""
+}
+
+func (x *OpenReply) GetResetter() bool {
+	if x != nil {
+		return x.Resetter
+	}
+	return false
 }
 
 type WatchRequest struct {
@@ -259,7 +268,9 @@ type Batch struct {
 	// Zigzag varints, as in a packed sint64 field.
 	Numbers []byte `protobuf:"bytes,2,opt,name=numbers,proto3" json:"numbers,omitempty"`
 	// How many rows there are, so that the reader can make room.
-	Rows          uint32 `protobuf:"varint,3,opt,name=rows,proto3" json:"rows,omitempty"`
+	Rows uint32 `protobuf:"varint,3,opt,name=rows,proto3" json:"rows,omitempty"`
+	// In a call of Play with no rows: forget the market, the clock and every leg.
+	StartOver     bool `protobuf:"varint,4,opt,name=start_over,json=startOver,proto3" json:"start_over,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -313,6 +324,13 @@ func (x *Batch) GetRows() uint32 {
 		return x.Rows
 	}
 	return 0
+}
+
+func (x *Batch) GetStartOver() bool {
+	if x != nil {
+		return x.StartOver
+	}
+	return false
 }
 
 type PlayReply struct {
@@ -634,19 +652,22 @@ const file_venue_proto_rawDesc = "" +
 	"\vOpenRequest\x12\x12\n" +
 	"\x04role\x18\x01 \x01(\tR\x04role\x12\x1b\n" +
 	"\tstate_dir\x18\x02 \x01(\tR\bstateDir\x12\x17\n" +
-	"\apeer_id\x18\x03 \x01(\rR\x06peerId\"U\n" +
+	"\apeer_id\x18\x03 \x01(\rR\x06peerId\"q\n" +
 	"\tOpenReply\x12\x12\n" +
 	"\x04role\x18\x01 \x01(\tR\x04role\x12\x1c\n" +
 	"\tsimulator\x18\x02 \x01(\bR\tsimulator\x12\x16\n" +
-	"\x06record\x18\x03 \x01(\tR\x06record\"\x0e\n" +
+	"\x06record\x18\x03 \x01(\tR\x06record\x12\x1a\n" +
+	"\bresetter\x18\x04 \x01(\bR\bresetter\"\x0e\n" +
 	"\fWatchRequest\"Z\n" +
 	"\aUpdates\x12*\n" +
 	"\x05batch\x18\x01 \x01(\v2\x14.nybx.venue.v1.BatchR\x05batch\x12#\n" +
-	"\rsnapshot_ends\x18\x02 \x01(\bR\fsnapshotEnds\"K\n" +
+	"\rsnapshot_ends\x18\x02 \x01(\bR\fsnapshotEnds\"j\n" +
 	"\x05Batch\x12\x14\n" +
 	"\x05texts\x18\x01 \x03(\fR\x05texts\x12\x18\n" +
 	"\anumbers\x18\x02 \x01(\fR\anumbers\x12\x12\n" +
-	"\x04rows\x18\x03 \x01(\rR\x04rows\"3\n" +
+	"\x04rows\x18\x03 \x01(\rR\x04rows\x12\x1d\n" +
+	"\n" +
+	"start_over\x18\x04 \x01(\bR\tstartOver\"3\n" +
 	"\tPlayReply\x12\x10\n" +
 	"\x03seq\x18\x01 \x01(\x04R\x03seq\x12\x14\n" +
 	"\x05error\x18\x02 \x01(\tR\x05error\"\xba\x01\n" +

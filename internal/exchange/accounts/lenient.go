@@ -1,0 +1,32 @@
+package accounts
+
+import (
+	"fmt"
+	"slices"
+
+	"nybx/config"
+)
+
+// leastCost is the least that Argon2id allows.
+var leastCost = cost{kibibytes: 8, passes: 1, lanes: 1}
+
+// NewLenient is New for a sandbox, whose passwords guard nothing: they are quick to check,
+// a wrong one delays no later login, and no message rate can be reached.
+func NewLenient(members []config.Member, users []config.User) (*Accounts, error) {
+	users = slices.Clone(users)
+	for i := range users {
+		u := &users[i]
+		u.Limits.MessagesPerSecond = 100_000_000
+		if password := u.Password.Reveal(); len(password) > MaxPassword {
+			return nil, fmt.Errorf("user %q: a password must have from 1 to %d bytes", u.Name, MaxPassword)
+		} else if password != "" {
+			salt := make([]byte, saltBytes)
+			u.PasswordHash = config.NewSecret(hash{leastCost, salt, leastCost.derive(password, salt, keyBytes)}.String())
+		}
+	}
+	a, err := New(members, users)
+	if err == nil {
+		a.lenient, a.decoy.cost = true, leastCost
+	}
+	return a, err
+}

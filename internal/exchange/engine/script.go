@@ -1,0 +1,54 @@
+package engine
+
+import (
+	"fmt"
+	"time"
+
+	"nybx/market"
+)
+
+// Script takes the place of an Engine's clock, timers and venues, so that nothing happens between two requests and
+// each is carried out in full before the next. Its methods are called with the Engine's lock held.
+type Script interface {
+	Now() market.Time
+	// Begin is given the restored core. The Script takes every batch from it, and passes each to store before it counts as committed.
+	Begin(c *Core, store func(*Batch))
+	// Settle follows each request, and leaves no batch in the core.
+	Settle()
+}
+
+// startScript is all that runs in an Engine with a Script.
+func (e *Engine) startScript() {
+	e.options.Script.Begin(e.core, e.storeAtOnce)
+	e.workers.Go(func() {
+		defer e.abandonWaiters()
+		for e.ctx.Err() == nil {
+			e.answerWaiters()
+			select {
+			case <-e.wake:
+			case <-e.ctx.Done():
+			}
+		}
+	})
+}
+
+// settle needs the lock.
+func (e *Engine) settle() {
+	if e.options.Script != nil {
+		e.options.Script.Settle()
+	}
+}
+
+// storeAtOnce ends the epoch if the commit fails, since a Script's store is in memory and will not do better later.
+func (e *Engine) storeAtOnce(b *Batch) {
+	start := time.Now()
+	if err := e.options.Store.Commit(e.ctx, b); err != nil {
+		e.cancel(fmt.Errorf("%w: %w", ErrDeposed, err))
+		return
+	}
+	e.stored = b.Number
+	e.publish(b)
+	if e.options.Observe != nil {
+		e.options.Observe(b, time.Since(start))
+	}
+}
