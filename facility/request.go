@@ -26,6 +26,8 @@ type Request struct {
 	Order  OrderID
 	// Terms are those of a new or replaced order.
 	Terms Terms
+	// MayEnd makes a replace cancel the order if its total is no more than the shares filled by then. Otherwise that is refused.
+	MayEnd bool
 }
 
 var (
@@ -44,7 +46,7 @@ func (f *Facility) Submit(now market.Time, r Request) []Event {
 	case EnterOrder:
 		f.enter(r.ID, r.Order, &r.Terms)
 	case ReplaceOrder:
-		f.askReplace(r.ID, r.Order, r.Terms)
+		f.askReplace(r.ID, r.Order, r.Terms, r.MayEnd)
 	case CancelOrder:
 		f.askCancel(r.ID, r.Order)
 	default:
@@ -63,7 +65,7 @@ func (f *Facility) Enter(now market.Time, id OrderID, terms Terms) []Event {
 // Replace gives an order new terms and a new time stamp. While the order has legs out, it waits for them.
 func (f *Facility) Replace(now market.Time, id OrderID, terms Terms) []Event {
 	f.begin(now)
-	f.askReplace(0, id, terms)
+	f.askReplace(0, id, terms, false)
 	return f.finish()
 }
 
@@ -93,14 +95,14 @@ func (f *Facility) enter(request RequestID, id OrderID, terms *Terms) {
 	f.arrive(o, Accepted, request)
 }
 
-func (f *Facility) askReplace(request RequestID, id OrderID, terms Terms) {
+func (f *Facility) askReplace(request RequestID, id OrderID, terms Terms, mayEnd bool) {
 	switch o := f.orders.find(id); {
 	case o == nil:
 		f.emit(ReplaceRejected, id, request).Err = ErrNotOpen
 	case o.sweep == nil:
-		f.replace(o, terms, request)
+		f.replace(o, terms, mayEnd, request)
 	default:
-		f.replaceLater(o, terms, request)
+		f.replaceLater(o, terms, mayEnd, request)
 	}
 }
 
@@ -115,7 +117,11 @@ func (f *Facility) askCancel(request RequestID, id OrderID) {
 	}
 }
 
-func (f *Facility) replace(o *order, terms Terms, request RequestID) {
+func (f *Facility) replace(o *order, terms Terms, mayEnd bool, request RequestID) {
+	if mayEnd && terms.Shares <= o.Filled {
+		f.cancel(o, Cancelled, request)
+		return
+	}
 	if err := o.checkReplace(&terms, f.hours.now, f.config.Sizes); err != nil {
 		f.emitState(ReplaceRejected, o, request).Err = err
 		return
@@ -126,19 +132,21 @@ func (f *Facility) replace(o *order, terms Terms, request RequestID) {
 	f.arrive(o, Replaced, request)
 }
 
-func (f *Facility) replaceLater(o *order, terms Terms, request RequestID) {
+func (f *Facility) replaceLater(o *order, terms Terms, mayEnd bool, request RequestID) {
 	err := o.checkReplace(&terms, f.hours.now, f.config.Sizes)
 	switch {
 	case o.sweep.closed:
 		err = ErrClosed
 	case o.sweep.Cancel || o.sweep.Replace != nil:
 		err = ErrPending
+	case mayEnd && terms.Shares <= o.Filled:
+		err = nil
 	}
 	if err != nil {
 		f.emitState(ReplaceRejected, o, request).Err = err
 		return
 	}
-	o.sweep.Replace, o.sweep.request = &terms, request
+	o.sweep.Replace, o.sweep.MayEnd, o.sweep.request = &terms, mayEnd, request
 	f.emitState(ReplacePending, o, request)
 }
 
@@ -150,7 +158,7 @@ func (f *Facility) cancelLater(o *order, request RequestID) {
 		return
 	}
 	if s.Replace != nil {
-		s.Replace = nil
+		s.Replace, s.MayEnd = nil, false
 		f.emitState(ReplaceRejected, o, s.request).Err = ErrPending
 	}
 	s.Cancel, s.request = true, request

@@ -13,6 +13,8 @@ type Sweep struct {
 	// Cancel and Replace are the user's pending request, if any.
 	Cancel  bool   `json:"cancel,omitzero"`
 	Replace *Terms `json:"replace,omitempty"`
+	// MayEnd is the pending replace's Request.MayEnd.
+	MayEnd bool `json:"may_end,omitzero"`
 	// SelfTrade cancels the taker when its legs return, since an order of its group has asked for that.
 	SelfTrade bool `json:"self_trade,omitzero"`
 }
@@ -31,7 +33,7 @@ type sweep struct {
 }
 
 func (s *sweep) clone() *Sweep {
-	return &Sweep{Legs: slices.Clone(s.Legs), Cancel: s.Cancel, Replace: s.Replace, SelfTrade: s.SelfTrade}
+	return &Sweep{Legs: slices.Clone(s.Legs), Cancel: s.Cancel, Replace: s.Replace, MayEnd: s.MayEnd, SelfTrade: s.SelfTrade}
 }
 
 func (f *Facility) route(round *mtv.Round) {
@@ -143,6 +145,6 @@ func (f *Facility) endSweep(s *sweep) {
 		}
 		f.cancel(o, Expired, 0)
 	case s.Replace != nil:
-		f.replace(o, *s.Replace, s.request)
+		f.replace(o, *s.Replace, s.MayEnd, s.request)
 	}
 }

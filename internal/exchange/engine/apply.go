@@ -105,6 +105,11 @@ func (c *Core) applyAnswer(e *facility.Event, req *request) {
 		r.MTV = e.MTV
 		c.tellReplaced(req, report)
 	case facility.Cancelled:
+		if traded := r.Filled + r.Busted; req.mayEnd && traded > 0 {
+			r.Shares, r.MTV = traded, 0
+			c.tellReplaced(req, report)
+			break
+		}
 		c.useRequestID(req)
 		report.Kind, report.Shares = OrderCancelled, e.Shares
 		c.end(r, Cancelled, report)

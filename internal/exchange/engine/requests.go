@@ -46,6 +46,8 @@ type Replacement struct {
 	Symbol market.Symbol
 	// Change is given the order's current terms to edit.
 	Change func(*facility.Terms)
+	// MayEnd makes a total of no more than the shares filled end the order, as filled, where it would be refused.
+	MayEnd bool
 }
 
 // Cancellation cancels what is left of an order.
@@ -65,8 +67,9 @@ type Answer struct {
 // request is an entry, replace or cancel on its way through a Facility.
 type request struct {
 	Pending
-	order *Record
-	terms facility.Terms
+	order  *Record
+	terms  facility.Terms
+	mayEnd bool
 	// waited is set once the request is pending. Until then, a refusal is left here for its caller to report.
 	waited  bool
 	refusal error
@@ -193,7 +196,7 @@ func (c *Core) name(r *request) facility.RequestID {
 // ask puts a request to its order's Facility, and returns the refusal if there is one.
 func (c *Core) ask(s *symbol, action facility.Action, r *request) error {
 	submit := func(f *facility.Facility) []facility.Event {
-		return f.Submit(c.Now(), facility.Request{ID: c.name(r), Action: action, Order: r.order.Ref, Terms: r.order.withinFirm(r.terms)})
+		return f.Submit(c.Now(), facility.Request{ID: c.name(r), Action: action, MayEnd: r.mayEnd, Order: r.order.Ref, Terms: r.order.withinFirm(r.terms)})
 	}
 	done := !s.frozen && c.try(s, submit)
 	if !done && !s.frozen && action == facility.CancelOrder {
@@ -221,6 +224,13 @@ func (c *Core) Replace(now market.Time, p Replacement) (Answer, error) {
 		}
 		r.terms = r.order.Terms
 		p.Change(&r.terms)
+		r.mayEnd = p.MayEnd
+		if total := r.terms.Shares; p.MayEnd && total <= r.order.Filled+r.order.Busted {
+			// No other term will count, so none may stand in the way.
+			r.terms = r.order.Terms
+			r.terms.Shares = total
+			return c.ask(s, facility.ReplaceOrder, r)
+		}
 		if _, err := c.vet(p.User, s, &r.terms); err != nil {
 			return err
 		}

@@ -176,7 +176,7 @@ func (c *Core) addToState(r *Record, into *facility.State) {
 	if r.Sweep != nil && r.Pending != nil {
 		waiting := &request{Pending: *r.Pending, order: r, waited: true}
 		if r.Sweep.Replace != nil {
-			waiting.terms = *r.Sweep.Replace
+			waiting.terms, waiting.mayEnd = *r.Sweep.Replace, r.Sweep.MayEnd
 			waiting.terms.Group = strings.TrimPrefix(waiting.terms.Group, r.groupPrefix())
 		}
 		into.Requests[r.Ref] = c.name(waiting)

@@ -85,6 +85,9 @@ func (c *codec) sweep(s *facility.Sweep) {
 	c.flag(&s.Cancel)
 	optional(c, &s.Replace, (*codec).terms)
 	if c.since(2) {
+		c.flag(&s.MayEnd)
+	}
+	if c.since(2) {
 		c.flag(&s.SelfTrade)
 	}
 }

@@ -30,7 +30,7 @@ func FuzzRequest(f *testing.F) {
 		ticket := &ticket{Message: m, today: market.TimeOf(time.Now()).Date}
 		ticket.readTerms()
 		order := engine.Order{
-			User: "u", ClientID: engine.ClientID(text), Symbol: symbolOf(m), Terms: ticket.terms, Capacity: ticket.capacity(),
+			User: "u", ClientID: engine.ClientID(text), Symbol: symbolOf(m), Terms: ticket.terms.Terms, Capacity: ticket.capacity(),
 			Origin: fix44.origin(), Echo: ticket.keep(readEcho(m)),
 		}
 		if order.Shares < 0 || order.MTV < 0 || order.Expiry < 0 || max(order.Limit, -order.Limit) > market.MaxPrice {

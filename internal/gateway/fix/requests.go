@@ -174,7 +174,7 @@ func (t *ticket) keep(e echo) engine.Echo {
 func (c *connection) entry(r engine.Request, t *ticket) engine.Entry {
 	t.readTerms()
 	r.Echo = t.keep(readEcho(t.Message))
-	entry := engine.Entry{Request: r, Symbol: symbolOf(t.Message), Terms: t.terms, Capacity: t.capacity(), Account: t.Get(wire.Account)}
+	entry := engine.Entry{Request: r, Symbol: symbolOf(t.Message), Terms: t.terms.Terms, None: t.terms.None, Capacity: t.capacity(), Account: t.Get(wire.Account)}
 	if entry.Symbol == "" {
 		t.refuse("symbol", "Symbol (55) is required")
 	}
@@ -189,7 +189,7 @@ func (c *connection) elsewhere(symbol market.Symbol) *engine.Refusal {
 	return nil
 }
 
-// replace restates the whole order, as FIX does: a term that is left out is taken away.
+// replace restates the whole order, as FIX does: a term that is left out is taken away, or takes the user's default.
 func (c *connection) replace(core *engine.Core, now market.Time, r engine.Request, target engine.ClientID, m wire.Message) (engine.Answer, error) {
 	order, err := core.Order(r.User, target)
 	if errors.Is(err, engine.ErrStoreUnavailable) {
@@ -202,8 +202,10 @@ func (c *connection) replace(core *engine.Core, now market.Time, r engine.Reques
 	}
 	r.Echo = t.keep(readEcho(t.Message).over(c.view.echoOf(&order.Order)))
 	r.Refused = cmp.Or(r.Refused, t.refusal)
+	who, _ := c.gateway.options.Accounts.Trader(r.User)
 	return core.Replace(now, engine.Replacement{
-		Request: r, Order: target, Symbol: symbolOf(t.Message), Change: func(old *facility.Terms) { *old = t.terms },
+		Request: r, Order: target, Symbol: symbolOf(t.Message), MayEnd: true,
+		Change: func(old *facility.Terms) { *old = who.Defaults.Fill(t.terms) },
 	})
 }
 

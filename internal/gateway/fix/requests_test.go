@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"nybx/config"
+	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/gateway/fix/wire"
 	"nybx/internal/testkit/nodetest"
@@ -93,4 +94,55 @@ func TestAStockDropCopyGetsNoTagOfOurOwn(t *testing.T) {
 		v.logon(version, "copy").Expect("110=500|9600=Y")
 		v.dial(version, "stock").Send(fmt.Sprintf("35=A|98=0|108=600|95=%d|96=%s", len(password), password)).Expect("35=A", "110=500|9600=")
 	})
+}
+
+func TestAReplaceDownToTheSharesFilledEndsTheOrder(t *testing.T) {
+	eachVersion(t, func(t *testing.T, version string) {
+		v := parallelVenue(t)
+		c, seller := v.logon(version, "trader1"), v.logon(v44, "trader2")
+		const ended = "150=5|39=2|38=1000|14=1000|151=0"
+		for _, total := range []string{"1000", "50"} {
+			c.Send("35=D|11=A" + total + "|38=5000|110=900|" + buy).Expect("150=0")
+			seller.Send("35=D|11=S" + total + "|38=1000|" + sell)
+			c.Expect("14=1000")
+			c.Send("35=G|11=B"+total+"|41=A"+total+"|38="+total+"|110=900|"+buy, "35=H|11=A"+total).
+				Expect("11=B"+total+"|41=A"+total+"|"+ended, "39=2|38=1000")
+		}
+		c.Send("35=D|11=C|38=500|"+buy, "35=G|11=D|41=C|"+buy, "35=G|11=D|41=C|38=0|"+buy).Expect("150=0", "35=9|58~(38)", "11=D|41=C|150=4|151=0")
+
+		// The fill that reaches the new total may come while the replace is pending.
+		v.Quote("XYZ", "ARCA", market.Quote{})
+		v.Direct("XYZ", "dbk D sell 1000@20.04 hidden")
+		held, release := v.HoldLegs()
+		c.Send("35=D|11=E|38=3000|55=XYZ|54=1|40=2|44=20.04").Expect("150=0")
+		<-held
+		c.Send("35=G|11=F|41=E|38=800|526=LATE|" + buy).Expect("150=E")
+		release()
+		c.Expect("11=E|32=1000|39=E|526=", "11=F|41=E|526=LATE|"+ended)
+		c.Send("35=AF|584=M|585=7").Expect("911=0")
+	})
+}
+
+func TestDefaultsFillWhatAnOrderOrAReplaceLeavesOut(t *testing.T) {
+	v := parallelVenue(t)
+	c := v.logon(v44, "usual")
+	for _, test := range []struct {
+		send, want, group string
+		mode              facility.STP
+	}{
+		{"35=D|11=A", "110=300|2362=|2964=", "DESK", facility.STPNewest},
+		{"35=G|11=B|41=A|110=0|2964=0", "110=|2362=DESK|2964=0", "DESK", facility.STPSkip},
+		{"35=G|11=C|41=A", "110=300|2362=|2964=", "DESK", facility.STPNewest},
+		{"35=D|11=D|2362=OTHER|110=0", "110=|2362=OTHER|2964=1", "OTHER", facility.STPNewest},
+		{"35=D|11=E|2362=NONE", "2362=", "", facility.STPSkip},
+	} {
+		id := c.Send(test.send + "|38=500|" + buy).Expect("35=8|151=500|" + test.want).Get(wire.ClOrdID)
+		v.do(func(core *engine.Core, _ market.Time) error {
+			o, err := core.Order("usual", engine.ClientID(id))
+			if o.Group != test.group || o.STP != test.mode {
+				t.Errorf("%s left the terms %+v", test.send, o.Terms)
+			}
+			return err
+		})
+	}
 }

@@ -8,6 +8,7 @@ import (
 	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/gateway/fix/wire"
+	"nybx/internal/terms"
 	"nybx/market"
 )
 
@@ -25,6 +26,8 @@ const (
 	limitOrder, peggedOrder                          = "2", "P"
 	day, immediateOrCancel, fillOrKill, goodTillDate = "0", "3", "4", "6"
 	allOrNone                                        = "G"
+	// noGroup overrides a user's default group.
+	noGroup = "NONE"
 )
 
 // firstAddedTag is past the tags of FIX 4.2 and 4.4. Stock dictionaries know none from here on.
@@ -244,7 +247,10 @@ func (t *ticket) wantsAll() bool {
 }
 
 func readMTV(t *ticket) {
-	if t.terms.MTV = t.shares("mtv", "MinQty (110)", wire.MinQty); !t.wantsAll() {
+	if t.terms.MTV = t.shares("mtv", "MinQty (110)", wire.MinQty); t.Get(wire.MinQty) != "" {
+		t.terms.Mark(terms.MTV)
+	}
+	if !t.wantsAll() {
 		return
 	}
 	if t.terms.MTV != 0 && t.terms.MTV != t.terms.Shares {
@@ -264,6 +270,13 @@ func readSelfTrade(t *ticket) {
 	code := t.Get(wire.SelfMatchPreventionInstruction)
 	if t.terms.Group, t.terms.STP = t.Get(wire.SelfMatchPreventionID), decode(stpCodes, code); code != "" && code != stpCodes[t.terms.STP] {
 		t.refuseValue("stp", "SelfMatchPreventionInstruction (2964)", code, nil, "use 0 (cancel nothing), 1 (newest), 2 (oldest) or 3 (both)")
+	}
+	if code != "" {
+		t.terms.Mark(terms.STP)
+	}
+	if t.terms.Group == noGroup {
+		t.terms.Group = ""
+		t.terms.Mark(terms.Group)
 	}
 }
 

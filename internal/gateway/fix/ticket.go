@@ -8,6 +8,7 @@ import (
 	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/gateway/fix/wire"
+	"nybx/internal/terms"
 	"nybx/market"
 )
 
@@ -18,7 +19,7 @@ type ticket struct {
 	today func() market.Date
 	// old is the order's terms, in a replace.
 	old   facility.Terms
-	terms facility.Terms
+	terms terms.Stated
 	// refusal is the first fault.
 	refusal *engine.Refusal
 }

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/crypto/argon2"
 
 	"nybx/config"
+	"nybx/facility"
 	"nybx/internal/exchange/accounts"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/testkit/fixtest"
@@ -74,6 +75,7 @@ func users() []config.User {
 		{Name: "copy", Firm: "FIRM-A", Role: config.DropCopy},
 		{Name: "stock", Firm: "FIRM-A", Role: config.DropCopy, StandardFIXTags: true},
 		{Name: "strict", Firm: "FIRM-B", StrictFIX: true},
+		{Name: "usual", Firm: "FIRM-B", Defaults: config.Defaults{MTV: 300, Group: "DESK", STP: facility.STPNewest}},
 		{Name: "operator", Role: config.Operator},
 	}
 	for i := range all {

@@ -130,6 +130,10 @@ func (a *Auditor) applyReport(e *engine.Event, o *order) error {
 	default:
 		return broken(Stream, "%.24q is no kind of report", r.Kind)
 	}
+	if traded := o.filled + o.busted; r.Kind == engine.OrderReplaced && traded > 0 && r.Order.Shares == traded {
+		o.Shares, o.MTV = traded, 0 // A replace down to the shares traded ends the order.
+		return nil
+	}
 	if r.Kind == engine.OrderAccepted || r.Kind == engine.OrderReplaced {
 		return a.enter(e, o)
 	}
