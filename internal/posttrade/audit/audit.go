@@ -114,6 +114,9 @@ type symbol struct {
 	// awaited counts the legs that are out and not in doubt.
 	awaited   int
 	writeOffs map[market.Venue]*writeOff
+	// bookLegs counts the legs that are out to the Display Book, and sales holds the N prints since the first.
+	bookLegs int
+	sales    []sale
 }
 
 // New returns an Auditor at the start of a day.

@@ -278,6 +278,18 @@ var corruptions = []struct {
 		*s = append(*s, (*s)[s.print(3).Seq-2], *s.print(3))
 		return s.splice(&engine.Event{Seq: uint64(len(*s))}, 0)
 	}},
+	{"a Display Book fill is not printed", audit.Printed, func(s *stream) *engine.Event {
+		s.splice(s.sale(1), 1)
+		return s.leg(engine.LegReturned, market.NYSE)
+	}},
+	{"a Display Book fill is printed short", audit.Printed, func(s *stream) *engine.Event {
+		s.sale(0).Trade.Shares--
+		return s.leg(engine.LegReturned, market.NYSE)
+	}},
+	{"a Display Book fill is printed at another price", audit.Printed, func(s *stream) *engine.Event {
+		s.sale(0).Trade.Price = cents(2006)
+		return s.leg(engine.LegReturned, market.NYSE)
+	}},
 	{"a print has another time", audit.Printed, func(s *stream) *engine.Event {
 		s.print(0).Trade.Time--
 		return s.print(0)

@@ -10,6 +10,8 @@ type leg struct {
 	market.Leg
 	order   *order
 	inDoubt bool
+	// sent is the event before the one that sent it.
+	sent uint64
 }
 
 func (a *Auditor) checkLeg(e *engine.Leg, now market.Time) error {
@@ -19,7 +21,7 @@ func (a *Auditor) checkLeg(e *engine.Leg, now market.Time) error {
 		return broken(Legs, "leg %q is sent twice", e.ID)
 	case e.Stage == engine.LegSent:
 		return a.sendLeg(e)
-	case e.Stage == engine.LegDisputed && seen && l == nil:
+	case e.Stage == engine.LegDisputed && l == nil && (seen || e.Time.Date().Before(a.summary.Day)):
 		a.summary.Disputed++
 		return nil
 	case e.Stage == engine.LegInDoubt && !seen && a.opening:
@@ -47,9 +49,12 @@ func (a *Auditor) checkLeg(e *engine.Leg, now market.Time) error {
 }
 
 func (a *Auditor) addLeg(e *engine.Leg, o *order) *leg {
-	l := &leg{Leg: e.Leg, order: o}
+	l := &leg{Leg: e.Leg, order: o, sent: a.last.Seq}
 	a.legs[e.ID], o.legs, o.routed = l, o.legs+1, o.routed+e.Shares
 	a.symbol(e.Symbol).awaited++
+	if e.Venue == market.NYSE {
+		a.symbol(e.Symbol).bookLegs++
+	}
 	a.summary.LegsOut++
 	return l
 }
@@ -106,5 +111,5 @@ func (a *Auditor) returnLeg(l *leg, fills []market.Level, now market.Time) error
 	a.legs[l.ID], a.filling, o.fills, o.legs, o.routed = nil, nil, nil, o.legs-1, o.routed-l.Shares
 	a.summary.LegsOut--
 	a.closeIfDone(o)
-	return nil
+	return a.symbol(l.Symbol).checkSales(l, fills)
 }

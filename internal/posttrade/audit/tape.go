@@ -52,6 +52,7 @@ func (a *Auditor) checkTrade(e *engine.Event) error {
 	case t.Time != e.Time:
 		return broken(Printed, "print %d is timed %s", t.Seq, t.Time)
 	case t.Market == market.Regular && t.Buyer == nil && t.Seller == nil && t.Busts == 0:
+		a.symbol(e.Symbol).sold(e)
 		return nil
 	case t.Market != market.Dark || t.Buyer == nil || t.Seller == nil || t.Symbol != e.Symbol:
 		return broken(Printed, "print %d is neither a Display Book trade nor a dark one with two parties", t.Seq)
