@@ -73,7 +73,7 @@ func countReplicas(ctx context.Context, master *redis.Client, slot int) (int, er
 	if err != nil {
 		return 0, err
 	}
-	ranges, err := master.ClusterSlots(ctx).Result()
+	ranges, err := master.ClusterSlots(ctx).Result() //nolint:staticcheck // Unlike CLUSTER SHARDS, it lists only the live replicas.
 	if err != nil {
 		return 0, err
 	}

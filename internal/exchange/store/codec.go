@@ -28,6 +28,8 @@ func (c *codec) format() {
 
 // since reports whether the value at hand has the fields that a format added.
 // It holds for whatever is written. An older value is read with those fields left zero.
+//
+//nolint:unparam // Each call names the format that added its fields, and only one format has added any.
 func (c *codec) since(format uint64) bool { return c.version == 0 || c.version >= format }
 
 // decode reads the whole of a stored value. Its strings share memory with it.

@@ -191,7 +191,7 @@ var clusterFailovers = flag.Int("cluster-failovers", 1, "how many manual failove
 func TestNoClusterFailoverLosesAnything(t *testing.T) {
 	t.Parallel()
 	d, master, replicas := replicatedCluster(t)
-	nodes := append(replicas, master)
+	nodes := []*testredis.Server{replicas[0], replicas[1], master}
 	for n := range *clusterFailovers {
 		// TAKEOVER comes first, since it promotes with no word to the master.
 		how, next := []string{"cluster failover takeover", "cluster failover force", "cluster failover"}[n%3], nodes[n%3]
