@@ -200,3 +200,21 @@ func TestAnAddOrACancelAllocatesNothing(t *testing.T) {
 		t.Errorf("%v allocations in %d operations", allocations, len(fl.timed)/2)
 	}
 }
+
+// BenchmarkQuoteInACrowd moves every order of a crowd that cannot trade on every quote, with bands and the short-sale test on.
+func BenchmarkQuoteInACrowd(b *testing.B) {
+	for name, order := range waitingCrowds {
+		for _, orders := range []int{100, 100_000} {
+			b.Run(fmt.Sprint(orders, " ", name), func(b *testing.B) {
+				d := (&flow{centre: flowCentre}).open(b)
+				d.Restrict(d.now, market.Restrictions{Bands: market.Bands{Lower: market.Dollar, Upper: 2 * flowCentre}, ShortSaleTest: true})
+				for i := range orders {
+					d.enter(OrderID(i+1), order(i))
+				}
+				for i := 0; b.Loop(); i++ {
+					d.Update(d.now, nil, quoteAround(flowCentre+market.Price(i%2+i%7)*market.Cent))
+				}
+			})
+		}
+	}
+}

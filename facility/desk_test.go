@@ -107,7 +107,7 @@ func describe(e Event) string {
 	case Returned:
 		return fmt.Sprintf("%s returns %d", e.Leg.ID, e.Shares)
 	case Cancelled:
-		return fmt.Sprintf("%d cancels %d", e.Order, e.Shares)
+		return strings.TrimSpace(fmt.Sprintf("%d cancels %d %s", e.Order, e.Shares, e.Cause))
 	case Expired:
 		return fmt.Sprintf("%d expires %d", e.Order, e.Shares)
 	case Rejected, ReplaceRejected, CancelRejected:

@@ -11,7 +11,10 @@
 // # What an input does
 //
 // It first cancels what has expired, then makes its own change, and then settles the book (rounds.go): it asks package mtv
-// for the next round and plays it, until none is valid. A cross is over at once. A sweep may send legs, which are orders
+// for the next round and plays it, until none is valid. Last, it cancels what is left of any
+// immediate-or-cancel order.
+//
+// A cross is over at once. A sweep may send legs, which are orders
 // to the Display Book and to away markets. No other round starts until their results are back, since the Facility does not
 // know meanwhile what lit interest is left (sweep.go and gone.go).
 //
@@ -22,8 +25,9 @@
 //
 // A quote also moves no order in memory. Each side's queue is split into subqueues, one for each way of working out a
 // price, such as a primary peg plus a cent. A subqueue holds its orders by limit, which no quote changes, and one price that
-// follows the NBBO (subqueue.go). The time stamp that a repricing would have given an order is looked up in a short history
-// of the NBBO's moves (pegs.go). When the planner reads a queue, the subqueues are merged as far as it reads (walk.go).
+// follows the NBBO, the bands and the short-sale test (subqueue.go).
+// The time stamp that a repricing would have given an order is looked up in a short history
+// of that price's moves (pricing.go). When the planner reads a queue, the subqueues are merged as far as it reads (walk.go).
 //
 // # Invariants
 //

@@ -30,8 +30,11 @@ type Facility struct {
 	ticks       uint64
 	orders      orderTable
 	buys, sells queue
-	pegs        pegs
+	basis       basis
 	expiries    expiries
+	groups      groups
+	// immediate lists the immediate-or-cancel orders that may still be open, oldest first.
+	immediate []OrderID
 
 	// sweeps are the takers with legs out, oldest first.
 	sweeps []*sweep
@@ -64,12 +67,16 @@ func New(config Config) *Facility {
 		}
 	}
 	f := &Facility{config: config}
-	f.buys = queue{side: market.Buy, pegs: &f.pegs}
-	f.sells = queue{side: market.Sell, pegs: &f.pegs}
+	f.lit.due = never
+	if config.Sizes.Lot.Shares() != market.RoundLot {
+		f.lit.lot = config.Sizes.Lot
+	}
+	f.buys = queue{side: market.Buy, basis: &f.basis}
+	f.sells = queue{side: market.Sell, basis: &f.basis}
 	return f
 }
 
-// Advance moves the clock, which may expire orders, open the day or close it.
+// Advance moves the clock, which may expire orders, protect a quote again, open the day or close it.
 func (f *Facility) Advance(now market.Time) []Event {
 	f.begin(now)
 	return f.finish()
@@ -119,6 +126,9 @@ func (f *Facility) finish() []Event {
 	if f.unsettled {
 		f.settle()
 	}
+	if len(f.immediate) > 0 && f.awaited == 0 {
+		f.cancelImmediate()
+	}
 	return f.events
 }
 
@@ -139,9 +149,18 @@ func (f *Facility) arrive(o *order, kind Kind, request RequestID) {
 	if price := o.workingPrice(); price != 0 && f.meets(o.Side, price) {
 		f.arrived, f.unsettled = o.ID, true
 	}
+	if o.STP != STPSkip {
+		f.preventSelfTrade(o)
+	}
 }
 
 func (f *Facility) insert(o *order) {
+	if o.Group != "" {
+		f.groups.join(o)
+	}
+	if o.IOC {
+		f.immediate = append(f.immediate, o.ID)
+	}
 	f.queue(o.Side).insert(o)
 	f.expiries.add(o)
 }
@@ -149,12 +168,22 @@ func (f *Facility) insert(o *order) {
 func (f *Facility) withdraw(o *order) {
 	o.level.subqueue.queue.remove(o)
 	f.expiries.remove(o)
+	if o.group != 0 {
+		f.groups.leave(o)
+	}
 	// Fewer orders make no round valid, but they may bring a crowded book back within the budget.
 	f.unsettled = f.unsettled || f.partial
 }
 
 func (f *Facility) cancel(o *order, kind Kind, request RequestID) {
 	f.emitState(kind, o, request).Shares = o.Left()
+	f.drop(o)
+}
+
+// cancelFor cancels an order that nobody has asked to cancel.
+func (f *Facility) cancelFor(o *order, cause Cause) {
+	e := f.emitState(Cancelled, o, 0)
+	e.Shares, e.Cause = o.Left(), cause
 	f.drop(o)
 }
 

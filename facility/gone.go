@@ -1,8 +1,31 @@
 package facility
 
-import "nybx/market"
+import (
+	"math"
+	"time"
+
+	"nybx/market"
+)
 
 // This file writes off the lit interest that a leg has found missing, so that no leg is resent in a loop.
+
+// goneFor is how long an away quote is written off, unless its market quotes again. After that it is protected as before.
+const goneFor = time.Second
+
+// never is a time that the clock does not reach.
+const never market.Time = math.MaxInt64
+
+// protectAgain counts the away quotes whose time as gone is over.
+func (l *lit) protectAgain(now market.Time) {
+	for i := range l.away {
+		for side, until := range l.away[i].goneUntil {
+			if until <= now {
+				l.away[i].goneUntil[side] = 0
+			}
+		}
+	}
+	l.changed()
+}
 
 func (l *lit) sent(leg market.Leg) {
 	if leg.Venue == market.NYSE {
@@ -14,26 +37,26 @@ func (l *lit) sent(leg market.Leg) {
 }
 
 // answered takes in a leg's result. levels is the Display Book depth that its sweep counted on.
-func (l *lit) answered(leg market.Leg, result market.LegResult, levels []market.Level) {
+func (l *lit) answered(now market.Time, leg market.Leg, result market.LegResult, levels []market.Level) {
 	if leg.Venue == market.NYSE {
 		l.bookAnswered(leg, result, levels)
 	} else {
-		l.awayAnswered(leg, result)
+		l.awayAnswered(now, leg, result)
 	}
 }
 
 // withdrawn is answered for a leg that was never sent, and so writes off nothing.
-func (l *lit) withdrawn(leg market.Leg, _ market.LegResult, _ []market.Level) {
+func (l *lit) withdrawn(_ market.Time, leg market.Leg, _ market.LegResult, _ []market.Level) {
 	if leg.Venue == market.NYSE {
 		l.awaitsBook = false
 	}
 }
 
 // unanswered writes off only what a leg in doubt was sent to use up. A larger or a newer quote must still not be passed.
-func (l *lit) unanswered(leg market.Leg, levels []market.Level) {
+func (l *lit) unanswered(now market.Time, leg market.Leg, levels []market.Level) {
 	if leg.Venue != market.NYSE {
-		if q := l.findAway(leg.Venue); q != nil && leg.Shares >= q.Side(leg.Side.Opposite()).Shares.RoundLots() {
-			l.awayAnswered(leg, market.LegResult{Seq: q.sent})
+		if q := l.findAway(leg.Venue); q != nil && leg.Shares >= l.lot.Round(q.Side(leg.Side.Opposite()).Shares) {
+			l.awayAnswered(now, leg, market.LegResult{Seq: q.sent})
 		}
 		return
 	}
@@ -49,10 +72,10 @@ func (l *lit) unanswered(leg market.Leg, levels []market.Level) {
 
 // awayAnswered treats a quote that came back short as gone, unless its market has quoted since.
 // A quote that moved out of the leg's reach before the leg arrived is a new one, and is still protected.
-func (l *lit) awayAnswered(leg market.Leg, result market.LegResult) {
+func (l *lit) awayAnswered(now market.Time, leg market.Leg, result market.LegResult) {
 	q, faced := l.findAway(leg.Venue), leg.Side.Opposite()
-	if q != nil && result.Filled() < leg.Shares && q.seq <= result.Seq && leg.Side.Allows(leg.Price, q.Side(faced).Price) {
-		*q.Side(faced) = market.Level{}
+	if q != nil && result.Filled() < leg.Shares && q.seq <= result.Seq && reaches(leg.Side, leg.Price, q.Side(faced).Price) {
+		q.goneUntil[index(faced)] = now.Add(goneFor)
 		l.changed()
 	}
 }

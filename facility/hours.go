@@ -51,10 +51,11 @@ func (h *hours) refusal() error {
 
 // Due returns the next time at which Advance has something to do.
 func (f *Facility) Due() market.Time {
+	due := min(f.hours.next, f.lit.due)
 	if len(f.expiries) > 0 {
-		return min(f.hours.next, f.expiries[0].Expiry)
+		return min(due, f.expiries[0].Expiry)
 	}
-	return f.hours.next
+	return due
 }
 
 // passTime cancels back what has expired. A taker whose legs are out is cancelled when they return.
@@ -66,6 +67,10 @@ func (f *Facility) passTime() {
 		} else {
 			f.expiries.remove(o)
 		}
+	}
+	if now >= f.lit.due {
+		f.lit.protectAgain(now)
+		f.unsettled = true
 	}
 	if now < f.hours.next {
 		return

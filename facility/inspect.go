@@ -18,7 +18,7 @@ func (f *Facility) Orders() []Order {
 	return orders
 }
 
-// WorkingPrice returns an open order's working price, or zero for a peg that sits out.
+// WorkingPrice returns an open order's working price, or zero while it sits out.
 func (f *Facility) WorkingPrice(id OrderID) market.Price {
 	o := f.orders.find(id)
 	if o == nil {
@@ -55,7 +55,11 @@ func (f *Facility) Why(id OrderID) string {
 	if view.Price == 0 && !f.lit.nbbo.Crossed() {
 		return f.whyNoPrice(o)
 	}
-	return f.planner.Explain(f.snapshot(), o.Side, view)
+	planner := &f.planner
+	if !f.partial {
+		planner = new(mtv.Planner) // The last plan may be older than the proof that no round is valid.
+	}
+	return f.whyHeldBack(o) + planner.Explain(f.snapshot(), o.Side, view)
 }
 
 func (f *Facility) whyNotTrading() string {
@@ -68,6 +72,10 @@ func (f *Facility) whyNotTrading() string {
 		return "market data is missing or stale"
 	case f.hours.phase != matching:
 		return "matching starts at " + f.hours.session.Open.NewYork().Format("15:04")
+	case f.lit.status == dbk.Open && f.lit.bookBeyondBand(market.Buy):
+		return "nothing trades while the Display Book has a bid above the upper band, " + f.lit.restrictions.Bands.Upper.String()
+	case f.lit.status == dbk.Open:
+		return "nothing trades while the Display Book has an offer below the lower band, " + f.lit.restrictions.Bands.Lower.String()
 	case f.lit.status == dbk.Unopened:
 		return "the Exchange has not opened the symbol"
 	}
@@ -75,12 +83,34 @@ func (f *Facility) whyNotTrading() string {
 }
 
 func (f *Facility) whyNoPrice(o *order) string {
-	nbbo := f.lit.nbbo
-	if midpoint := nbbo.Midpoint(); o.Peg == MidpointPeg && midpoint != 0 && !o.Side.Allows(o.Limit, midpoint) {
+	s, b := o.level.subqueue, &f.basis
+	midpoint := b.NBBO.Midpoint()
+	switch tested := s.short && b.ShortSaleTest; {
+	case o.Peg != NoPeg && s.reference(b.NBBO) == 0:
+		return fmt.Sprintf("it has nothing to peg to; the NBBO is %s", b.NBBO)
+	case o.Peg == MidpointPeg && !o.Side.Allows(o.Limit, midpoint):
 		return fmt.Sprintf("the midpoint, %s, is beyond its limit", midpoint)
-	}
-	if o.level.subqueue.reference(nbbo) == 0 {
-		return fmt.Sprintf("it has nothing to peg to; the NBBO is %s", nbbo)
+	case o.Peg == MidpointPeg && b.Bands.Beyond(s.side, midpoint):
+		return fmt.Sprintf("the midpoint, %s, is beyond the %s band, %s", midpoint, bandNames[index(s.side)], b.Bands.Limit(s.side))
+	case tested && b.ShortSaleBid == 0:
+		return "the short-sale price test is on, and there is no bid to stay above"
+	case tested:
+		return fmt.Sprintf("the short-sale price test is on, and the midpoint, %s, is not above the bid, %s", midpoint, b.ShortSaleBid)
 	}
 	return "its pegged price would be under $1.00"
+}
+
+var bandNames = [...]string{"upper", "lower"}
+
+// whyHeldBack starts an explanation, if a band or the short-sale test has changed the order's working price.
+func (f *Facility) whyHeldBack(o *order) string {
+	s, price := o.level.subqueue, o.workingPrice()
+	unrestricted := s.priceOn(&basis{NBBO: f.basis.NBBO})
+	switch {
+	case price == 0 || price == o.Limit || price == unrestricted:
+		return ""
+	case price == f.basis.Bands.Limit(s.side):
+		return fmt.Sprintf("the %s band holds it at %s; ", bandNames[index(s.side)], price)
+	}
+	return fmt.Sprintf("the short-sale price test holds it at %s, above the bid; ", price)
 }

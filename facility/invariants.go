@@ -28,6 +28,8 @@ func (f *Facility) checkRound(round *mtv.Round) {
 			bought = 0
 		}
 		sell := f.checkTrade(round, market.Sell, t.Sell, t.Price)
+		assert(buy.group == 0 || buy.Group != sell.Group, "a round has a trade within one group")
+		assert((!buy.Each || t.Shares >= buy.MTV) && (!sell.Each || t.Shares >= sell.MTV), "a fill is under an MTV on each fill")
 		if last || round.Trades[i+1].Sell != t.Sell {
 			f.checkFloor(round, sell, sold)
 			sold = 0
@@ -43,6 +45,9 @@ func (f *Facility) checkTrade(round *mtv.Round, side market.Side, id OrderID, pr
 	o := f.orders.find(id)
 	assert(o != nil && o.sweep == nil && o.level.subqueue.side == side, "a round has an order that is not in its queue")
 	assert(reaches(side, o.workingPrice(), price), "a round passes an order's working price")
+	if round.Lit.Restrictions != (market.Restrictions{}) {
+		f.checkRestrictions(o, price)
+	}
 	facing := round.Lit.Facing(side)
 	assert(facing.Slow == 0 || side.Better(facing.Slow, price), "a round passes a slow quote")
 	for _, quote := range facing.Away {
@@ -57,6 +62,15 @@ func (f *Facility) checkTrade(round *mtv.Round, side market.Side, id OrderID, pr
 	}
 	assert(ahead == 0 || id == round.Taker && routed(round, market.NYSE) >= ahead, "a round passes the Display Book")
 	return o
+}
+
+func (f *Facility) checkRestrictions(o *order, price market.Price) {
+	r := f.lit.restrictions
+	assert(!r.Bands.Beyond(market.Buy, price) && !r.Bands.Beyond(market.Sell, price), "a round trades outside the price bands")
+	if r.ShortSaleTest && o.Side == market.SellShort {
+		bid := f.lit.publishedBid()
+		assert(bid != 0 && price > bid, "a short sale is not above the bid while the price test is on")
+	}
 }
 
 func routed(round *mtv.Round, venue market.Venue) market.Shares {
@@ -83,10 +97,10 @@ func (f *Facility) checkLegs(round *mtv.Round) {
 		shares += t.Shares
 	}
 	taker := f.orders.find(round.Taker)
-	assert(taker != nil, "a sweep has no taker")
+	assert(taker != nil && !taker.Each, "a sweep has no taker that may route")
 	for _, leg := range round.Legs {
 		f.checkTrade(round, taker.level.subqueue.side, taker.ID, leg.Price)
-		assert(leg.Shares > 0 && leg.Shares == leg.Shares.RoundLots(), "a leg is not in round lots")
+		assert(leg.Shares > 0 && leg.Shares == f.lit.lot.Round(leg.Shares), "a leg is not in round lots")
 		shares += leg.Shares
 	}
 	assert(shares <= taker.Left(), "a sweep is for more shares than its taker has left")

@@ -11,7 +11,7 @@ import (
 )
 
 // Update takes in a Display Book update, if there is one, and away quotes, all as one
-// change of the market. It then reprices the pegs and plays the rounds that follow.
+// change of the market. It then reprices the orders and plays the rounds that follow.
 func (f *Facility) Update(now market.Time, book *dbk.Update, quotes ...routingbroker.Update) []Event {
 	f.begin(now)
 	if book != nil {
@@ -51,7 +51,14 @@ type lit struct {
 	bookSent market.Seq
 
 	away []awayQuote
+	// due is when the next away quote that is gone counts again.
+	due market.Time
+
 	nbbo market.NBBO
+	// shortSaleBid is the best bid as published, whether or not it is gone. It is zero while the short-sale test is off.
+	shortSaleBid market.Price
+	// beyondBand is set while the Display Book has a bid above the upper band or an offer below the lower.
+	beyondBand bool
 
 	// current is the market as the rules count it. It is worked out only when needed.
 	current mtv.Lit
@@ -64,7 +71,13 @@ type awayQuote struct {
 	market.VenueQuote
 	// sent is the seq on which the last leg to this market was planned.
 	seq, sent market.Seq
+	// goneUntil is set for a side that is written off, the bid first.
+	goneUntil [2]market.Time
+	// counted is the quote less any side that is gone or beyond a band.
+	counted market.Quote
 }
+
+var sides = [...]market.Side{market.Buy, market.Sell}
 
 // index makes a side an array index.
 func index(side market.Side) int {
@@ -91,7 +104,7 @@ func (l *lit) setQuote(u *routingbroker.Update) {
 	case known == nil:
 		l.away = append(l.away, awayQuote{VenueQuote: u.VenueQuote, seq: u.Seq})
 	case u.Seq == 0 || u.Seq > known.seq:
-		known.Quote, known.seq = u.Quote, u.Seq
+		known.Quote, known.seq, known.goneUntil = u.Quote, u.Seq, [2]market.Time{}
 	}
 }
 
@@ -115,18 +128,48 @@ func (l *lit) forget(holds Hold) {
 	l.changed()
 }
 
+// changed works out all that follows from the venues' updates, but for the view, which waits until it is needed.
 func (l *lit) changed() {
-	l.fresh, l.kept = false, nil
+	l.fresh, l.kept, l.due = false, nil, never
 	quote := l.quote
-	for _, side := range [...]market.Side{market.Buy, market.Sell} {
-		if level := quote.Side(side); slices.Contains(l.gone[index(side)], level.Price) {
+	for i, side := range sides {
+		if level := quote.Side(side); slices.Contains(l.gone[i], level.Price) {
 			*level = market.Level{}
 		}
 	}
-	l.nbbo = market.NBBO{}.With(quote)
+	l.nbbo = market.NBBO{}.WithLot(quote, l.lot)
 	for i := range l.away {
-		l.nbbo = l.nbbo.With(l.away[i].Quote)
+		q := &l.away[i]
+		q.counted = l.restrictions.Bands.Trim(q.Quote)
+		for side, until := range q.goneUntil {
+			if until != 0 {
+				*q.counted.Side(sides[side]), l.due = market.Level{}, min(l.due, until)
+			}
+		}
+		l.nbbo = l.nbbo.WithLot(q.counted, l.lot)
 	}
+	l.shortSaleBid, l.beyondBand = 0, false
+	if l.restrictions.ShortSaleTest {
+		l.shortSaleBid = l.publishedBid()
+	}
+	if l.restrictions.Bands != (market.Bands{}) {
+		l.beyondBand = l.bookBeyondBand(market.Buy) || l.bookBeyondBand(market.Sell)
+	}
+}
+
+func (l *lit) publishedBid() market.Price {
+	nbbo := market.NBBO{}.WithLot(l.quote, l.lot)
+	for i := range l.away {
+		nbbo = nbbo.WithLot(l.restrictions.Bands.Trim(l.away[i].Quote), l.lot)
+	}
+	return nbbo.Bid
+}
+
+// bookBeyondBand takes in interest of any size, whether it is displayed, hidden, slow or gone.
+func (l *lit) bookBeyondBand(side market.Side) bool {
+	bands, depth, quote := l.restrictions.Bands, &l.depth[index(side)], l.quote.Side(side)
+	return bands.Beyond(side, l.bookBest(side)) || bands.Beyond(side, depth.Slow) || bands.Beyond(side, depth.OddLot) ||
+		quote.Shares > 0 && bands.Beyond(side, quote.Price)
 }
 
 // bookBest returns a price that no Display Book level on this side betters, or zero if there is none.
@@ -140,7 +183,7 @@ func (l *lit) bookBest(side market.Side) market.Price {
 // view returns the market as the rules count it, valid until it changes.
 func (l *lit) view() *mtv.Lit {
 	if !l.fresh {
-		l.current.NBBO = l.nbbo
+		l.current.NBBO, l.current.Lot, l.current.Restrictions = l.nbbo, l.lot, l.restrictions
 		l.count(market.Buy, &l.current.Bids)
 		l.count(market.Sell, &l.current.Offers)
 		l.fresh = true
@@ -159,15 +202,15 @@ func (l *lit) count(side market.Side, in *mtv.Interest) {
 		if depth.Slow != 0 && !side.Better(level.Price, depth.Slow) {
 			break
 		}
-		if level.Exists() && !stranded(level.Price) && !slices.Contains(gone, level.Price) {
-			in.Book = append(in.Book, market.Level{Price: level.Price, Shares: level.Shares.RoundLots()})
+		if l.lot.Counts(level) && !stranded(level.Price) && !slices.Contains(gone, level.Price) {
+			in.Book = append(in.Book, market.Level{Price: level.Price, Shares: l.lot.Round(level.Shares)})
 		}
 	}
 
 	in.Away = in.Away[:0]
 	for i := range l.away {
-		if level := l.away[i].Side(side); level.Exists() {
-			in.Away = append(in.Away, mtv.Protected{Venue: l.away[i].Venue, Level: market.Level{Price: level.Price, Shares: level.Shares.RoundLots()}})
+		if level := l.away[i].counted.Side(side); l.lot.Counts(*level) {
+			in.Away = append(in.Away, mtv.Protected{Venue: l.away[i].Venue, Level: market.Level{Price: level.Price, Shares: l.lot.Round(level.Shares)}})
 		}
 	}
 	slices.SortFunc(in.Away, func(a, b mtv.Protected) int {

@@ -1,17 +1,19 @@
 package facility
 
 import (
+	"iter"
+
 	"nybx/market"
 	"nybx/mtv"
 )
 
 // queue is one side's orders. It is an mtv.Queue, whose walk merges the subqueues.
 type queue struct {
-	side market.Side
-	pegs *pegs
-	// subqueues holds one for each kind of order seen so far: at most 16.
-	subqueues     []*subqueue
-	count, pegged int
+	side  market.Side
+	basis *basis
+	// subqueues holds one for each kind of order seen so far: at most 48.
+	subqueues []*subqueue
+	count     int
 	// best is the best working price, or zero if no order works.
 	best market.Price
 
@@ -20,12 +22,9 @@ type queue struct {
 
 func (q *queue) insert(o *order) {
 	q.count++
-	if o.Peg != NoPeg {
-		q.pegged++
-	}
-	l := q.subqueueFor(kind{o.Offset, o.Peg, o.MTV > 0})
-	l.insert(o)
-	q.offer(l.workingPrice(o.Limit))
+	s := q.subqueueFor(kind{o.Offset, o.Peg, o.MTV > 0, o.Each, o.Side == market.SellShort})
+	s.insert(o)
+	q.offer(s.workingPrice(o.Limit))
 }
 
 func (q *queue) offer(price market.Price) {
@@ -36,28 +35,25 @@ func (q *queue) offer(price market.Price) {
 
 func (q *queue) findBest() {
 	q.best = 0
-	for _, l := range q.subqueues {
-		q.offer(l.best())
+	for _, s := range q.subqueues {
+		q.offer(s.best())
 	}
 }
 
 func (q *queue) subqueueFor(k kind) *subqueue {
-	for _, l := range q.subqueues {
-		if l.kind == k {
-			return l
+	for _, s := range q.subqueues {
+		if s.kind == k {
+			return s
 		}
 	}
-	l := &subqueue{kind: k, queue: q, side: q.side}
-	l.follow(l.reference(q.pegs.NBBO))
-	q.subqueues = append(q.subqueues, l)
-	return l
+	s := &subqueue{kind: k, queue: q, side: q.side}
+	s.setPrice(s.priceOn(q.basis))
+	q.subqueues = append(q.subqueues, s)
+	return s
 }
 
 func (q *queue) remove(o *order) {
 	q.count--
-	if o.Peg != NoPeg {
-		q.pegged--
-	}
 	from := o.level
 	emptied := from.subqueue.remove(o)
 	if emptied && from.subqueue.workingPrice(from.limit) == q.best {
@@ -71,45 +67,81 @@ func (o *order) workingPrice() market.Price { return o.level.subqueue.workingPri
 // view returns a working order as the planner sees it.
 func (q *queue) view(o *order) mtv.Order {
 	return mtv.Order{
-		ID: o.ID, Price: o.workingPrice(), Left: o.Left(), MTV: o.MTV, Restricted: o.Restricted,
-		Stamp: mtv.Stamp{Priced: max(o.Entered, q.pegs.repriced(o.level)), Entered: o.Entered},
+		ID: o.ID, Price: o.workingPrice(), Left: o.Left(), MTV: o.MTV, Restricted: o.Restricted, Each: o.Each, Group: o.group,
+		Stamp: mtv.Stamp{Priced: max(o.Entered, o.level.repriced()), Entered: o.Entered},
 	}
 }
 
 // Best returns the best working price, or zero if no order works.
 func (q *queue) Best() market.Price { return q.best }
 
-// leastMTV returns a number that no MTV is under, among the orders that reach a price.
+// leastMTV returns a number that no MTV is under, among the orders that reach a price and have, or lack, an MTV on each fill.
 // It is their least MTV, unless they span many levels of a subqueue: the whole subqueue's then stands in.
-func (q *queue) leastMTV(contra market.Price) market.Shares {
+func (q *queue) leastMTV(contra market.Price, each bool) market.Shares {
 	const manyLevels = 8
-	for _, l := range q.subqueues {
-		if !l.withMTV && reaches(q.side, l.best(), contra) {
+	for _, s := range q.subqueues {
+		if !each && !s.withMTV && reaches(q.side, s.best(), contra) {
 			return 0
 		}
 	}
 	least := market.MaxShares
-	for _, l := range q.subqueues {
-		if reaches(q.side, l.priceAt(len(l.levels)-manyLevels), contra) {
-			least = min(least, l.least())
+	for _, s := range q.subqueues {
+		if s.each != each {
 			continue
 		}
-		for i := len(l.levels) - 1; reaches(q.side, l.priceAt(i), contra); i-- {
-			least = min(least, l.levels[i].least())
+		if reaches(q.side, s.priceAt(len(s.levels)-manyLevels), contra) {
+			least = min(least, s.least())
+			continue
+		}
+		for i := len(s.levels) - 1; reaches(q.side, s.priceAt(i), contra); i-- {
+			least = min(least, s.levels[i].least())
 		}
 	}
 	return least
 }
 
-// holds reports whether the orders that reach a price have this many shares between them.
-func (q *queue) holds(shares market.Shares, contra market.Price) bool {
-	for _, l := range q.subqueues {
-		for i := len(l.levels) - 1; reaches(q.side, l.priceAt(i), contra); i-- {
-			shares -= l.levels[i].shares
-			if shares <= 0 {
-				return true
+// reaching gives the levels whose orders reach a price, in no order.
+func (q *queue) reaching(contra market.Price) iter.Seq[*level] {
+	return func(yield func(*level) bool) {
+		for _, s := range q.subqueues {
+			for i := len(s.levels) - 1; reaches(q.side, s.priceAt(i), contra); i-- {
+				if !yield(s.levels[i]) {
+					return
+				}
 			}
 		}
 	}
+}
+
+// holds reports whether the orders that reach a price have this many shares between them.
+func (q *queue) holds(shares market.Shares, contra market.Price) bool {
+	for l := range q.reaching(contra) {
+		shares -= l.shares
+		if shares <= 0 {
+			return true
+		}
+	}
 	return false
+}
+
+// holdsOne reports whether a single order that reaches a price has this many shares.
+func (q *queue) holdsOne(shares market.Shares, contra market.Price) bool {
+	for l := range q.reaching(contra) {
+		if l.holdsOne(shares) {
+			return true
+		}
+	}
+	return false
+}
+
+// soleGroup returns the group that all the orders that reach a price are in, or zero.
+func (q *queue) soleGroup(contra market.Price) (sole mtv.Group) {
+	for l := range q.reaching(contra) {
+		group := l.soleGroup()
+		if group == 0 || sole != 0 && group != sole {
+			return 0
+		}
+		sole = group
+	}
+	return sole
 }

@@ -22,33 +22,18 @@ type State struct {
 	Pegs []byte
 }
 
-// PegHistory returns what gives the resting pegs their prices and time stamps, or nil if none rests.
-// Stored with the orders, it keeps their queues the same across a restart.
-func (f *Facility) PegHistory() []byte {
-	if f.buys.pegged+f.sells.pegged == 0 {
-		return nil
-	}
-	history, err := json.Marshal(&f.pegs)
-	if err != nil {
-		panic(err) // It holds only numbers.
-	}
-	return history
-}
-
 // Restore returns a Facility with the same queues in the same order. Its legs are in doubt and it has
 // the holds NoBook and NoQuotes on. Its first input cancels back what has expired meanwhile.
 func Restore(config Config, state State) (*Facility, error) {
 	f := New(config)
 	f.holds = NoBook | NoQuotes
+	var h history
 	if state.Pegs != nil {
-		if err := json.Unmarshal(state.Pegs, &f.pegs); err != nil {
+		if err := json.Unmarshal(state.Pegs, &h); err != nil {
 			return nil, fmt.Errorf("peg history of %s: %w", config.Symbol, err)
 		}
-		f.ticks = f.pegs.Midpoint
-		for _, m := range slices.Concat(f.pegs.Primary[0], f.pegs.Primary[1], f.pegs.Market[0], f.pegs.Market[1]) {
-			f.ticks = max(f.ticks, m.Tick)
-		}
 	}
+	f.basis, f.lit.restrictions = h.basis, h.Restrictions
 	f.hours.now = state.Time
 	f.hours.set(f.config.Calendar)
 	f.hours.next = state.Time // The first input checks the hours, even if they were already over.
@@ -58,6 +43,12 @@ func Restore(config Config, state State) (*Facility, error) {
 	for _, saved := range orders {
 		if err := f.restore(saved, state.Sweeps[saved.ID], state.Requests[saved.ID]); err != nil {
 			return nil, fmt.Errorf("stored order %d in %s: %w", saved.ID, config.Symbol, err)
+		}
+	}
+	for _, s := range slices.Concat(f.buys.subqueues, f.sells.subqueues) {
+		s.moves = h.movesOf(s)
+		for _, m := range s.moves {
+			f.ticks = max(f.ticks, m.Tick)
 		}
 	}
 	return f, nil

@@ -6,10 +6,9 @@ import (
 	"nybx/mtv"
 )
 
-// settle reprices the pegs and plays rounds until none is valid or one has legs out.
+// settle reprices the orders and plays rounds until none is valid or one has legs out.
 func (f *Facility) settle() {
-	// The updates that a sweep's legs cause are part of its round, so pegs move once, when it ends.
-	if f.awaited > 0 || f.holds&(NoBook|NoQuotes) != 0 {
+	if !f.mayReprice() {
 		return
 	}
 	f.reprice()
@@ -27,8 +26,29 @@ func (f *Facility) settle() {
 	}
 }
 
+// mayReprice is false while legs are out: the updates that they cause are part of their round, so prices move once, when it ends.
+func (f *Facility) mayReprice() bool { return f.awaited == 0 && f.holds&(NoBook|NoQuotes) == 0 }
+
+// cancelImmediate cancels the rest of each immediate-or-cancel order, once the rounds are over. One with a leg in doubt waits for it.
+func (f *Facility) cancelImmediate() {
+	waiting := f.immediate[:0]
+	for _, id := range f.immediate {
+		switch o := f.orders.find(id); {
+		case o == nil || !o.IOC:
+		case o.sweep != nil:
+			waiting = append(waiting, id)
+		default:
+			f.cancelFor(o, Immediate)
+		}
+	}
+	f.immediate = waiting
+	if f.unsettled {
+		f.settle()
+	}
+}
+
 func (f *Facility) trading() bool {
-	return f.holds == 0 && f.hours.phase == matching && f.lit.status == dbk.Open
+	return f.holds == 0 && f.hours.phase == matching && f.lit.status == dbk.Open && !f.lit.beyondBand
 }
 
 func (f *Facility) plan() *mtv.Round {
@@ -71,7 +91,7 @@ func reaches(side market.Side, price, contra market.Price) bool {
 // It is what keeps a quote cheap while many orders wait for their MTVs.
 func (f *Facility) mayTrade() bool {
 	buy, sell := f.buys.Best(), f.sells.Best()
-	if reaches(market.Buy, buy, sell) && f.mayTrigger(&f.buys, buy, sell, true) && f.mayTrigger(&f.sells, sell, buy, true) {
+	if reaches(market.Buy, buy, sell) && f.mayTrigger(&f.buys, buy, sell, true) && f.mayTrigger(&f.sells, sell, buy, true) && !f.oneGroupMeets(buy, sell) {
 		return true
 	}
 	offer, bid := f.lit.bookBest(market.Sell), f.lit.bookBest(market.Buy)
@@ -80,15 +100,25 @@ func (f *Facility) mayTrade() bool {
 }
 
 // mayTrigger reports whether all that the queue's best price reaches could meet the
-// least MTV among its orders that reach contra.
+// least MTV among its orders that reach contra. An MTV on each fill must be met by a single dark order.
 func (f *Facility) mayTrigger(q *queue, best, contra market.Price, countDark bool) bool {
-	need := q.leastMTV(contra)
+	need := q.leastMTV(contra, false)
 	if need == 0 {
 		return true
 	}
 	facing := f.lit.view().Facing(q.side)
 	need -= facing.Depth(q.side, best) + facing.Credit(q.side, best)
-	return need <= 0 || countDark && f.queue(q.side.Opposite()).holds(need, best)
+	dark := f.queue(q.side.Opposite())
+	return need <= 0 || countDark && (dark.holds(need, best) || dark.holdsOne(q.leastMTV(contra, true), best))
+}
+
+// oneGroupMeets reports whether all the orders that meet in the dark, given the best buy and sell, are of one group.
+func (f *Facility) oneGroupMeets(buy, sell market.Price) bool {
+	if len(f.groups.byName) == 0 {
+		return false
+	}
+	group := f.buys.soleGroup(sell)
+	return group != 0 && group == f.sells.soleGroup(buy)
 }
 
 // play carries out a round: its dark trades at once, and then its legs.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"nybx/market"
+	"nybx/mtv"
 )
 
 // level is the orders of one subqueue that share a limit, in the order in which they were entered.
@@ -14,6 +15,11 @@ type level struct {
 	head, tail *order
 	shares     market.Shares
 	mtvs       minimum
+	// largest is no less than the shares left of any one order.
+	largest market.Shares
+	// others counts the orders that are not of group, which is that of an order that was once first.
+	group  mtv.Group
+	others int32
 }
 
 // minimum is the least MTV of some orders, and how many have it.
@@ -34,12 +40,16 @@ func (m *minimum) add(mtv market.Shares, count int) {
 
 func (l *level) append(o *order) {
 	if l.tail == nil {
-		l.head, l.mtvs = o, minimum{least: o.MTV}
+		l.head, l.mtvs, l.largest, l.group = o, minimum{least: o.MTV}, 0, o.group
 	} else {
 		l.tail.next = o
 	}
 	o.level, o.prev, o.next, l.tail = l, l.tail, nil, o
 	l.shares += o.Left()
+	l.largest = max(l.largest, o.Left())
+	if o.group != l.group {
+		l.others++
+	}
 	l.countMTV(o, +1)
 }
 
@@ -55,6 +65,9 @@ func (l *level) unlink(o *order) {
 		o.next.prev = o.prev
 	}
 	l.shares -= o.Left()
+	if o.group != l.group {
+		l.others--
+	}
 	l.countMTV(o, -1)
 }
 
@@ -82,21 +95,58 @@ func (l *level) least() market.Shares {
 	return l.mtvs.least
 }
 
-// kind is what the orders of one subqueue have in common.
-type kind struct {
-	offset  market.Price
-	peg     Peg
-	withMTV bool
+// holdsOne reports whether a single order has this many shares left.
+func (l *level) holdsOne(shares market.Shares) bool {
+	if l.largest < shares {
+		return false
+	}
+	var largest market.Shares
+	for o := l.head; o != nil; o = o.next {
+		if o.Left() >= shares {
+			return true
+		}
+		largest = max(largest, o.Left())
+	}
+	l.largest = largest
+	return false
 }
 
-// subqueue is one side's orders of one kind, by limit. Pegs are never moved when the NBBO
-// does: a level's working price is worked out from its limit and the subqueue's price.
+// soleGroup returns the group that all the orders are in, or zero.
+func (l *level) soleGroup() mtv.Group {
+	if l.head.group != l.group {
+		l.group, l.others = l.head.group, 0
+		for o := l.head; o != nil; o = o.next {
+			if o.group != l.group {
+				l.others++
+			}
+		}
+	}
+	if l.others > 0 {
+		return 0
+	}
+	return l.group
+}
+
+// kind is what the orders of one subqueue have in common.
+type kind struct {
+	offset        market.Price
+	peg           Peg
+	withMTV, each bool
+	// short is for short sales that are not exempt.
+	short bool
+}
+
+// subqueue is one side's orders of one kind, by limit. No order is moved when the market
+// does: a level's working price is worked out from its limit and the subqueue's price (pricing.go).
 type subqueue struct {
 	kind
 	queue *queue
 	side  market.Side
-	// price is the pegs' reference plus their offset, or zero while they sit out.
-	price market.Price
+	// price is the most aggressive at which the orders work, or zero while they sit out. atLimits says that it holds none back.
+	price    market.Price
+	atLimits bool
+	// moves holds, oldest first, the changes of price that are still the latest for some limit.
+	moves []move
 	// top is the best limit, or zero if the subqueue is empty.
 	top market.Price
 	// levels are sorted with the best limit last, where most changes happen. None is empty.
@@ -108,54 +158,54 @@ type subqueue struct {
 }
 
 // workingPrice returns the price at which an order with this limit works, or zero if it sits out.
-func (l *subqueue) workingPrice(limit market.Price) market.Price {
+func (s *subqueue) workingPrice(limit market.Price) market.Price {
 	switch {
-	case l.peg == NoPeg:
+	case s.atLimits:
 		return limit
-	case l.price == 0 || l.side.Allows(limit, l.price):
-		return l.price
-	case l.peg == MidpointPeg:
+	case s.price == 0 || s.side.Allows(limit, s.price):
+		return s.price
+	case s.peg == MidpointPeg:
 		return 0
 	}
 	return limit
 }
 
 // priceAt returns the working price of level i, or zero past the last level that works.
-func (l *subqueue) priceAt(i int) market.Price {
+func (s *subqueue) priceAt(i int) market.Price {
 	if i < 0 {
 		return 0
 	}
-	return l.workingPrice(l.levels[i].limit)
+	return s.workingPrice(s.levels[i].limit)
 }
 
 // best returns the best working price, or zero if no order works.
-func (l *subqueue) best() market.Price {
-	if l.top == 0 {
+func (s *subqueue) best() market.Price {
+	if s.top == 0 {
 		return 0
 	}
-	return l.workingPrice(l.top)
+	return s.workingPrice(s.top)
 }
 
-func (l *subqueue) least() market.Shares {
-	if l.mtvs.count == 0 {
-		l.mtvs.least = market.MaxShares
-		for _, level := range l.levels {
+func (s *subqueue) least() market.Shares {
+	if s.mtvs.count == 0 {
+		s.mtvs.least = market.MaxShares
+		for _, level := range s.levels {
 			least := level.least()
-			l.mtvs.add(least, level.mtvs.count)
+			s.mtvs.add(least, level.mtvs.count)
 		}
 	}
-	return l.mtvs.least
+	return s.mtvs.least
 }
 
-func (l *subqueue) slot(limit market.Price) **level {
-	return &l.recent[uint64(limit)/uint64(market.Cent)%uint64(len(l.recent))]
+func (s *subqueue) slot(limit market.Price) **level {
+	return &s.recent[uint64(limit)/uint64(market.Cent)%uint64(len(s.recent))]
 }
 
 // search returns where a level with this limit is or belongs.
-func (l *subqueue) search(limit market.Price) int {
-	lo, hi := 0, len(l.levels)
+func (s *subqueue) search(limit market.Price) int {
+	lo, hi := 0, len(s.levels)
 	for lo < hi {
-		if mid := (lo + hi) / 2; l.side.Better(limit, l.levels[mid].limit) {
+		if mid := (lo + hi) / 2; s.side.Better(limit, s.levels[mid].limit) {
 			lo = mid + 1
 		} else {
 			hi = mid
@@ -164,45 +214,45 @@ func (l *subqueue) search(limit market.Price) int {
 	return lo
 }
 
-func (l *subqueue) insert(o *order) {
-	slot := l.slot(o.Limit)
+func (s *subqueue) insert(o *order) {
+	slot := s.slot(o.Limit)
 	if *slot == nil || (*slot).limit != o.Limit {
-		i := l.search(o.Limit)
-		if i == len(l.levels) || l.levels[i].limit != o.Limit {
-			l.levels = slices.Insert(l.levels, i, l.newLevel(o.Limit))
-			l.top = l.levels[len(l.levels)-1].limit
+		i := s.search(o.Limit)
+		if i == len(s.levels) || s.levels[i].limit != o.Limit {
+			s.levels = slices.Insert(s.levels, i, s.newLevel(o.Limit))
+			s.top = s.levels[len(s.levels)-1].limit
 		}
-		*slot = l.levels[i]
+		*slot = s.levels[i]
 	}
 	(*slot).append(o)
 }
 
-func (l *subqueue) newLevel(limit market.Price) *level {
-	last := len(l.spare) - 1
+func (s *subqueue) newLevel(limit market.Price) *level {
+	last := len(s.spare) - 1
 	if last < 0 {
-		return &level{subqueue: l, limit: limit}
+		return &level{subqueue: s, limit: limit}
 	}
-	reused := l.spare[last]
-	reused.limit, l.spare = limit, l.spare[:last]
+	reused := s.spare[last]
+	reused.limit, s.spare = limit, s.spare[:last]
 	return reused
 }
 
 // remove reports whether the order was the last of its level.
-func (l *subqueue) remove(o *order) bool {
+func (s *subqueue) remove(o *order) bool {
 	from := o.level
 	from.unlink(o)
 	if from.head != nil {
 		return false
 	}
-	if slot := l.slot(from.limit); *slot == from {
+	if slot := s.slot(from.limit); *slot == from {
 		*slot = nil
 	}
 	assert(from.shares == 0, "an empty price level still counts shares")
-	i := l.search(from.limit)
-	l.levels, l.spare = slices.Delete(l.levels, i, i+1), append(l.spare, from)
-	l.top = 0
-	if len(l.levels) > 0 {
-		l.top = l.levels[len(l.levels)-1].limit
+	i := s.search(from.limit)
+	s.levels, s.spare = slices.Delete(s.levels, i, i+1), append(s.spare, from)
+	s.top = 0
+	if len(s.levels) > 0 {
+		s.top = s.levels[len(s.levels)-1].limit
 	}
 	return true
 }

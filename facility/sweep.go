@@ -75,7 +75,7 @@ func (f *Facility) Withdraw(now market.Time, id market.LegID) []Event {
 }
 
 // endLeg gives learn the outcome of a leg that was not in doubt.
-func (f *Facility) endLeg(now market.Time, result market.LegResult, learn func(market.Leg, market.LegResult, []market.Level)) []Event {
+func (f *Facility) endLeg(now market.Time, result market.LegResult, learn func(market.Time, market.Leg, market.LegResult, []market.Level)) []Event {
 	f.begin(now)
 	s, i := f.findLeg(result.ID)
 	if s == nil || s.Legs[i].Check(result) != nil {
@@ -85,7 +85,7 @@ func (f *Facility) endLeg(now market.Time, result market.LegResult, learn func(m
 	s.Legs = slices.Delete(s.Legs, i, i+1)
 	if !slices.Contains(s.inDoubt, leg.ID) {
 		f.stopAwaiting()
-		learn(leg, result, s.levels)
+		learn(f.hours.now, leg, result, s.levels)
 	}
 
 	for _, fill := range result.Fills {
@@ -112,7 +112,7 @@ func (f *Facility) Doubt(now market.Time, id market.LegID) []Event {
 	if s, i := f.findLeg(id); s != nil && !slices.Contains(s.inDoubt, id) {
 		s.inDoubt = append(s.inDoubt, id)
 		f.stopAwaiting()
-		f.lit.unanswered(s.Legs[i], s.levels)
+		f.lit.unanswered(f.hours.now, s.Legs[i], s.levels)
 		f.unsettled = true
 	}
 	return f.finish()
@@ -139,12 +139,19 @@ func (f *Facility) endSweep(s *sweep) {
 		f.drop(o)
 	case s.Cancel:
 		f.cancel(o, Cancelled, s.request)
-	case expired:
+	case expired || s.SelfTrade:
 		if s.Replace != nil {
 			f.emitState(ReplaceRejected, o, s.request).Err = ErrNotOpen
 		}
-		f.cancel(o, Expired, 0)
+		if s.SelfTrade {
+			f.cancelFor(o, SelfTrade)
+		} else {
+			f.cancel(o, Expired, 0)
+		}
 	case s.Replace != nil:
+		if s.Replace.STP != STPSkip && f.mayReprice() {
+			f.reprice() // Whom it meets must be judged on the market that its legs have left.
+		}
 		f.replace(o, *s.Replace, s.MayEnd, s.request)
 	}
 }

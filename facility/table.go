@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math/bits"
 	"slices"
+
+	"nybx/mtv"
 )
 
 // order is an open order and its links.
@@ -16,8 +18,8 @@ type order struct {
 	Order
 	// expiryPlace is one more than the order's index in the heap of expiries, or zero.
 	expiryPlace int32
-	// This makes an order 128 bytes, so that it lies in two cache lines and not three.
-	_ [8]byte
+	// group is the number of Terms.Group.
+	group mtv.Group
 }
 
 // orderTable finds open orders by id and recycles their memory. It chains through the

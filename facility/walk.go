@@ -38,16 +38,16 @@ func (c *cursor) move(to *order) {
 // Rewind starts a walk of the orders that may trade at price.
 func (q *queue) Rewind(price market.Price) {
 	q.cursors, q.reach, q.most = q.cursors[:0], price, market.MaxShares
-	for _, l := range q.subqueues {
-		if !reaches(q.side, l.best(), price) {
+	for _, s := range q.subqueues {
+		if !reaches(q.side, s.best(), price) {
 			continue
 		}
-		// Levels at the pegs' price are mingled in time, so each needs a cursor. The rest follow one another.
-		for i := len(l.levels) - 1; reaches(q.side, l.priceAt(i), price); i-- {
+		// Levels at the subqueue's price are mingled in time, so each needs a cursor. The rest follow one another.
+		for i := len(s.levels) - 1; reaches(q.side, s.priceAt(i), price); i-- {
 			q.cursors = append(q.cursors, cursor{})
 			c := &q.cursors[len(q.cursors)-1]
-			q.open(c, l, i)
-			if l.priceAt(i-1) != c.price {
+			q.open(c, s, i)
+			if s.priceAt(i-1) != c.price {
 				break
 			}
 			c.then = -1
@@ -56,9 +56,9 @@ func (q *queue) Rewind(price market.Price) {
 	q.sortCursors()
 }
 
-func (q *queue) open(c *cursor, l *subqueue, i int) {
-	c.price, c.stamp.Priced, c.then = l.priceAt(i), q.pegs.repriced(l.levels[i]), i-1
-	c.move(q.wanted(l.levels[i].head))
+func (q *queue) open(c *cursor, s *subqueue, i int) {
+	c.price, c.stamp.Priced, c.then = s.priceAt(i), s.levels[i].repriced(), i-1
+	c.move(q.wanted(s.levels[i].head))
 }
 
 // Bypass makes the walk pass over most orders whose MTV is above this. A short queue is read whole, so that a round's snapshot shows them.
@@ -96,12 +96,13 @@ func (q *queue) Next(into *mtv.Order) bool {
 		c := &q.cursors[0]
 		o := c.at
 		into.ID, into.Price, into.Left, into.MTV, into.Restricted, into.Stamp = o.ID, c.price, o.Left(), o.MTV, o.Restricted, c.stamp
+		into.Each, into.Group = o.Each, o.group
 
-		switch l := o.level.subqueue; {
+		switch s := o.level.subqueue; {
 		case o.next != nil && !c.alone:
 			c.move(q.wanted(o.next))
-		case reaches(q.side, l.priceAt(c.then), q.reach):
-			q.open(c, l, c.then)
+		case reaches(q.side, s.priceAt(c.then), q.reach):
+			q.open(c, s, c.then)
 		default:
 			end := len(q.cursors) - 1
 			*c, q.cursors = q.cursors[end], q.cursors[:end]
