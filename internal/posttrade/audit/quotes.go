@@ -50,7 +50,7 @@ func (s *symbol) market(r *engine.Round, now market.Time) (*Market, error) {
 	for _, q := range r.Quotes {
 		switch w := s.writeOffs[q.Venue]; {
 		case w == nil:
-		case q.Venue != market.NYSE && s.rules.Hours != "" && now >= w.last.Add(time.Hour):
+		case q.Venue != market.NYSE && s.rules.Hours != "" && now >= w.last.Add(time.Second):
 			// An away quote is protected again after a second. Days stored in format 1, which name no rules, had no such limit.
 			delete(s.writeOffs, q.Venue)
 		case w.quote == nil:
