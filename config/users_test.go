@@ -25,6 +25,9 @@ func TestFaultsInMembersAndUsersNameTheirKeys(t *testing.T) {
 		"users[1]: give one of password_hash":       func(_ *[]Member, u *User) { u.PasswordHash = u.Password },
 		"users[1].limits.shares: 3000001 is not":    func(_ *[]Member, u *User) { u.Limits.Shares = 3_000_001 },
 		"users[1].limits.collar_bps: -1 is not":     func(_ *[]Member, u *User) { u.Limits.CollarBasisPoints = -1 },
+		"users[1].defaults.mtv: -1 is not":          func(_ *[]Member, u *User) { u.Defaults.MTV = -1 },
+		`users[1].defaults.group: "a\tb" is not`:    func(_ *[]Member, u *User) { u.Defaults.Group = "a\tb" },
+		"users[1].defaults.group: none would be":    func(_ *[]Member, u *User) { u.Defaults.Group = "None" },
 		"users[1].limits.dollars: 9000000000000000": func(_ *[]Member, u *User) { u.Limits.Dollars = 9e15 },
 	} {
 		members := []Member{{Firm: "FIRM-A"}, {Firm: "FUND-C", Sponsor: "FIRM-A"}}

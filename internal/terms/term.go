@@ -122,9 +122,9 @@ func Describe(terms facility.Terms) string {
 	var add func(*Term)
 	add = func(term *Term) {
 		if words := term.field.show(&terms); words != "" {
-			switch {
-			case last == nil:
-			case last == term.qualifies:
+			switch last {
+			case nil:
+			case term.qualifies:
 				text.WriteString(" ")
 			default:
 				text.WriteString(", ")

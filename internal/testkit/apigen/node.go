@@ -40,7 +40,10 @@ func encode(value any) *yaml.Node {
 
 func (n node) all() iter.Seq2[string, node] {
 	return func(yield func(string, node) bool) {
-		for i := 0; n.Node != nil && i < len(n.Content) && yield(n.Content[i].Value, node{n.Content[i+1]}); i += 2 {
+		for i := 0; n.Node != nil && i < len(n.Content); i += 2 {
+			if !yield(n.Content[i].Value, node{n.Content[i+1]}) {
+				return
+			}
 		}
 	}
 }
