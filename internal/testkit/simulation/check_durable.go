@@ -65,8 +65,8 @@ func (w *world) checkEnd() {
 	if !w.losses.keyDeleted {
 		w.checkAnswers()
 		w.checkRecords()
+		w.checkPrints()
 	}
-	w.checkPrints()
 	w.countEvents()
 }
 
