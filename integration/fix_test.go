@@ -62,9 +62,10 @@ func TestFIXBlockThroughBothVersionsWithGapsBothWays(t *testing.T) {
 // Each engine rejects what its dictionary lacks, and the strict gateway what the standard forbids.
 func TestFIXWithStockDictionaries(t *testing.T) {
 	eachFIXEngineWith(t, true, func(t *testing.T, start startFIXEngine) {
+		redis := testredis.Start(t)
 		address := startNode(t, "serve", "--http", "127.0.0.1:0", "--fix", "127.0.0.1:0", "--strict-fix", "--config",
 			writeServeConfig(t, "  - {name: stock, firm: FIRM-A, role: drop_copy, password: *password, standard_fix_tags: true}\n"+
-				"redis: {url: %q}\nsymbols: [XYZ]\n", testredis.Start(t).URL)).FIX
+				"redis: {url: %q}\nsymbols: [XYZ]\n", redis.URL)).FIX
 		const now, routed = "|60=20260102-15:00:00", "|50=DESK|115=FUND"
 		buyer, seller := start(t, fixtest.V42, "trader1", address), start(t, fixtest.V44, "trader2", address)
 		copies := []*fixEngine{start(t, fixtest.V42, "stock", address), start(t, fixtest.V44, "stock", address)}
@@ -85,6 +86,16 @@ func TestFIXWithStockDictionaries(t *testing.T) {
 		seller.send("35=q|11=Q|530=7" + now)
 		seller.send("35=AF|584=N|585=7")
 		seller.expect("150=I|151=4000", "584=M|911=1|912=Y", "35=r|531=0", "35=r|531=7|533=1", "11=S|150=4", "584=N|911=0")
+
+		seller.send("35=D|11=T|38=9000|" + fixSell + now)
+		seller.expect("150=0")
+		buyer.send("35=D|11=K|38=2000|59=4|" + fixBuy + now)
+		buyer.expect("150=0|59=4", "150=2|32=2000")
+		seller.send("35=G|11=U|41=T|38=1500|" + fixSell + now)
+		seller.expect("32=2000", "150=5|39=2|38=2000|151=0")
+		if output, err := exec.Command(testbin.Nybx(t), "audit", "--redis", redis.URL).CombinedOutput(); err != nil {
+			t.Errorf("nybx audit: %v\n%s", err, output)
+		}
 	})
 }
 

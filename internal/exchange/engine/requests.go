@@ -283,9 +283,14 @@ func (c *Core) amend(now market.Time, req Request, target ClientID, rejection Re
 
 // CancelAll cancels those of a user's open orders that pass a test, which may be nil, and returns how many.
 func (c *Core) CancelAll(now market.Time, id UserID, reason string, test func(*Order) bool) int {
+	return c.CancelAllFrom(now, "", id, reason, test)
+}
+
+// CancelAllFrom is CancelAll for a user's own request, whose reports name its origin.
+func (c *Core) CancelAllFrom(now market.Time, origin Origin, id UserID, reason string, test func(*Order) bool) int {
 	c.Advance(now)
 	orders := slices.DeleteFunc(c.ordersOf(id), func(r *Record) bool { return test != nil && !test(&r.Order) })
-	return c.cancelAll(orders, Pending{Reason: reason})
+	return c.cancelAll(orders, Pending{Origin: origin, Reason: reason})
 }
 
 func (c *Core) ordersOf(id UserID) []*Record {

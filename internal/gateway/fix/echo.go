@@ -48,8 +48,9 @@ func unitOf(tag wire.Tag) wire.Tag {
 		return wire.Symbol
 	case wire.PartyID, wire.PartyIDSource, wire.PartyRole, wire.PartySubID, wire.PartySubIDType:
 		return wire.PartyID
+	default:
+		return tag
 	}
-	return tag
 }
 
 // readEcho shares its memory with the message. It leaves out what a report would have anyway, so most orders have none.

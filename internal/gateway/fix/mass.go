@@ -84,7 +84,7 @@ func (in *incoming) massCancel(a arrival) {
 	count := 0
 	in.commit(a, func(core *engine.Core, now market.Time) error {
 		if before = core.User(in.view.user).Reports; !repeat {
-			count = core.CancelAll(now, in.view.user, "mass cancel", chosen.selects)
+			count = core.CancelAllFrom(now, in.view.version.origin(), in.view.user, "mass cancel", chosen.selects)
 		}
 		return nil
 	})
@@ -92,7 +92,7 @@ func (in *incoming) massCancel(a arrival) {
 	if repeat {
 		body = body.Text(wire.Text, "this request has been carried out already")
 	} else {
-		in.sequence.MassCancels = append(done[max(len(done)+1-keptMassCancels, 0):], id)
+		in.sequence.MassCancels = append(in.sequence.MassCancels[max(len(done)+1-keptMassCancels, 0):], id)
 	}
 	if chosen.symbol != "" {
 		body = body.Text(wire.Symbol, a.Get(wire.Symbol)).Text(wire.SymbolSfx, a.Get(wire.SymbolSfx))

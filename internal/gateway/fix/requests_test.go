@@ -32,7 +32,8 @@ func TestMassCancelAndMassStatus(t *testing.T) {
 		c.Send("35=q|11=Q|530=3", "35=q|11=Q|530=1|55=NOPE", "35=q|11=Q|530=7|54=8", "35=q|11=Q|530=x").
 			Expect("35=r|11=Q|530=3|531=0|532=0", "531=0|532=1", "531=0|58~cross", "35=3|371=530|373=5")
 		c.Send("35=q|11=Q1|530=1|55=XYZ|54=2").Expect("35=r|11=Q1|531=1|533=2|55=XYZ", "11=1|150=4", "11=3|150=4")
-		c.Send("35=q|11=Q2|530=7").Expect("35=r|531=7|533=2", "11=0|150=4", "11=2|150=4|58=mass cancel")
+		v.logon(pick(version, v44, v42), "trader1").Send("35=D|11=4|38=500|" + buy).Expect("150=0")
+		c.Send("35=q|11=Q2|530=7").Expect("35=r|531=7|533=3", "11=0|150=4", "11=2|150=4|58=mass cancel", "11=4|150=4")
 		c.Send("35=AF|584=M|585=7").Expect(status + "37=NONE|39=8|911=0|912=Y")
 
 		c.Send("35=D|11=later|38=500|" + buy).Expect("150=0")
@@ -145,4 +146,34 @@ func TestDefaultsFillWhatAnOrderOrAReplaceLeavesOut(t *testing.T) {
 			return err
 		})
 	}
+}
+
+func TestImmediateOrdersAndMinimumsTradeAsTheirTagsSay(t *testing.T) {
+	eachVersion(t, func(t *testing.T, version string) {
+		v := parallelVenue(t)
+		c, seller := v.logon(version, "trader1"), v.logon(v44, "trader2")
+		offer := func(id, shares string) {
+			seller.Send("35=D|11=" + id + "|38=" + shares + "|" + sell).Expect("11=" + id + "|150=0")
+		}
+		offer("S", "1000")
+		c.Send("35=D|11=A|38=1500|59=4|"+buy).Expect("150=0|59=4|110=1500|9600=", "150=4|59=4|14=0|58=immediate or cancel")
+		c.Send("35=D|11=B|38=1500|59=3|55=XYZ|54=1|40=2|18=M|44=21").Expect("150=0|59=3", "32=1000|31=20.025", "150=4|14=1000|151=0")
+		seller.Expect("32=1000")
+
+		// Two sales together meet an all-or-none order, but not a minimum on each fill.
+		offer("T", "600")
+		offer("U", "600")
+		c.Send("35=D|11=C|38=1200|110=1000|9601=Y|" + buy).Expect("150=0|9601=Y")
+		c.ExpectNothing()
+		c.Send("35=G|11=D|41=C|38=1200|18=G|"+buy).Expect("150=5|18=G|9601=", "32=600", "32=600|39=2|9600=")
+	})
+}
+
+func TestOrdersOfOneGroupDoNotTrade(t *testing.T) {
+	c := parallelVenue(t).logon(v42, "trader1")
+	const order = "|38=500|2362=DESK|"
+	c.Send("35=D|11=A"+order+buy, "35=D|11=B"+order+sell).Expect("11=A|150=0", "11=B|150=0")
+	c.Send("35=D|11=C"+order+"2964=1|"+sell).Expect("11=C|150=0", "11=C|150=4|58=self-trade prevention")
+	c.Send("35=D|11=D"+order+"2964=2|"+sell).Expect("11=D|150=0", "11=A|150=4|58=self-trade prevention")
+	c.ExpectNothing()
 }

@@ -79,8 +79,10 @@ var (
 	table42 string
 	//go:embed FIX.4.4.txt
 	table44 string
+)
 
-	// FIX42 and FIX44 return the two versions.
+// The two versions, each read when it is first wanted.
+var (
 	FIX42 = sync.OnceValue(func() *Version { return parse(table42) })
 	FIX44 = sync.OnceValue(func() *Version { return parse(table44) })
 )

@@ -95,8 +95,9 @@ func dataAfter(length Tag) Tag {
 		return 89
 	case 90, 95, 212, 348, 350, 352, 354, 356, 358, 360, 362, 364, 445, 618, 621:
 		return length + 1
+	default:
+		return 0
 	}
-	return 0
 }
 
 // digits reads a number below a billion that has no sign.
