@@ -13,7 +13,7 @@ import (
 func webOperator(t *testing.T, browser chromium) {
 	demo := startDemo(t)
 	operator, trader := signedIn(t, browser, demo.URL, "operator"), signedIn(t, browser, demo.URL, "trader1")
-	operator.awaitRows("#service", "Partition", "Leading", "Has lease", "Redis Answering", "hybrid-2006 Running", "simulated Running")
+	operator.awaitRows("#service", "Partition", "Leading", "Commit", "Has lease", "Redis Answering", "hybrid-2006 Running", "simulated Running")
 	webOrder{ID: "<i>block</i>", Side: "buy", Shares: 100_000, Price: "20.04", MTV: 40_000}.enter(demo.Login("trader1"))
 
 	operator.press("Orders trader1")

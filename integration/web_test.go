@@ -23,6 +23,7 @@ func TestWeb(t *testing.T) {
 		"TicketEntersEachOrderOnce":   webTicket,
 		"ReplaceAndCancel":            webReplaceAndCancel,
 		"Basket":                      webBasket,
+		"IOCEachAndGroups":            webMoreTerms,
 		"RestartMissesNothing":        webRestart,
 		"OperatorHaltsBustsAndBlocks": webOperator,
 		"StaleDataAndALegInDoubt":     webVenueTrouble,

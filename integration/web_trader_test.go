@@ -186,7 +186,7 @@ func webBasket(t *testing.T, browser chromium) {
 		"three,NOPE,buy,100,20,,\r\n" +
 		"four,XYZ,buy,100,20.015,,\r\n" +
 		",XYZ,sell,300000,20.30,,\r\n")
-	p.awaitRows("#basket-table", "2 <b>one</b> XYZ Buy 50,000 20.01 20,000 Ready", `3 Error Side "hold"`, "Error NOPE is not", "not a multiple of $0.01", "Check Large order")
+	p.awaitRows("#basket-table", "2 <b>one</b> XYZ Buy 50,000 20.01 20,000 trader1 Ready", `3 Error Side "hold"`, "Error NOPE is not", "not a multiple of $0.01", "Check Large order")
 	p.await("#basket-summary", "2 orders ready, worth $7,090,500.00. 1 to check first. 3 rows with errors left out. Columns ignored: Trader.")
 	if sent := p.line.ordersSent(); len(sent) != 0 {
 		t.Fatalf("the preview sent %q", sent)

@@ -173,7 +173,7 @@ func TestErrorsNameTheCauseAndTheField(t *testing.T) {
 		{with("1000", "1e999999999"), "400 invalid shares", "whole number"},
 		{with("1000", "99"), "400 invalid shares", "round lot"},
 		{with("1000", "9223372036854775807"), "400 invalid shares", "3,000,000"},
-		{with("buy", "hold"), "400 invalid side", "buy, sell or short"},
+		{with("buy", "hold"), "400 invalid side", "buy, sell, short or exempt"},
 		{with(`"buy"`, "1"), "400 invalid side", "must be a string"},
 		{with("XYZ", "NOPE"), "422 unknown_symbol symbol", "NYSE-listed"},
 		{with("XYZ", "<x>"), "400 invalid symbol", "letters and digits"},
