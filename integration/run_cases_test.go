@@ -92,26 +92,36 @@ func playThroughBinary(t *testing.T, _, script string) string {
 func TestRunMatchingRules(t *testing.T)     { checkRunCases(t, "rules.txtar", playThroughBinary) }
 func TestRunDisplayBookPrints(t *testing.T) { checkRunCases(t, "displaybook.txtar", playThroughBinary) }
 
-// TestRunGeneratedCases keeps the venues in this process, since starting two hundred plugins would take minutes.
-func TestRunGeneratedCases(t *testing.T) {
-	checkRunCases(t, "generated.txtar", func(t *testing.T, name, script string) string {
-		parsed, err := scenario.Parse(strings.NewReader(script), scenario.Options{Name: name})
-		if err != nil {
-			t.Fatal(err)
+func TestRunGeneratedCases(t *testing.T) { checkRunCases(t, "generated.txtar", playInProcess) }
+
+// The cases with words for names go through the binary, so that lots, bands and the test cross the plugin protocol.
+func TestRunTodaysRules(t *testing.T) {
+	checkRunCases(t, "today.txtar", func(t *testing.T, name, script string) string {
+		if strings.ContainsAny(name, "0123456789") {
+			return playInProcess(t, name, script)
 		}
-		var book struct{ dbk.Simulator }
-		broker, err := brokersim.New(&book, "")
-		if err != nil {
-			t.Fatal(err)
-		}
-		if book.Simulator, err = dbksim.New(dbksim.Options{Away: broker}); err != nil {
-			t.Fatal(err)
-		}
-		var out strings.Builder
-		config := runner.Config{Scenario: parsed, Book: book, Broker: broker, Out: transcript.NewJSON(&out), Note: func(note string) { t.Error(note) }}
-		if err := runner.Run(t.Context(), config); err != nil {
-			t.Fatal(err)
-		}
-		return out.String()
+		return playThroughBinary(t, name, script)
 	})
+}
+
+// playInProcess keeps the venues in this process, since starting two hundred plugins would take minutes.
+func playInProcess(t *testing.T, name, script string) string {
+	parsed, err := scenario.Parse(strings.NewReader(script), scenario.Options{Name: name})
+	if err != nil {
+		t.Fatal(err)
+	}
+	var book struct{ dbk.Simulator }
+	broker, err := brokersim.New(&book, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if book.Simulator, err = dbksim.New(dbksim.Options{Away: broker}); err != nil {
+		t.Fatal(err)
+	}
+	var out strings.Builder
+	config := runner.Config{Scenario: parsed, Book: book, Broker: broker, Out: transcript.NewJSON(&out), Note: func(note string) { t.Error(note) }}
+	if err := runner.Run(t.Context(), config); err != nil {
+		t.Fatal(err)
+	}
+	return out.String()
 }

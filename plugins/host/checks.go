@@ -1,6 +1,7 @@
 package host
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -121,7 +122,7 @@ func checkBook(u *dbk.Update, inSnapshot bool) error {
 	case inSnapshot && len(u.Prints)+len(u.Reports) > 0:
 		return errors.New("a snapshot repeats prints or reports")
 	}
-	if err := checkQuote(u.Time, u.Quote); err != nil {
+	if err := cmp.Or(checkQuote(u.Time, u.Quote), u.Restrictions.Bands.Check()); err != nil {
 		return err
 	}
 	if err := checkDepth(market.Buy, &u.Bids); err != nil {
@@ -173,6 +174,8 @@ func checkDepth(side market.Side, d *dbk.Depth) error {
 	switch n := len(d.Levels); {
 	case !isPriceOrNone(d.Slow):
 		return fmt.Errorf("slow price %v is out of range", d.Slow)
+	case !isPriceOrNone(d.OddLot):
+		return fmt.Errorf("odd lot price %v is out of range", d.OddLot)
 	case d.Slow != 0 && n > 0 && !side.Better(d.Levels[n-1].Price, d.Slow):
 		return fmt.Errorf("%v is at or past the slow price %v", d.Levels[n-1].Price, d.Slow)
 	}
@@ -218,7 +221,7 @@ func checkLeg(leg market.Leg) error {
 	switch terms := (market.Level{Price: leg.Price, Shares: leg.Shares}); {
 	case leg.ID == "" || len(leg.ID) > maxLegID || !utf8.ValidString(string(leg.ID)):
 		err = fmt.Errorf("its id is not 1 to %d bytes of UTF-8", maxLegID)
-	case leg.Side < market.Buy || leg.Side > market.SellShort:
+	case leg.Side < market.Buy || leg.Side > market.SellShortExempt:
 		err = errors.New("it has no side")
 	case !isLevel(terms):
 		err = outOfRange("an order", terms)

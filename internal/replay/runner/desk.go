@@ -31,7 +31,7 @@ type desk struct {
 
 func (r *runner) startEngine(symbols []market.Symbol) (err error) {
 	r.byID = map[engine.ClientID]*execution{}
-	if r.core, err = engine.NewCore(engine.Config{Symbols: symbols, LegPrefix: "L", KeepQueues: true}, r.now, engine.Stored{}); err == nil {
+	if r.core, err = engine.NewCore(engine.Config{Symbols: symbols, Sizes: r.Scenario.Sizes, LegPrefix: "L", KeepQueues: true}, r.now, engine.Stored{}); err == nil {
 		r.core.BookSnapshot(r.now, nil)
 		r.core.QuoteSnapshot(r.now, nil)
 	}

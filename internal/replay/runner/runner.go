@@ -168,6 +168,8 @@ func (r *runner) list(ctx context.Context, l *listing, options []string) error {
 		r.scripted = true
 		r.Out.Write(r.now, l.symbol, transcript.Directive(strings.Join(words, " ")))
 	}
+	// The block size is no business of a Display Book, which may not know the word.
+	words = slices.DeleteFunc(words, func(word string) bool { return strings.HasPrefix(word, "block=") })
 	switch unopened := slices.Contains(options, "unopened"); {
 	case l.listed || unopened:
 	case r.replay != nil:

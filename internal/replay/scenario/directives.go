@@ -4,10 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
 	"nybx/dbk/sim"
+	"nybx/facility"
 	"nybx/internal/terms"
 	"nybx/internal/textfile"
 	"nybx/market"
@@ -171,7 +173,36 @@ func (p *parser) selection(args []string) (Action, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Select{strings.Fields(strings.ToLower(string(plain)))[2:]}, nil
+	options := strings.Fields(strings.ToLower(string(plain)))[2:]
+	return Select{options}, p.setSizes(symbol, options)
+}
+
+// setSizes takes a symbol's lot and block size from its options, which the Display Book has parsed already.
+func (p *parser) setSizes(symbol market.Symbol, options []string) error {
+	before := p.scenario.Sizes[symbol]
+	sizes := before
+	for _, option := range options {
+		name, value, _ := strings.Cut(option, "=")
+		switch shares, _ := strconv.ParseInt(value, 10, 64); {
+		case name == "lot":
+			sizes.Lot = market.Lot(shares)
+		case name == "block" && shares == 0:
+			return errors.New("block= needs more than zero shares")
+		case name == "block":
+			sizes.Block = market.Shares(shares)
+		}
+	}
+	if sizes == before {
+		return nil
+	}
+	if slices.ContainsFunc(p.scenario.Lines, func(line Line) bool { return line.Symbol == symbol }) {
+		return fmt.Errorf("lot= and block= hold for the whole day: give them on the first line of %s", symbol)
+	}
+	if p.scenario.Sizes == nil {
+		p.scenario.Sizes = map[market.Symbol]facility.Sizes{}
+	}
+	p.scenario.Sizes[symbol] = sizes
+	return sizes.Check()
 }
 
 func (p *parser) order(args []string) (_ Action, err error) {

@@ -15,6 +15,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"nybx/facility"
 	"nybx/internal/replay/taq"
 	"nybx/internal/terms"
 	"nybx/internal/textfile"
@@ -41,6 +42,8 @@ type Scenario struct {
 	// Start is the time of day at which the clock starts.
 	Start time.Duration
 	Lines []Line
+	// Sizes holds the lot and block size of each symbol whose symbol line gives either.
+	Sizes map[market.Symbol]facility.Sizes
 	// Notes tell of things in the file that were ignored.
 	Notes []string
 }

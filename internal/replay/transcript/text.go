@@ -202,8 +202,15 @@ func (w *textWriter) round(e Round) {
 	if price := e.NBBO.Midpoint(); price != 0 {
 		midpoint = "midpoint " + price.String()
 	}
+	var restrictions string
+	if bands := e.Restrictions.Bands; bands != (market.Bands{}) {
+		restrictions = ", bands " + bands.String()
+	}
+	if e.Restrictions.ShortSaleTest {
+		restrictions += ", short-sale test on"
+	}
 	w.gap()
-	w.line(w.margin() + w.paint(bold, fmt.Sprintf("Round %s: %s.", grouped(int64(e.Number)), what)) + fmt.Sprintf("  NBBO %s, %s", e.NBBO, midpoint))
+	w.line(w.margin() + w.paint(bold, fmt.Sprintf("Round %s: %s.", grouped(int64(e.Number)), what)) + fmt.Sprintf("  NBBO %s, %s%s", e.NBBO, midpoint, restrictions))
 	w.inRound = true
 
 	var buys, sells, lit []row

@@ -270,7 +270,10 @@ type Batch struct {
 	// How many rows there are, so that the reader can make room.
 	Rows uint32 `protobuf:"varint,3,opt,name=rows,proto3" json:"rows,omitempty"`
 	// In a call of Play with no rows: forget the market, the clock and every leg.
-	StartOver     bool `protobuf:"varint,4,opt,name=start_over,json=startOver,proto3" json:"start_over,omitempty"`
+	StartOver bool `protobuf:"varint,4,opt,name=start_over,json=startOver,proto3" json:"start_over,omitempty"`
+	// For each Display Book update that has any of them, by rising row, these numbers: its row from 0, the lower
+	// band, the upper band, the short-sale price test (0 or 1), and the best odd-lot bid and offer. A price of 0 is none.
+	Restrictions  []byte `protobuf:"bytes,5,opt,name=restrictions,proto3" json:"restrictions,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -333,6 +336,13 @@ func (x *Batch) GetStartOver() bool {
 	return false
 }
 
+func (x *Batch) GetRestrictions() []byte {
+	if x != nil {
+		return x.Restrictions
+	}
+	return nil
+}
+
 type PlayReply struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Seq   uint64                 `protobuf:"varint,1,opt,name=seq,proto3" json:"seq,omitempty"`
@@ -392,7 +402,7 @@ type LegRequest struct {
 	Time   int64                  `protobuf:"varint,2,opt,name=time,proto3" json:"time,omitempty"`
 	Symbol string                 `protobuf:"bytes,3,opt,name=symbol,proto3" json:"symbol,omitempty"`
 	Venue  string                 `protobuf:"bytes,4,opt,name=venue,proto3" json:"venue,omitempty"`
-	// 1 buy, 2 sell, 3 sell short.
+	// 1 buy, 2 sell, 3 sell short, 4 sell short exempt.
 	Side   uint32 `protobuf:"varint,5,opt,name=side,proto3" json:"side,omitempty"`
 	Shares int64  `protobuf:"varint,6,opt,name=shares,proto3" json:"shares,omitempty"`
 	Price  int64  `protobuf:"varint,7,opt,name=price,proto3" json:"price,omitempty"`
@@ -661,13 +671,14 @@ const file_venue_proto_rawDesc = "" +
 	"\fWatchRequest\"Z\n" +
 	"\aUpdates\x12*\n" +
 	"\x05batch\x18\x01 \x01(\v2\x14.nybx.venue.v1.BatchR\x05batch\x12#\n" +
-	"\rsnapshot_ends\x18\x02 \x01(\bR\fsnapshotEnds\"j\n" +
+	"\rsnapshot_ends\x18\x02 \x01(\bR\fsnapshotEnds\"\x8e\x01\n" +
 	"\x05Batch\x12\x14\n" +
 	"\x05texts\x18\x01 \x03(\fR\x05texts\x12\x18\n" +
 	"\anumbers\x18\x02 \x01(\fR\anumbers\x12\x12\n" +
 	"\x04rows\x18\x03 \x01(\rR\x04rows\x12\x1d\n" +
 	"\n" +
-	"start_over\x18\x04 \x01(\bR\tstartOver\"3\n" +
+	"start_over\x18\x04 \x01(\bR\tstartOver\x12\"\n" +
+	"\frestrictions\x18\x05 \x01(\fR\frestrictions\"3\n" +
 	"\tPlayReply\x12\x10\n" +
 	"\x03seq\x18\x01 \x01(\x04R\x03seq\x12\x14\n" +
 	"\x05error\x18\x02 \x01(\tR\x05error\"\xba\x01\n" +

@@ -22,16 +22,30 @@ type Codec[T any] struct {
 	width int
 	write func(*writer, *T)
 	read  func(*reader, *T)
+	// restrictions, if it is set, handles a row's part of the batch's field of that name, which older plugins leave out.
+	restrictions *addition[T]
+}
+
+// addition is numbers that few rows have. They travel apart from the rows, so a peer that does not know them can read those.
+type addition[T any] struct {
+	has   func(*T) bool
+	write func(*writer, *T)
+	read  func(*reader, *T)
 }
 
 // Encode packs as many of the rows as suit one message, and returns the rest.
 func (c Codec[T]) Encode(rows []T) (batch *pb.Batch, rest []T) {
 	w := writer{numbers: make([]byte, 0, min(c.width*len(rows), batchSize+c.width)), index: map[string]int64{}}
+	var added writer
 	n := 0
 	for ; n < len(rows) && len(w.numbers)+w.textSize < batchSize; n++ {
 		c.write(&w, &rows[n])
+		if c.restrictions != nil && c.restrictions.has(&rows[n]) {
+			added.number(int64(n))
+			c.restrictions.write(&added, &rows[n])
+		}
 	}
-	return &pb.Batch{Texts: w.texts, Numbers: w.numbers, Rows: uint32(n)}, rows[n:]
+	return &pb.Batch{Texts: w.texts, Numbers: w.numbers, Rows: uint32(n), Restrictions: added.numbers}, rows[n:]
 }
 
 var errMalformed = errors.New("a batch is malformed")
@@ -44,13 +58,23 @@ func (c Codec[T]) Decode(batch *pb.Batch, use func(*T) error) error {
 		r.texts[i] = string(text)
 	}
 	var row T
-	for r.next < len(r.numbers) {
-		if c.read(&r, &row); r.malformed {
+	added := reader{numbers: batch.GetRestrictions()}
+	nextAdded := added.row()
+	for n := 0; r.next < len(r.numbers); n++ {
+		c.read(&r, &row)
+		if n == nextAdded && c.restrictions != nil {
+			c.restrictions.read(&added, &row)
+			nextAdded = added.row()
+		}
+		if r.malformed || added.malformed {
 			return errMalformed
 		}
 		if err := use(&row); err != nil {
 			return err
 		}
+	}
+	if nextAdded >= 0 || added.malformed {
+		return errMalformed
 	}
 	return nil
 }
@@ -150,6 +174,14 @@ func (r *reader) upTo(most int) int {
 		return 0
 	}
 	return int(n)
+}
+
+// row reads the number of the next row that has an addition, or gives -1 at the end.
+func (r *reader) row() int {
+	if r.next == len(r.numbers) {
+		return -1
+	}
+	return r.upTo(math.MaxInt32)
 }
 
 // count reads how many items of this many numbers follow. It cannot be more than the batch holds.

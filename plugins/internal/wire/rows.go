@@ -36,6 +36,7 @@ var BookUpdates = Codec[dbk.Update]{
 		readDepth(r, &u.Bids)
 		readDepth(r, &u.Offers)
 		u.LastSale, u.Tick, u.Prints, u.Reports = market.Price(r.number()), dbk.Tick(r.enum()), r.levels(), nil
+		u.Restrictions = market.Restrictions{}
 		const reportWidth = 6
 		for range r.count(reportWidth) {
 			u.Reports = append(u.Reports, dbk.Report{
@@ -43,6 +44,22 @@ var BookUpdates = Codec[dbk.Update]{
 				Venue: market.Venue(r.text()), Text: r.text(),
 			})
 		}
+	},
+	restrictions: &addition[dbk.Update]{
+		has: func(u *dbk.Update) bool {
+			return u.Restrictions != (market.Restrictions{}) || u.Bids.OddLot != 0 || u.Offers.OddLot != 0
+		},
+		write: func(w *writer, u *dbk.Update) {
+			w.number(int64(u.Restrictions.Bands.Lower))
+			w.number(int64(u.Restrictions.Bands.Upper))
+			w.flag(u.Restrictions.ShortSaleTest)
+			w.number(int64(u.Bids.OddLot))
+			w.number(int64(u.Offers.OddLot))
+		},
+		read: func(r *reader, u *dbk.Update) {
+			u.Restrictions.Bands = market.Bands{Lower: market.Price(r.number()), Upper: market.Price(r.number())}
+			u.Restrictions.ShortSaleTest, u.Bids.OddLot, u.Offers.OddLot = r.flag(), market.Price(r.number()), market.Price(r.number())
+		},
 	},
 }
 
@@ -53,7 +70,7 @@ func writeDepth(w *writer, d *dbk.Depth) {
 }
 
 func readDepth(r *reader, d *dbk.Depth) {
-	d.Levels, d.Slow, d.Displayed = r.levels(), market.Price(r.number()), r.levels()
+	*d = dbk.Depth{Levels: r.levels(), Slow: market.Price(r.number()), Displayed: r.levels()}
 }
 
 // BookSteps is what a simulated Display Book is played.

@@ -42,7 +42,7 @@ func (b *Book) topAway(side market.Side) (top *market.VenueQuote) {
 	quotes := b.awayQuotes()
 	for i := range quotes {
 		l := quotes[i].Side(side)
-		if l.Exists() && (top == nil || side.Better(l.Price, top.Side(side).Price) ||
+		if b.lot().Counts(*l) && (top == nil || side.Better(l.Price, top.Side(side).Price) ||
 			l.Price == top.Side(side).Price && l.Shares > top.Side(side).Shares) {
 			top = &quotes[i]
 		}
@@ -119,7 +119,7 @@ func (b *Book) routeWithin(o *order, limit market.Price) bool {
 		// The time keeps ids apart across restarts, and the count within one instant.
 		ID:   market.LegID(fmt.Sprintf("DBK-%s-%d-%d", b.symbol, int64(b.now), b.away.sent)),
 		Time: b.now, Symbol: b.symbol, Venue: top.Venue,
-		Side: o.side, Shares: min(o.left, quote.Shares.RoundLots()), Price: quote.Price,
+		Side: o.side, Shares: min(o.left, b.lot().Round(quote.Shares)), Price: quote.Price,
 	}
 	b.report(o, dbk.Report{Kind: "route", Shares: leg.Shares, Price: leg.Price, Venue: leg.Venue, Text: "commitment to " + o.side.String()})
 	result, err := b.away.link.Route(b.away.ctx, leg)

@@ -28,6 +28,9 @@ type Book struct {
 	pause  *pause
 	points points
 
+	// restrictions are only passed on. They bind the Facility, and the Hybrid Market knew neither.
+	restrictions market.Restrictions
+
 	lastSale market.Price
 	tick     dbk.Tick
 	// tickMoved is set while tick-restricted orders may be resting at a stale price.
@@ -66,6 +69,7 @@ type Book struct {
 // settings last from day to day.
 type settings struct {
 	rules         *Rules
+	lot           market.Lot
 	lrp           market.Price
 	previousClose market.Price
 	// attended makes the specialist clear a locked market when an LRP's timer ends.
@@ -86,6 +90,8 @@ func New(symbol market.Symbol, rules *Rules, away dbk.AwayMarkets) *Book {
 		byID:     map[string]*order{},
 	}
 }
+
+func (b *Book) lot() market.Lot { return b.settings.lot }
 
 // Advance sets the clock, and fires the timers that it passes. ctx serves until the next Advance.
 func (b *Book) Advance(ctx context.Context, now market.Time) {
@@ -135,7 +141,7 @@ func (b *Book) Execute(leg market.Leg) []market.Level {
 	if !b.automatic() || leg.Price <= 0 || leg.Side == 0 {
 		return nil
 	}
-	o := &order{side: plainSide(leg.Side), left: leg.Shares.RoundLots(), limit: leg.Price, life: immediate, iso: true}
+	o := &order{side: plainSide(leg.Side), left: b.lot().Round(leg.Shares), limit: leg.Price, life: immediate, iso: true}
 	fills := b.execute(o)
 	b.settle()
 	return fills

@@ -21,7 +21,7 @@ func (s *sweep) cleanUp() {
 	if s.routeBetter(o, price) {
 		return
 	}
-	s.takeElecting(orders, allotThrough(orders, func(r *order) market.Price { return r.price }, price, o.left), price)
+	s.takeElecting(orders, s.allotThrough(orders, func(r *order) market.Price { return r.price }, price, o.left), price)
 	s.takePercents(price)
 	for _, r := range orders {
 		if r.style == dealer {

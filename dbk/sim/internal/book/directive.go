@@ -1,6 +1,7 @@
 package book
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strconv"
@@ -39,6 +40,8 @@ var verbs = []struct {
 	{"gap", parseGap},
 	{"slow", bareVerb((*Book).goSlow)},
 	{"requote", bareVerb((*Book).requote)},
+	{"bands", parseBands},
+	{"ssr", parseShortSaleTest},
 }
 
 // Verbs lists the words that a directive may start with.
@@ -114,6 +117,28 @@ func parseGap(words []string) (Directive, error) {
 	return Directive{play: func(b *Book) { b.gap(plainSide(side), far) }}, err
 }
 
+func parseBands(words []string) (d Directive, err error) {
+	var bands market.Bands
+	switch {
+	case len(words) == 1 && strings.EqualFold(words[0], "off"):
+	case len(words) != 2:
+		return d, errors.New("bands needs the lower and the upper price, as in: bands 19.00 21.00 (or: bands off)")
+	default:
+		if bands.Lower, err = parsePrice(words[0]); err == nil {
+			bands.Upper, err = parsePrice(words[1])
+		}
+	}
+	return Directive{play: func(b *Book) { b.restrictions.Bands = bands }}, cmp.Or(err, bands.Check())
+}
+
+func parseShortSaleTest(words []string) (Directive, error) {
+	word := strings.ToLower(strings.Join(words, " "))
+	if word != "on" && word != "off" {
+		return Directive{}, errors.New("ssr needs on or off, as in: ssr on")
+	}
+	return Directive{play: func(b *Book) { b.restrictions.ShortSaleTest = word == "on" }}, nil
+}
+
 func parseSymbol(words []string) (d Directive, err error) {
 	if len(words) == 0 {
 		return d, errors.New("symbol needs a name, as in: symbol XYZ")
@@ -141,13 +166,22 @@ func parseSymbol(words []string) (d Directive, err error) {
 		case "close=":
 			price, err = parseGridPrice(value)
 			changes = append(changes, func(s *settings) { s.previousClose = price })
+		case "lot=":
+			var lot market.Shares
+			if lot, err = parseShares(value); err == nil && lot == 0 {
+				err = errors.New("lot= needs more than zero shares")
+			}
+			err = cmp.Or(err, market.Lot(lot).Check())
+			changes = append(changes, func(s *settings) { s.lot = market.Lot(lot) })
+		case "block=":
+			_, err = parseShares(value) // It is the Facility's, and shares the line only.
 		case "lrp=":
 			if price, err = market.ParsePrice(value); err == nil && price < 0 {
 				err = fmt.Errorf("the LRP value %s is below zero", price)
 			}
 			changes = append(changes, func(s *settings) { s.lrp = price })
 		default:
-			err = fmt.Errorf("%.24q is not one of lrp=, rules=, close=, unopened, attended, endless, pilot", name)
+			err = fmt.Errorf("%.24q is not one of lot=, block=, lrp=, rules=, close=, unopened, attended, endless, pilot", name)
 		}
 		return err
 	})

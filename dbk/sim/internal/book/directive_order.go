@@ -61,7 +61,7 @@ func parseOrder(words []string) (*order, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := &order{id: words[0], side: plainSide(side), limit: size.Price, left: size.Shares.RoundLots(), odd: size.Shares % market.RoundLot}
+	o := &order{id: words[0], side: plainSide(side), limit: size.Price, left: size.Shares}
 	if side == market.SellShort {
 		o.tick = shortSale
 	}

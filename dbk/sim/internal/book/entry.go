@@ -11,7 +11,8 @@ import (
 
 // submit takes a new order.
 func (b *Book) submit(o *order) {
-	if why := cmp.Or(b.faultInTerms(o), faultInStyle(o), b.faultInState(o)); why != "" {
+	b.splitOddLot(o)
+	if why := cmp.Or(b.faultInTerms(o), b.faultInStyle(o), b.faultInState(o)); why != "" {
 		b.reject(o.id, why)
 		return
 	}
@@ -100,7 +101,7 @@ func (b *Book) withdraw(id string, shares market.Shares) {
 		return
 	case shares == 0 || shares >= o.left+o.odd:
 		b.cancel(o, "on request")
-	case shares%market.RoundLot != 0 || shares >= o.left:
+	case shares%b.lot().Shares() != 0 || shares >= o.left:
 		b.reject(id, "a partial cancel must take whole round lots, and leave one")
 		return
 	default:
@@ -134,7 +135,7 @@ func (b *Book) faultInTerms(o *order) string {
 
 const offGrid = "prices go in cents from $1.00 up, and in tenths of a cent below"
 
-func faultInStyle(o *order) string {
+func (b *Book) faultInStyle(o *order) string {
 	is := func(styles ...style) bool { return slices.Contains(styles, o.style) }
 	switch {
 	case o.limit == 0 && is(agency, dealer, percent, limitOnClose):
@@ -149,7 +150,7 @@ func faultInStyle(o *order) string {
 		return "this kind of order cannot have a tick test"
 	case (o.show != 0 || o.private) && !is(agency):
 		return "show and private are for a Floor broker's interest"
-	case o.show != 0 && (o.show < minDisplay || o.show%market.RoundLot != 0):
+	case o.show != 0 && (o.show < minDisplay || o.show%b.lot().Shares() != 0):
 		return fmt.Sprintf("a Floor broker shows round lots, and at least %s shares", minDisplay)
 	case o.move.kind != noMove && (!is(plain, auction) || o.stop != 0):
 		return "the specialist's algorithm reacts only to plain market and limit orders"

@@ -153,14 +153,20 @@ func (b *Book) rest(o *order, price market.Price) {
 
 // fill executes round lots of an order. The odd part of a part of round lot follows the last of them.
 func (b *Book) fill(o *order, shares market.Shares, price market.Price, venue market.Venue) {
-	o.left, o.shown, o.elected = o.left-shares, (o.shown - shares).RoundLots(), max(0, o.elected-shares)
+	o.left, o.shown, o.elected = o.left-shares, b.lot().Round(o.shown-shares), max(0, o.elected-shares)
 	// An away market may fill an odd number of shares.
-	o.left, o.odd = o.left.RoundLots(), o.odd+o.left%market.RoundLot
+	b.splitOddLot(o)
 	o.replenish()
 	b.report(o, dbk.Report{Kind: "fill", Shares: shares, Price: price, Venue: venue, Text: o.side.String()})
 	if o.left == 0 {
 		b.fillOddLot(o, price)
 	}
+}
+
+// splitOddLot leaves only round lots in an order's left.
+func (b *Book) splitOddLot(o *order) {
+	lots := b.lot().Round(o.left)
+	o.left, o.odd = lots, o.odd+o.left-lots
 }
 
 // fillOddLot completes an order against the specialist. Odd lots do not print.

@@ -40,7 +40,7 @@ type participant struct {
 
 // allot shares out one trade among orders at one price, and returns how many shares it placed.
 // The order with priority is served first, and then the participants take equal turns in round lots.
-func allot(orders []*order, size func(*order) market.Shares, shares market.Shares, rule yielding) market.Shares {
+func (b *Book) allot(orders []*order, size func(*order) market.Shares, shares market.Shares, rule yielding) market.Shares {
 	left := shares
 	bookIsIn := slices.ContainsFunc(orders, func(o *order) bool { return onBook(o) && size(o) > 0 })
 	for _, o := range orders {
@@ -58,12 +58,12 @@ func allot(orders []*order, size func(*order) market.Shares, shares market.Share
 		if len(in) == 0 {
 			break
 		}
-		each := (left / market.Shares(len(in))).RoundLots()
+		each := b.lot().Round(left / market.Shares(len(in)))
 		for _, p := range in {
 			each = min(each, p.open)
 		}
 		for _, p := range in {
-			turn := min(max(each, market.RoundLot), p.open, left)
+			turn := min(max(each, b.lot().Shares()), p.open, left)
 			p.open, p.won, left = p.open-turn, p.won+turn, left-turn
 		}
 	}
@@ -128,7 +128,7 @@ func inTurn(all []*participant, specialistLast bool) (in []*participant) {
 
 // allotThrough shares out a trade at one price among orders bid at or above it, best bid first.
 // Specialist interest counts as bid at that price, however much better it is. A bid of zero is a market order.
-func allotThrough(orders []*order, bid func(*order) market.Price, price market.Price, shares market.Shares) market.Shares {
+func (b *Book) allotThrough(orders []*order, bid func(*order) market.Price, price market.Price, shares market.Shares) market.Shares {
 	rank := func(o *order) market.Price {
 		if o.style == dealer {
 			return price
@@ -151,8 +151,8 @@ func allotThrough(orders []*order, bid func(*order) market.Price, price market.P
 		for n < len(orders) && rank(orders[n]) == rank(orders[0]) {
 			n++
 		}
-		left -= allot(orders[:n], litShares, left, yieldToBook)
-		left -= allot(orders[:n], openShares, left, yieldToBook)
+		left -= b.allot(orders[:n], litShares, left, yieldToBook)
+		left -= b.allot(orders[:n], openShares, left, yieldToBook)
 		orders = orders[n:]
 	}
 	return shares - left

@@ -137,7 +137,7 @@ func (b *Book) gap(side market.Side, far market.Price) {
 	default:
 		b.pause = &pause{kind: gapped, side: side}
 		*b.pause.quote.Side(side) = market.Level{Price: b.lastSale, Shares: imbalance}
-		*b.pause.quote.Side(side.Opposite()) = market.Level{Price: far, Shares: market.RoundLot}
+		*b.pause.quote.Side(side.Opposite()) = market.Level{Price: far, Shares: b.lot().Shares()}
 		b.announce(dbk.Report{Kind: "gap", Shares: imbalance, Price: b.lastSale, Text: side.String() + " imbalance: the quote is slow, and gapped to " + far.String()})
 	}
 }

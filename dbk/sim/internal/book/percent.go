@@ -52,17 +52,17 @@ func (b *Book) tradePercents() bool {
 			level = append(level, r)
 		}
 		percents := b.electedPercents(side)
-		shares := allotThrough(level, func(*order) market.Price { return price }, price, sum(percents, electedShares))
+		shares := b.allotThrough(level, func(*order) market.Price { return price }, price, sum(percents, electedShares))
 		b.crossPercents(percents, level, shares, price)
 	}
 	buys, sells := b.electedPercents(market.Buy), b.electedPercents(market.Sell)
-	b.crossPercents(buys, sells, allot(sells, electedShares, sum(buys, electedShares), yieldToBook), price)
+	b.crossPercents(buys, sells, b.allot(sells, electedShares, sum(buys, electedShares), yieldToBook), price)
 	return true
 }
 
 func (b *Book) crossPercents(percents, contra []*order, shares market.Shares, price market.Price) {
 	if shares > 0 {
-		allot(percents, electedShares, shares, yieldToBook)
+		b.allot(percents, electedShares, shares, yieldToBook)
 		b.commit(percents, price)
 		b.commit(contra, price)
 		b.print(shares, price)

@@ -19,7 +19,18 @@ func (b *Book) Update(u *dbk.Update) {
 		u.Bids.Slow, u.Offers.Slow = b.keenest(market.Buy, u.Quote.Bid.Price), b.keenest(market.Sell, u.Quote.Offer.Price)
 	}
 	u.Bids.Displayed, u.Offers.Displayed = b.displayed(market.Buy, u.Quote.Bid), b.displayed(market.Sell, u.Quote.Offer)
+	u.Restrictions, u.Bids.OddLot, u.Offers.OddLot = b.restrictions, b.bestOddLot(market.Buy), b.bestOddLot(market.Sell)
 	u.Prints, u.Reports, b.prints, b.reports = b.prints, b.reports, nil, nil
+}
+
+// bestOddLot returns the best limit among a side's odd lots, or zero.
+func (b *Book) bestOddLot(side market.Side) (best market.Price) {
+	for _, o := range b.oddLots {
+		if o.side == side && o.limit != 0 && (best == 0 || side.Better(o.limit, best)) {
+			best = o.limit
+		}
+	}
+	return best
 }
 
 // depth returns what can execute automatically. It includes shielded orders within the LRPs,

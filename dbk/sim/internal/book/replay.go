@@ -25,8 +25,8 @@ func (b *Book) replaySide(side market.Side, level market.Level, slow bool) {
 	o := &b.replayed[side]
 	o.side, o.replayed, o.iso = side, true, true
 	o.left, o.limit, o.price, o.held, o.slow = 0, 0, 0, false, false
-	if level.Exists() {
-		o.left, o.limit, o.slow = level.Shares.RoundLots(), level.Price, slow
+	if b.lot().Counts(level) {
+		o.left, o.limit, o.slow = b.lot().Round(level.Shares), level.Price, slow
 		b.rest(o, level.Price)
 	}
 }

@@ -113,6 +113,10 @@ func (b *Book) configure(changes []func(*settings)) {
 	for _, change := range changes {
 		change(&b.settings)
 	}
+	if b.lot().Shares() != before.lot.Shares() && len(b.byID) > 0 {
+		b.settings.lot = before.lot
+		b.reject("", "the round lot cannot change while orders are open")
+	}
 	if now := b.settings; now.rules != before.rules || now.lrp != before.lrp {
 		b.points = now.rules.newPoints(now.lrp)
 		if b.lastSale != 0 {

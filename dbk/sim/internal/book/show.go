@@ -14,7 +14,7 @@ const maxShown = 20
 func (b *Book) showQuote() {
 	quote := b.quote()
 	for _, side := range bothSides {
-		if l := quote.Side(side); l.Exists() {
+		if l := quote.Side(side); b.lot().Counts(*l) {
 			state := "slow"
 			if b.automatic() && b.band().holds(l.Price) && (!b.replayedSlow(side) || b.replayed[side].price != l.Price) {
 				state = "fast"

@@ -70,7 +70,7 @@ func (b *Book) tradeAtOnePrice(call singlePrice) bool {
 	}
 	shares := b.volume(call, sides, price)
 	for _, side := range bothSides {
-		short := shares - allotThrough(sides[side], b.reach, price, shares)
+		short := shares - b.allotThrough(sides[side], b.reach, price, shares)
 		if b.commit(sides[side], price); short > 0 {
 			b.fillSpecialist(side, short, price)
 		}
@@ -158,7 +158,7 @@ func (b *Book) clearingPrice(call singlePrice) market.Price {
 // reference is the last sale, brought within the quote unless that is crossed.
 func (b *Book) reference() market.Price {
 	price, quote := cmp.Or(b.lastSale, b.settings.previousClose), b.autoquote()
-	if price == 0 || quote.Offer.Exists() && quote.Bid.Price > quote.Offer.Price {
+	if price == 0 || b.lot().Counts(quote.Offer) && quote.Bid.Price > quote.Offer.Price {
 		return price
 	}
 	return tighter(market.Buy, max(price, quote.Bid.Price), quote.Offer.Price)
@@ -235,7 +235,7 @@ func (b *Book) crowdCross(trade market.Level) {
 		b.refuse("the symbol is " + b.status.String())
 	case !trade.Price.OnGrid():
 		b.refuse(offGrid)
-	case !trade.Exists() || trade.Shares%market.RoundLot != 0:
+	case !b.lot().Counts(trade) || trade.Shares%b.lot().Shares() != 0:
 		b.refuse("a trade in the Crowd is in whole round lots")
 	case b.tradesThrough(trade.Price):
 		b.refuse("there is a better bid or offer than " + trade.Price.String())

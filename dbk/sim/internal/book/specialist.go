@@ -110,7 +110,7 @@ func (s *sweep) faultInImprovement() string {
 	spread := quote.Offer.Price - quote.Bid.Price
 	own := sum(filter(s.resting[s.contra], func(r *order) bool { return r.style == dealer && r.price == offer.Price }), openShares)
 	switch {
-	case !quote.Bid.Exists() || !quote.Offer.Exists() || spread < minImproveSpread:
+	case !s.lot().Counts(quote.Bid) || !s.lot().Counts(quote.Offer) || spread < minImproveSpread:
 		return "price improvement needs a spread of at least " + minImproveSpread.String()
 	case own < enoughInQuote && own*5 < offer.Shares:
 		return fmt.Sprintf("price improvement needs the specialist in the quote for %s shares or a fifth of it", enoughInQuote)

@@ -134,13 +134,13 @@ func (s *sweep) tradeLevel(level []*order, atQuote bool) {
 	if sum(level, first) == 0 {
 		first = openShares
 	}
-	s.takeElecting(level, allot(level, first, o.left, yielding), price)
+	s.takeElecting(level, s.allot(level, first, o.left, yielding), price)
 	if o.left == 0 || o.life == commitment && price == s.quoted {
 		return
 	}
 	percents := s.electedPercents(s.contra)
-	elected := allot(percents, electedShares, o.left, yieldToBook)
-	reserve := allot(level, openShares, o.left-elected, yieldToBook)
+	elected := s.allot(percents, electedShares, o.left, yieldToBook)
+	reserve := s.allot(level, openShares, o.left-elected, yieldToBook)
 	s.take(append(percents, level...), elected+reserve, price)
 	if reserve > 0 {
 		s.electPercents(reserve, price)
@@ -151,7 +151,7 @@ func (s *sweep) tradeLevel(level []*order, atQuote bool) {
 // takePercents trades with the elected percentage orders. Their own volume elects nothing.
 func (s *sweep) takePercents(price market.Price) {
 	percents := s.electedPercents(s.contra)
-	s.take(percents, allot(percents, electedShares, s.taker.left, yieldToBook), price)
+	s.take(percents, s.allot(percents, electedShares, s.taker.left, yieldToBook), price)
 }
 
 // takeElecting makes a trade that elects percentage orders.
