@@ -66,6 +66,7 @@ func Run(ctx context.Context, o Options) (Result, error) {
 	c.Market.Play, c.Market.Traders, c.Symbols = config.PlayQuiet, false, []market.Symbol{symbol}
 	c.Redis.URL, c.Redis.Prefix = config.NewSecret(cmp.Or(o.Redis, "redis://embedded")), "nybx-bench-"+rand.Text()[:10]
 	c.Users[0].Limits.MessagesPerSecond = 10 * MaxOrders
+	c.Users[0].Defaults = config.Defaults{} // The one user is on both sides of every trade.
 
 	serving, stop := context.WithCancel(ctx)
 	defer stop()

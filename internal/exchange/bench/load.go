@@ -104,6 +104,7 @@ func (s *session) send(ctx context.Context, plan schedule, inFlight chan<- struc
 // receive times each order from when it was due, so that a stall counts against every order that it held up.
 func (s *session) receive(plan schedule, inFlight <-chan struct{}) (Result, error) {
 	waits := make([]time.Duration, 0, plan.orders())
+	traded := false
 	for len(waits) < cap(waits) {
 		m, err := s.next()
 		if err != nil {
@@ -117,10 +118,16 @@ func (s *session) receive(plan schedule, inFlight <-chan struct{}) (Result, erro
 			}
 			waits = append(waits, time.Since(plan.due(n)))
 			<-inFlight
-		case wire.ExecutionReport + "F", wire.Heartbeat, wire.TestRequest:
+		case wire.ExecutionReport + "F":
+			traded = true
+		case wire.Heartbeat, wire.TestRequest:
 		default:
 			return Result{}, fmt.Errorf("the service answered %s", m)
 		}
+	}
+	// The first two orders cross before the third is acknowledged.
+	if !traded && len(waits) > 2 {
+		return Result{}, errors.New("no order traded, so the figures would not be those of matching")
 	}
 	return summarize(plan.Rate, max(plan.Duration, time.Since(plan.start)), waits), nil
 }
