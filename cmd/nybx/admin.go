@@ -24,6 +24,7 @@ func newAdminCommand() *cobra.Command {
 		r.controlCommand("resume", "Lift a halt or a delisting"),
 		r.usersCommand(), r.blockCommand(), r.unblockCommand(), r.ordersCommand(), r.bookCommand(), r.whyCommand(),
 		r.legsCommand(), r.settleCommand(), r.bustCommand(), r.lossCommand(), r.acknowledgeCommand(), r.trailCommand(),
+		r.playCommand(), r.resetCommand(),
 	)
 }
 

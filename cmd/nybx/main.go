@@ -20,6 +20,7 @@ func subcommands() []*cobra.Command {
 		newRunCommand(),
 		newExamplesCommand(),
 		newDemoCommand(),
+		newSandboxCommand(),
 		newServeCommand(),
 		newHealthCommand(),
 		newConfigCommand(),

@@ -143,7 +143,7 @@ func (s *service) replaceConfig(ctx context.Context, n *node.Node, operator engi
 // prepare reads and checks the file.
 func (s *service) prepare(partition string) (*reading, *accounts.Roster, error) {
 	if s.Reread == nil {
-		return nil, nil, errors.New("the demo has no config file")
+		return nil, nil, errors.New("a demo or a sandbox has no config file to read again")
 	}
 	c, err := s.Reread()
 	if err != nil {

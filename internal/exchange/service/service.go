@@ -1,4 +1,4 @@
-// Package service puts a node, its gateways and its simulated market together, as nybx serve and nybx demo run them.
+// Package service puts a node, its gateways and its simulated market together, as nybx serve, demo and sandbox run them.
 package service
 
 import (
@@ -19,6 +19,7 @@ import (
 	"nybx/internal/exchange/engine"
 	"nybx/internal/exchange/metrics"
 	"nybx/internal/exchange/node"
+	"nybx/internal/exchange/sandbox"
 	"nybx/internal/exchange/store"
 	"nybx/internal/gateway/api"
 	"nybx/internal/gateway/api/wire"
@@ -39,6 +40,8 @@ type Options struct {
 	Reread func() (*config.Config, error)
 	// Reloads asks for a reload with each signal.
 	Reloads <-chan os.Signal
+	// Sandbox, if set, moves the market and the clock. It needs an embedded store and a FIX listener.
+	Sandbox *sandbox.Sandbox
 	// Started is called once, when the listeners answer.
 	Started func(Started)
 }
@@ -57,6 +60,7 @@ type service struct {
 	market    *simmarket.Market
 	metrics   *metrics.Metrics
 	node      *node.Node
+	fix       *fix.Gateway
 
 	reloading sync.Mutex
 	reading   atomic.Pointer[reading]
@@ -72,7 +76,7 @@ func Run(ctx context.Context, options Options) (err error) {
 	build := version.Current()
 	s.Logger.Info("starting", "version", build.Version, "commit", build.Commit)
 	s.reading.Store(newReading(c))
-	if s.accounts, err = accounts.New(c.Members, c.Users); err != nil {
+	if s.accounts, err = s.openAccounts(); err != nil {
 		return err
 	}
 	if s.listeners, err = listen(c); err != nil {
@@ -83,7 +87,7 @@ func Run(ctx context.Context, options Options) (err error) {
 		return err
 	}
 	defer s.market.Close()
-	if c.Market.Play == config.PlayNothing && c.Plugins.DisplayBook[0].Builtin {
+	if c.Market.Play == config.PlayNothing && c.Plugins.DisplayBook[0].Builtin && s.Sandbox == nil {
 		s.Logger.Warn("the built-in Display Book is played no market, so no symbol will open; set market.play")
 	}
 	users := s.accounts.Trader
@@ -92,7 +96,7 @@ func Run(ctx context.Context, options Options) (err error) {
 	}
 	s.node, err = node.Start(ctx, node.Options{
 		Config: c, Embedded: s.Embedded, Self: s.self(), Users: users, Logger: s.Logger, Observe: s.metrics.Observe,
-		BeforeLead: s.catchUp, Begin: s.beginEpoch,
+		BeforeLead: s.catchUp, Begin: s.beginEpoch, Script: s.script(),
 	})
 	if err != nil {
 		return err
@@ -123,7 +127,9 @@ func (s *service) serve(parent context.Context) error {
 	ctx, fail := context.WithCancelCause(parent)
 	defer fail(nil)
 	var players sync.WaitGroup
-	players.Go(func() { s.market.Run(ctx, s.node.Book(), s.node.Broker(), func() bool { return s.engine() != nil }) })
+	if s.Sandbox == nil {
+		players.Go(func() { s.market.Run(ctx, s.node.Book(), s.node.Broker(), func() bool { return s.engine() != nil }) })
+	}
 	if s.Config.Market.Traders {
 		players.Go(func() { simmarket.Trade(ctx, s.engine) })
 	}
@@ -131,7 +137,10 @@ func (s *service) serve(parent context.Context) error {
 	players.Go(func() { s.watchSignals(ctx) })
 
 	s.settle(ctx)
-	gateways := append(s.openGateways(fail), s.openFIX(fail)...)
+	// With fixed ports a client may be waiting already, so a sandbox answers HTTP only once it is in its opening state.
+	shutFIX := s.openFIX(fail)
+	s.openSandbox(ctx, players.Go, fail)
+	gateways := append(s.openGateways(fail), shutFIX...)
 	if ctx.Err() == nil {
 		s.Started(s.started())
 	}
@@ -190,7 +199,7 @@ func (s *service) ready() error {
 	if err := epoch.Engine.Err(); err != nil && !errors.Is(err, engine.ErrBusy) {
 		return err
 	}
-	if !s.market.Up() {
+	if s.Sandbox == nil && !s.market.Up() {
 		return errors.New("the market is starting")
 	}
 	return nil
@@ -202,6 +211,7 @@ func (s *service) openGateways(fail context.CancelCauseFunc) []func(context.Cont
 	public.Handle("/", brief(web.Handler()))
 	routes := api.New(api.Options{
 		Node: s.node, Accounts: s.accounts, Sessions: s.Config.Sessions, Calendar: s.Config.Hours.Calendar(), Logger: s.Logger.Named("api"),
+		Sandbox: s.sandboxAPI(),
 		Reload: func(ctx context.Context, operator engine.UserID) (wire.Reload, error) {
 			return s.reload(ctx, s.node, operator)
 		},
@@ -217,7 +227,7 @@ func (s *service) openFIX(fail context.CancelCauseFunc) []func(context.Context) 
 	if s.listeners.fix == nil {
 		return nil
 	}
-	gateway, err := fix.Open(s.listeners.fix, fix.Options{
+	gateway, err := fix.Open(s.fixListener(), fix.Options{
 		Node: s.node, Accounts: s.accounts, Config: s.Config.FIX, Logger: s.Logger.Named("fix"),
 		CancelOnDisconnect: func() []string { return s.reading.Load().config.FIX.CancelOnDisconnect },
 	})
@@ -225,6 +235,7 @@ func (s *service) openFIX(fail context.CancelCauseFunc) []func(context.Context) 
 		fail(err)
 		return nil
 	}
+	s.fix = gateway
 	return []func(context.Context){gateway.Close}
 }
 

@@ -36,6 +36,8 @@ type Options struct {
 	Logger   hclog.Logger
 	// Reload reads the config again in an operator's name, and puts that on record.
 	Reload func(context.Context, engine.UserID) (wire.Reload, error)
+	// Sandbox is nil in any other service.
+	Sandbox Sandbox
 }
 
 // Server handles every path under /api/. It sets its own deadlines on each connection.
@@ -47,6 +49,7 @@ type Server struct {
 	calendar market.Calendar
 	log      hclog.Logger
 	mux      *http.ServeMux
+	sandbox  Sandbox
 	reload   func(context.Context, engine.UserID) (wire.Reload, error)
 
 	// streams and reads bound what each user has under way.
@@ -73,6 +76,7 @@ func New(options Options) *Server {
 		node: options.Node, accounts: options.Accounts, calendar: options.Calendar, log: options.Logger, mux: http.NewServeMux(),
 		sessions: newSessions(options.Accounts, options.Sessions.OrDefaults()), cookie: cookieName(options.Node.Status().Partition),
 		streams: newQuota(maxStreams), reads: newQuota(maxReads), writeTimeout: transferTimeout, scanTime: scanTime, reload: options.Reload,
+		sandbox: options.Sandbox,
 	}
 	if s.log == nil {
 		s.log = hclog.NewNullLogger()
@@ -82,8 +86,12 @@ func New(options Options) *Server {
 	}
 	s.closing, s.close = context.WithCancel(context.Background())
 
+	served := routes
+	if s.sandbox != nil {
+		served = slices.Concat(routes, sandboxRoutes)
+	}
 	byPath := map[string][]route{}
-	for _, r := range routes {
+	for _, r := range served {
 		byPath[r.path] = append(byPath[r.path], r)
 	}
 	for pattern, methods := range byPath {

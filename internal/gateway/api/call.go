@@ -49,7 +49,9 @@ func (s *Server) newCall(w http.ResponseWriter, r *http.Request) *call {
 func (c *call) do(f func(*engine.Core, market.Time) error) error { return c.epoch.Engine.Do(c.ctx, f) }
 
 func (c *call) clock() (now wire.Heartbeat) {
-	c.epoch.Engine.Peek(func(core *engine.Core) { now = wire.Heartbeat{Time: core.Now(), Day: core.Counters().Day} })
+	c.epoch.Engine.Peek(func(core *engine.Core) {
+		now = wire.Heartbeat{Time: core.Now(), Day: core.Counters().Day, Sandbox: c.describeSandbox()}
+	})
 	return now
 }
 

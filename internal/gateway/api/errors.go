@@ -40,6 +40,7 @@ var statuses = map[engine.Code]int{
 	engine.AlreadyPending: http.StatusConflict,
 	wire.UnknownCursor:    http.StatusConflict,
 	wire.ReloadFailed:     http.StatusConflict,
+	wire.LineFailed:       http.StatusConflict,
 	wire.SwapFailed:       http.StatusConflict,
 	wire.TooLarge:         http.StatusRequestEntityTooLarge,
 	wire.OtherPartition:   http.StatusMisdirectedRequest,

@@ -8,6 +8,7 @@ import (
 	"path"
 	"reflect"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 
@@ -32,7 +33,7 @@ var streamedEvents = map[string]reflect.Type{
 
 func (r route) tag() string {
 	switch area := strings.Split(r.path, "/")[1]; {
-	case area == "admin":
+	case area == "admin", area == "sandbox":
 		return area
 	case r.access == traders:
 		return "orders"
@@ -45,7 +46,7 @@ func (r route) tag() string {
 func TestGeneratedFilesAreCurrent(t *testing.T) {
 	t.Parallel()
 	source := apigen.API{Root: "../../..", Base: specificationBase, Events: streamedEvents, Stream: "streamEvents"}
-	for _, r := range routes {
+	for _, r := range slices.Concat(routes, sandboxRoutes) {
 		handler := runtime.FuncForPC(reflect.ValueOf(r.handle).Pointer()).Name()
 		source.Operations = append(source.Operations, apigen.Operation{
 			Method: r.method, Path: lineOf(r.path), ID: path.Ext(handler)[1:], Tag: r.tag(), Doc: r.doc, Public: r.access == anyone,

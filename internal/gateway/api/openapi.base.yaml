@@ -21,6 +21,8 @@ tags:
     description: Public data, for anyone who is signed in.
   - name: admin
     description: For operators. Every action, refused or not, and every look at orders goes into the audit trail.
+  - name: sandbox
+    description: For operators, and served by `nybx sandbox` only.
 
 # Only what is not plain JSON, or has credentials or a status of its own.
 paths:
@@ -43,6 +45,9 @@ paths:
   /basket/preview:
     post:
       requestBody: {required: true, content: {text/csv: {schema: {type: string, format: binary}}}}
+  /sandbox/play:
+    post:
+      requestBody: {content: {text/plain: {schema: {type: string}}}}
   /fills.csv:
     get:
       responses:
@@ -90,7 +95,7 @@ components:
 
   responses:
     Error:
-      description: A refusal. With any code but `outcome_unknown` and `internal`, the request has had no effect.
+      description: A refusal. With any code but `outcome_unknown`, `line_failed` and `internal`, the request has had no effect.
       content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
 
   # `x-go` comes first. With a `type`, the schema is whole; without one, it is filled in from the Go type.
@@ -102,6 +107,7 @@ components:
     Date: {x-go: market.Date, type: string, format: date, description: A day in New York.}
     Venue: {x-go: market.Venue, type: string, description: "NYBX for a dark trade, NYSE for the Display Book, or an away market."}
     UserID: {x-go: engine.UserID, type: string, description: A user's name.}
+    ScenarioEvent: {x-go: wire.ScenarioEvent, type: object, description: An event as `nybx run --json` prints it.}
     Cursor: {x-go: engine.Cursor}
     Side: {x-go: market.Side, description: "Any letter case is read, and `sell_short` too."}
     Peg: {x-go: facility.Peg, enum: [mid, primary, market, none], description: "`midpoint` is read too."}

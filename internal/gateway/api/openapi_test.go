@@ -3,6 +3,7 @@ package api
 import (
 	"maps"
 	"slices"
+	"strings"
 	"testing"
 
 	"nybx/internal/exchange/engine"
@@ -51,7 +52,8 @@ func TestEveryOperationAnswersAsSpecified(t *testing.T) {
 
 	for line, op := range spec().byLine {
 		// Only a Redis can lose data, so loss_test.go has the acknowledgement.
-		if _, called := v.succeeded.Load(op.ID); !called && line != acknowledgeLine {
+		// The sandbox's routes need a whole service, so the integration tests have them.
+		if _, called := v.succeeded.Load(op.ID); !called && !strings.Contains(line, "/sandbox/") && line != acknowledgeLine {
 			t.Errorf("this test never sees %s succeed", line)
 		}
 	}

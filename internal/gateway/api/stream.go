@@ -192,7 +192,8 @@ func (s *stream) sendPrints(page []engine.TapeEntry) {
 }
 
 func (s *stream) poll(count int) {
-	if count%pollsPerHeartbeat == 0 {
+	// A script may move the clock by hours, or list a symbol, at any moment.
+	if count%pollsPerHeartbeat == 0 || s.sandbox != nil {
 		s.event("heartbeat", s.clock())
 		s.followListed()
 		if !s.session.Web {

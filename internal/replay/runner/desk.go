@@ -2,6 +2,7 @@ package runner
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"slices"
 
@@ -11,15 +12,16 @@ import (
 	"nybx/market"
 )
 
-// trader owns every order of a scenario.
-const trader engine.UserID = "scenario"
-
 // desk is the runner's side of the engine: it makes the scenario's requests, and turns the events into the transcript's.
 type desk struct {
 	core *engine.Core
+	// store is given each batch before it counts as committed. It is nil in a run, which stores nothing.
+	store func(*engine.Batch)
+	// trader owns the scenario's orders. Any others are those of a sandbox's clients.
+	trader engine.UserID
 	// orders are those accepted, oldest first, and open counts those that can still trade.
 	orders []*execution
-	byID   map[engine.ClientID]*execution
+	byID   map[engine.OrderID]*execution
 	open   int
 	rounds int
 	// line is the scenario line being played, and midpoint its symbol's just before.
@@ -29,32 +31,54 @@ type desk struct {
 	darkPrint transcript.Print
 }
 
-func (r *runner) startEngine(symbols []market.Symbol) (err error) {
-	r.byID = map[engine.ClientID]*execution{}
-	if r.core, err = engine.NewCore(engine.Config{Symbols: symbols, Sizes: r.Scenario.Sizes, LegPrefix: "L", KeepQueues: true}, r.now, engine.Stored{}); err == nil {
-		r.core.BookSnapshot(r.now, nil)
-		r.core.QuoteSnapshot(r.now, nil)
+// configure sets what the runner needs of a core. That starts with the symbols that lines have listed so far.
+func (r *runner) configure(config *engine.Config) {
+	config.Symbols, config.Sizes, config.LegPrefix, config.KeepQueues = nil, r.sizes, "L", true
+	for _, l := range r.symbols {
+		if l.listed {
+			config.Symbols = append(config.Symbols, l.symbol)
+		}
 	}
-	return err
+}
+
+func (r *runner) startEngine(ctx context.Context) error {
+	var config engine.Config
+	r.configure(&config)
+	core, err := engine.NewCore(config, r.now, engine.Stored{})
+	if err != nil {
+		return err
+	}
+	return r.attach(ctx, core)
+}
+
+// attach takes up a core that has had no market data, and queries any leg that an earlier one left out.
+func (r *runner) attach(ctx context.Context, core *engine.Core) error {
+	r.core = core
+	if err := cmp.Or(r.book.ready(ctx), r.broker.ready(ctx)); err != nil {
+		return err
+	}
+	if err := r.refresh(ctx, true, true); err != nil {
+		return err
+	}
+	return r.query(ctx)
 }
 
 // request enters, replaces or cancels an order.
 func (r *runner) request(line scenario.Line) (err error) {
-	r.line = line
 	switch action := line.Action.(type) {
 	case scenario.Order:
 		view, _ := r.core.Market(line.Symbol)
 		r.midpoint = view.Midpoint
-		request := engine.Request{User: trader, ClientID: engine.ClientID(action.ID), Refused: refusal(action)}
+		request := engine.Request{User: r.trader, ClientID: engine.ClientID(action.ID), Refused: refusal(action)}
 		_, err = r.core.Enter(r.now, engine.Entry{Request: request, Symbol: line.Symbol, Terms: action.At(r.now).Terms})
 	case scenario.Replace:
 		_, err = r.core.Replace(r.now, engine.Replacement{
-			Request: engine.Request{User: trader, Refused: refusal(scenario.Order(action))},
+			Request: engine.Request{User: r.trader, Refused: refusal(scenario.Order(action))},
 			Order:   engine.ClientID(action.ID),
 			Change:  action.At(r.now).Apply,
 		})
 	case scenario.Cancel:
-		_, err = r.core.Cancel(r.now, engine.Cancellation{Request: engine.Request{User: trader}, Order: engine.ClientID(action.ID)})
+		_, err = r.core.Cancel(r.now, engine.Cancellation{Request: engine.Request{User: r.trader}, Order: engine.ClientID(action.ID)})
 	}
 	r.drain()
 	// A refusal is an event like any other.
@@ -71,9 +95,12 @@ func refusal(order scenario.Order) *engine.Refusal {
 	return &engine.Refusal{Code: engine.Invalid, Reason: order.Refusal}
 }
 
-// drain takes all that the engine has done. A run stores nothing, so each batch counts as committed at once.
+// drain takes all that the engine has done.
 func (r *runner) drain() {
 	for batch := r.core.Ready(); batch != nil; batch = r.core.Ready() {
+		if r.store != nil {
+			r.store(batch)
+		}
 		r.core.Committed(r.now, batch)
 		r.legs = append(r.legs, batch.Legs...)
 		for _, e := range batch.Events {
@@ -85,39 +112,49 @@ func (r *runner) drain() {
 			case e.Leg != nil:
 				r.writeLeg(e.Leg)
 			case e.Trade != nil && e.Trade.Market == market.Dark:
+				r.noteTrade(e.Trade)
 				r.darkPrint = transcript.Print{Shares: e.Trade.Shares, Price: e.Trade.Price, Market: market.Dark, First: e.Trade.First}
 			}
 		}
 	}
 }
 
-func termsOf(o *engine.Order) transcript.Terms {
-	return transcript.Terms{Order: string(o.ClientID), Terms: o.Terms}
+func (r *runner) termsOf(o *engine.Order) transcript.Terms {
+	return transcript.Terms{Order: string(o.ClientID), User: r.client(o.User), Terms: o.Terms}
+}
+
+// client returns a user's name, unless it is the scenario's own trader.
+func (r *runner) client(user engine.UserID) string {
+	if user == r.trader {
+		return ""
+	}
+	return string(user)
 }
 
 var refusedRequests = map[engine.ReportKind]string{engine.OrderRejected: "order", engine.ReplaceRejected: "replace", engine.CancelRejected: "cancel"}
 
 func (r *runner) writeReport(report *engine.Report) {
 	o := &report.Order
-	id := string(o.ClientID)
+	id, user := string(o.ClientID), r.client(o.User)
+	traded := transcript.Leg{Order: id, User: user, Side: o.Side, Venue: report.Venue, Shares: report.Shares, Price: report.Price}
 	write := func(event transcript.Event) { r.Out.Write(r.now, o.Symbol, event) }
 	switch report.Kind {
 	case engine.OrderAccepted:
-		e := &execution{terms: termsOf(o), order: o, midpoint: r.midpoint}
-		r.orders, r.byID[o.ClientID] = append(r.orders, e), e
+		e := &execution{terms: r.termsOf(o), order: o, midpoint: r.midpoint}
+		r.orders, r.byID[o.ID] = append(r.orders, e), e
 		r.open++
 		write(transcript.Accept(e.terms))
 	case engine.OrderReplaced:
-		r.byID[o.ClientID].terms = termsOf(o)
-		write(transcript.Replace(termsOf(o)))
+		r.byID[o.ID].terms = r.termsOf(o)
+		write(transcript.Replace(r.termsOf(o)))
 	case engine.OrderCancelled, engine.OrderExpired:
 		r.open--
-		write(transcript.Cancel{Order: id, Shares: report.Shares, Reason: r.whyEnded(report)})
+		write(transcript.Cancel{Order: id, User: user, Shares: report.Shares, Reason: r.whyEnded(report)})
 	case engine.Fill:
-		if r.byID[o.ClientID].fill(report, r.listings[o.Symbol].nbbo); o.Left == 0 {
+		if r.byID[o.ID].fill(report, r.listings[o.Symbol].nbbo); o.Left == 0 {
 			r.open--
 		}
-		write(transcript.Fill{Leg: transcript.Leg{Order: id, Side: o.Side, Venue: report.Venue, Shares: report.Shares, Price: report.Price}, Left: o.Left})
+		write(transcript.Fill{Leg: traded, Left: o.Left})
 		if report.Venue == market.NYBX && o.Side != market.Buy {
 			write(r.darkPrint)
 		}
@@ -126,9 +163,13 @@ func (r *runner) writeReport(report *engine.Report) {
 		if symbol == "" {
 			symbol = r.line.Symbol
 		}
-		r.Out.Write(r.now, symbol, transcript.Reject{Order: id, Request: refusedRequests[report.Kind], Reason: report.Refusal.Reason, Line: r.line.Number})
-	default:
-		// Nothing is ever pending, since legs return before the next line, and nothing is busted.
+		r.Out.Write(r.now, symbol, transcript.Reject{Order: id, User: user, Request: refusedRequests[report.Kind], Reason: report.Refusal.Reason, Line: r.line.Number})
+	case engine.CancelIsQueued:
+		write(transcript.Pending{Order: id, User: user, Request: "cancel"})
+	case engine.ReplaceIsQueued:
+		write(transcript.Pending{Order: id, User: user, Request: "replace"})
+	case engine.Bust:
+		write(transcript.Bust(traded))
 	}
 }
 
@@ -150,7 +191,7 @@ func (r *runner) writeRound(symbol market.Symbol, planned *engine.Round) {
 		if o.ID == planned.Taker {
 			round.Taker = string(o.ClientID)
 		}
-		working := termsOf(&o.Order)
+		working := r.termsOf(&o.Order)
 		working.Shares, working.Limit, working.Peg, working.Offset, working.Expiry = o.Left, o.WorkingPrice, 0, 0, 0
 		round.Orders = append(round.Orders, transcript.Working{Terms: working, MTV: o.MTV})
 	}
@@ -158,10 +199,22 @@ func (r *runner) writeRound(symbol market.Symbol, planned *engine.Round) {
 }
 
 func (r *runner) writeLeg(e *engine.Leg) {
-	leg := transcript.Leg{Order: string(e.ClientID), Side: e.Side, Venue: e.Venue, Shares: e.Shares, Price: e.Price}
-	if e.Stage == engine.LegSent {
+	leg := transcript.Leg{Order: string(e.ClientID), User: r.client(e.User), Side: e.Side, Venue: e.Venue, Shares: e.Shares, Price: e.Price}
+	switch e.Stage {
+	case engine.LegSent:
+		r.out[e.ID] = leg
 		r.Out.Write(r.now, e.Symbol, transcript.Route(leg))
 		return
+	case engine.LegInDoubt:
+		r.Out.Write(r.now, e.Symbol, transcript.Doubt(leg))
+		return
+	case engine.LegReturned:
+	default:
+		return
+	}
+	// A leg that an operator has settled may still be held, and be lost when it is released.
+	if !r.isWithheld(e.ID) {
+		delete(r.out, e.ID)
 	}
 	if e.Venue == market.NYSE {
 		r.releaseHeld()
@@ -173,12 +226,12 @@ func (r *runner) writeLeg(e *engine.Leg) {
 
 func (r *runner) writeResting() error {
 	r.Out.Write(r.now, "", transcript.End{Resting: r.open})
-	for _, o := range r.core.OpenOrders(trader) {
-		why, err := r.core.Why(trader, o.ClientID)
+	for _, o := range r.core.OpenOrders(r.trader) {
+		why, err := r.core.Why(r.trader, o.ClientID)
 		if err != nil {
 			return err
 		}
-		left := termsOf(&o.Order)
+		left := r.termsOf(&o.Order)
 		left.Shares = o.Left
 		r.Out.Write(r.now, o.Symbol, transcript.Resting{Terms: left, MTV: o.MTV, WorkingPrice: o.WorkingPrice, Why: why})
 	}

@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"nybx/dbk"
+	"nybx/facility"
+	"nybx/internal/exchange/engine"
 	"nybx/internal/replay/scenario"
 	"nybx/internal/replay/taq"
 	"nybx/internal/replay/transcript"
@@ -31,7 +33,7 @@ type Config struct {
 	// LockStep sends the venues one quote at a time. The events are the same, only slower.
 	LockStep bool
 
-	// Book and Broker must be new, and used by nothing else. Run keeps and changes the slices that they publish.
+	// Book and Broker must be new or reset, and used by nothing else. Run keeps and changes the slices that they publish.
 	Book   dbk.Simulator
 	Broker routingbroker.Simulator
 
@@ -48,11 +50,14 @@ func (e QuoteFileError) Unwrap() error { return e.error }
 type runner struct {
 	Config
 	desk
+	faults
 	day market.Date
 	now market.Time
 
 	book   *venue[dbk.Step, dbk.Update]
 	broker *venue[routingbroker.Step, routingbroker.Update]
+	// changed is told when either venue has published something.
+	changed func()
 	// bookSeq and brokerSeq number the updates as the Facility gets them, which in a replay is not as they were published.
 	bookSeq, brokerSeq market.Seq
 	// legs are those that the Facility has asked for and that have not been sent.
@@ -67,7 +72,9 @@ type runner struct {
 
 	listings map[market.Symbol]*listing
 	symbols  []*listing
-	replay   *replay
+	// sizes is shared with the engine, which reads an entry when it lists the symbol.
+	sizes  map[market.Symbol]facility.Sizes
+	replay *replay
 }
 
 // listing is what the runner knows of one symbol.
@@ -75,6 +82,7 @@ type listing struct {
 	symbol market.Symbol
 	// listed says that the Display Book knows the symbol, and selected that a symbol line has named it.
 	listed, selected bool
+	options          []string
 	status           dbk.Status
 	lastSale         market.Price
 	// nbbo is the one that its latest round was planned on.
@@ -87,14 +95,33 @@ type listing struct {
 	quoted, haltedByFile bool
 }
 
+func newRunner(config Config) *runner {
+	r := &runner{Config: config, day: cmp.Or(config.Scenario.Date, ordinaryDay), listings: map[market.Symbol]*listing{}, changed: func() {}}
+	if config.Quotes != nil {
+		r.day = config.Quotes.Date()
+	}
+	r.now, r.trader = r.day.At(config.Scenario.Start), "scenario"
+	r.sizes = map[market.Symbol]facility.Sizes{}
+	r.byID, r.out = map[engine.OrderID]*execution{}, map[market.LegID]transcript.Leg{}
+	return r
+}
+
+// listing returns what is known of a symbol, which may be new.
+func (r *runner) listing(symbol market.Symbol) *listing {
+	if r.listings[symbol] == nil {
+		r.listings[symbol] = &listing{symbol: symbol, shown: dbk.Step{Symbol: symbol}}
+		r.symbols = append(r.symbols, r.listings[symbol])
+	}
+	return r.listings[symbol]
+}
+
 // Run plays the scenario to its last line, sums it up and flushes Out.
 func Run(ctx context.Context, config Config) error {
 	ctx, cancel := context.WithCancel(ctx)
-	r := &runner{Config: config, day: cmp.Or(config.Scenario.Date, ordinaryDay), listings: map[market.Symbol]*listing{}}
-	r.book = watch(ctx, config.Book.Play, config.Book.Watch, func(u *dbk.Update) market.Seq { return u.Seq })
-	r.broker = watch(ctx, config.Broker.Play, config.Broker.Watch, func(u *routingbroker.Update) market.Seq { return u.Seq })
+	r := newRunner(config)
+	r.watchBook(ctx)
+	r.watchBroker(ctx)
 	if config.Quotes != nil {
-		r.day = config.Quotes.Date()
 		r.replay = startReplay(ctx, config.Quotes, r.day.At(config.Scenario.End()))
 	}
 	err := r.run(ctx)
@@ -120,14 +147,9 @@ func (r *runner) run(ctx context.Context) error {
 }
 
 func (r *runner) start(ctx context.Context) error {
-	r.now = r.day.At(r.Scenario.Start)
 	start := transcript.Start{Title: r.Scenario.Title, Quotes: r.QuoteFile, Symbols: r.Scenario.Symbols(), Milliseconds: r.replay != nil}
 	for _, symbol := range start.Symbols {
-		r.listings[symbol] = &listing{symbol: symbol, shown: dbk.Step{Symbol: symbol}}
-		r.symbols = append(r.symbols, r.listings[symbol])
-	}
-	if err := r.startEngine(start.Symbols); err != nil {
-		return err
+		r.listing(symbol)
 	}
 	options := map[market.Symbol][]string{}
 	for _, line := range r.Scenario.Lines {
@@ -144,12 +166,12 @@ func (r *runner) start(ctx context.Context) error {
 			start.Milliseconds = start.Milliseconds || time.Duration(action)%time.Second != 0
 		case scenario.Select:
 			if _, seen := options[line.Symbol]; !seen {
-				options[line.Symbol] = action.Options
+				options[line.Symbol], r.sizes[line.Symbol] = action.Options, action.Sizes
 			}
 		}
 	}
 	r.Out.Write(r.now, "", start)
-	if err := cmp.Or(r.book.ready(ctx), r.broker.ready(ctx)); err != nil || r.replay == nil {
+	if err := r.startEngine(ctx); err != nil || r.replay == nil {
 		return err
 	}
 	// Quotes may be played before a symbol's first line, so its options must be in force already.
@@ -161,11 +183,11 @@ func (r *runner) start(ctx context.Context) error {
 	return r.advance(ctx, r.now)
 }
 
-// list tells the Display Book of a symbol, or of new options for it.
+// list tells the Facility and the Display Book of a symbol, or the latter of new options for it.
 func (r *runner) list(ctx context.Context, l *listing, options []string) error {
 	words := append([]string{"symbol", string(l.symbol)}, options...)
 	if len(options) > 0 {
-		r.scripted = true
+		r.scripted, l.options = true, options
 		r.Out.Write(r.now, l.symbol, transcript.Directive(strings.Join(words, " ")))
 	}
 	// The block size is no business of a Display Book, which may not know the word.
@@ -178,15 +200,28 @@ func (r *runner) list(ctx context.Context, l *listing, options []string) error {
 		l.status = dbk.Open
 	}
 	l.listed = true
-	return r.stepBook(ctx, dbk.Step{Symbol: l.symbol, Directive: strings.Join(words, " ")})
+	r.core.List(l.symbol)
+	r.drain()
+	err := r.stepBook(ctx, dbk.Step{Symbol: l.symbol, Directive: strings.Join(words, " ")})
+	if len(options) == 0 {
+		return ifSimulator(err)
+	}
+	return err
 }
 
 func (r *runner) play(ctx context.Context, line scenario.Line) error {
-	if to, moves := line.Action.(scenario.Advance); moves {
-		return r.advance(ctx, r.day.At(time.Duration(to)))
+	r.line = line
+	switch action := line.Action.(type) {
+	case scenario.Advance:
+		return r.advance(ctx, r.day.At(time.Duration(action)))
+	case scenario.Feed:
+		return r.feed(ctx, action)
 	}
-	l := r.listings[line.Symbol]
+	l := r.listing(line.Symbol)
 	if selection, selects := line.Action.(scenario.Select); selects || !l.listed {
+		if !l.listed {
+			r.sizes[l.symbol] = selection.Sizes
+		}
 		again := l.selected
 		if l.selected = true; !l.listed || again && len(selection.Options) > 0 {
 			if err := r.list(ctx, l, selection.Options); err != nil {
@@ -205,6 +240,18 @@ func (r *runner) play(ctx context.Context, line scenario.Line) error {
 	case scenario.Fade:
 		r.Out.Write(r.now, l.symbol, transcript.Fade(action))
 		return r.stepBroker(ctx, routingbroker.Step{Symbol: l.symbol, VenueQuote: market.VenueQuote{Venue: action.Venue}, Fade: true, FadeTo: action.Shares})
+	case scenario.Hold:
+		r.echo(l.symbol, "hold", string(action.Venue))
+		r.holds = append(r.holds, quoter{l.symbol, action.Venue})
+		return nil
+	case scenario.Lose:
+		r.echo(l.symbol, "lose", string(action.Venue))
+		r.losses = append(r.losses, quoter{l.symbol, action.Venue})
+		return nil
+	case scenario.Release:
+		return r.release(ctx, quoter{l.symbol, action.Venue})
+	case scenario.Bust:
+		return r.bust(l.symbol, action.Order)
 	case scenario.Select:
 		return nil
 	}
@@ -242,14 +289,14 @@ func (r *runner) moveClock(ctx context.Context, to market.Time) error {
 		stop := min(to, r.nextStop())
 		// A book with no orders of its own has no timers, and can learn the time from its next step.
 		if r.scripted || stop >= r.core.Due() {
-			if err := r.stepBook(ctx, dbk.Step{Time: stop}); err != nil {
+			if err := ifSimulator(r.stepBook(ctx, dbk.Step{Time: stop})); err != nil {
 				return err
 			}
 		}
 		r.now = stop
 		r.core.Advance(stop)
 		r.drain()
-		if err := r.settle(ctx); err != nil {
+		if err := r.query(ctx); err != nil {
 			return err
 		}
 	}

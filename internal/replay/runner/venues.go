@@ -1,7 +1,9 @@
 package runner
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -9,6 +11,7 @@ import (
 	"nybx/dbk"
 	"nybx/internal/replay/transcript"
 	"nybx/market"
+	"nybx/plugins/host"
 	"nybx/routingbroker"
 )
 
@@ -39,11 +42,20 @@ func (b *blocks[U]) next() []U {
 	return block[:1]
 }
 
+func (r *runner) watchBook(ctx context.Context) {
+	r.book = watch(ctx, r.Book.Play, r.Book.Watch, func(u *dbk.Update) market.Seq { return u.Seq }, r.changed)
+}
+
+func (r *runner) watchBroker(ctx context.Context) {
+	r.broker = watch(ctx, r.Broker.Play, r.Broker.Watch, func(u *routingbroker.Update) market.Seq { return u.Seq }, r.changed)
+}
+
 func watch[S, U any](ctx context.Context, step func(context.Context, []S) (market.Seq, error),
-	follow func(context.Context, func([]U) error) error, seqOf func(*U) market.Seq,
+	follow func(context.Context, func([]U) error) error, seqOf func(*U) market.Seq, changed func(),
 ) *venue[S, U] {
 	v := &venue[S, U]{step: step, done: make(chan struct{}), wake: make(chan struct{}, 1)}
 	go func() {
+		defer changed()
 		defer close(v.done)
 		v.err = follow(ctx, func(updates []U) error {
 			v.mu.Lock()
@@ -54,6 +66,7 @@ func watch[S, U any](ctx context.Context, step func(context.Context, []S) (marke
 				}
 			}
 			v.started = true
+			changed()
 			select {
 			case v.wake <- struct{}{}:
 			default:
@@ -67,6 +80,31 @@ func watch[S, U any](ctx context.Context, step func(context.Context, []S) (marke
 // ready waits for the snapshot, after which no update can be missed.
 func (v *venue[S, U]) ready(ctx context.Context) error {
 	_, err := v.take(ctx, 0)
+	return err
+}
+
+func (v *venue[S, U]) ended() bool {
+	select {
+	case <-v.done:
+		return true
+	default:
+		return false
+	}
+}
+
+// poll is take for a caller that must not wait. It also reports whether the snapshot has come.
+func (v *venue[S, U]) poll() (updates []U, started bool) {
+	v.mu.Lock()
+	defer v.mu.Unlock()
+	updates, v.inbox = slices.Concat(v.inbox...), nil
+	return updates, v.started
+}
+
+// ifSimulator passes over the error of a step that only a simulator needs.
+func ifSimulator(err error) error {
+	if errors.Is(err, host.ErrNotSimulator) {
+		return nil
+	}
 	return err
 }
 
@@ -153,7 +191,9 @@ func (r *runner) stepBook(ctx context.Context, step dbk.Step) error {
 // awayChanges returns the away quotes up to seq, and any that the Display Book changed by routing orders of its own.
 func (r *runner) awayChanges(ctx context.Context, bookActed bool, seq market.Seq) ([]routingbroker.Update, error) {
 	if r.scripted && bookActed {
-		return r.broker.play(ctx)
+		if quotes, err := r.broker.play(ctx); !errors.Is(err, host.ErrNotSimulator) {
+			return quotes, err
+		}
 	}
 	return r.broker.take(ctx, seq)
 }
@@ -170,6 +210,19 @@ func (r *runner) stepBroker(ctx context.Context, step routingbroker.Step) error 
 
 // absorb gives the Facility updates as one change of each symbol's market.
 func (r *runner) absorb(books []dbk.Update, quotes []routingbroker.Update) {
+	r.number(books, quotes)
+	if r.bookOff {
+		books = nil
+	}
+	if r.awayOff {
+		quotes = nil
+	}
+	r.core.Update(r.now, books, quotes)
+	r.drain()
+}
+
+// number gives updates the numbers by which the Facility will know them, and notes what they show.
+func (r *runner) number(books []dbk.Update, quotes []routingbroker.Update) {
 	for i := range books {
 		r.bookSeq++
 		books[i].Seq = r.bookSeq
@@ -184,57 +237,70 @@ func (r *runner) absorb(books []dbk.Update, quotes []routingbroker.Update) {
 			*l.awayQuote(quotes[i].Venue) = quotes[i].VenueQuote
 		}
 	}
-	r.core.Update(r.now, books, quotes)
-	r.drain()
 }
 
 // settle carries out legs until the Facility asks for no more.
 func (r *runner) settle(ctx context.Context) error {
 	for len(r.legs) > 0 {
-		legs := r.legs
+		legs := r.withhold(r.legs)
 		r.legs = nil
-		if err := r.rewind(ctx, legs); err != nil {
+		if err := r.deliver(ctx, legs); err != nil {
 			return err
 		}
-		results := make([]market.LegResult, len(legs))
-		var bookSeq, brokerSeq market.Seq
-		for i, leg := range legs {
-			var err error
-			if results[i], err = r.Broker.Route(ctx, leg); err != nil {
-				return fmt.Errorf("routing to %s: %w", leg.Venue, err)
-			}
-			if leg.Venue != market.NYSE {
-				brokerSeq = max(brokerSeq, results[i].Seq)
-				continue
-			}
-			bookSeq, r.stirred = max(bookSeq, results[i].Seq), r.now
-			shown := r.listings[leg.Symbol].shown.Quote.Side(leg.Side.Opposite())
-			if shown.Shares -= results[i].Filled(); shown.Shares <= 0 {
-				*shown = market.Level{}
-			}
-		}
-		books, err := r.book.take(ctx, bookSeq)
-		if err != nil {
-			return err
-		}
-		quotes, err := r.awayChanges(ctx, len(books) > 0, brokerSeq)
-		if err != nil {
-			return err
-		}
-		r.held = books
-		r.absorb(books, quotes)
-		for i, result := range results {
-			if result.Seq = r.brokerSeq; legs[i].Venue == market.NYSE {
-				result.Seq = r.bookSeq
-			}
-			if err := r.core.Return(r.now, result); err != nil {
-				return err
-			}
-		}
-		r.drain()
-		r.releaseHeld()
 	}
 	return nil
+}
+
+// deliver sends legs, and gives the Facility what they changed and then their answers.
+// A leg that cannot be sent is left in doubt, and does not keep the others back.
+func (r *runner) deliver(ctx context.Context, legs []market.Leg) (failed error) {
+	if err := r.rewind(ctx, legs); err != nil {
+		return err
+	}
+	results := make([]*market.LegResult, len(legs))
+	var bookSeq, brokerSeq market.Seq
+	for i, leg := range legs {
+		result, err := r.Broker.Route(ctx, leg)
+		if err != nil {
+			failed = fmt.Errorf("routing to %s: %w", leg.Venue, err)
+			r.core.Doubt(r.now, leg.ID)
+			continue
+		}
+		if !r.loses(leg) {
+			results[i] = &result
+		}
+		if leg.Venue != market.NYSE {
+			brokerSeq = max(brokerSeq, result.Seq)
+			continue
+		}
+		bookSeq, r.stirred = max(bookSeq, result.Seq), r.now
+		shown := r.listings[leg.Symbol].shown.Quote.Side(leg.Side.Opposite())
+		if shown.Shares -= result.Filled(); shown.Shares <= 0 {
+			*shown = market.Level{}
+		}
+	}
+	books, err := r.book.take(ctx, bookSeq)
+	if err != nil {
+		return cmp.Or(failed, err)
+	}
+	quotes, err := r.awayChanges(ctx, len(books) > 0, brokerSeq)
+	if err != nil {
+		return cmp.Or(failed, err)
+	}
+	r.held = books
+	r.absorb(books, quotes)
+	for i, result := range results {
+		if result == nil {
+			continue
+		}
+		if result.Seq = r.brokerSeq; legs[i].Venue == market.NYSE {
+			result.Seq = r.bookSeq
+		}
+		failed = cmp.Or(failed, r.core.Return(r.now, *result))
+	}
+	r.drain()
+	r.releaseHeld()
+	return failed
 }
 
 func (r *runner) releaseHeld() {

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"nybx/dbk/sim"
-	"nybx/facility"
 	"nybx/internal/terms"
 	"nybx/internal/textfile"
 	"nybx/market"
@@ -20,15 +19,19 @@ type parser struct {
 	scenario Scenario
 	options  Options
 	numbers  textfile.Numbers
-	ids      spellings
-	symbol   market.Symbol
-	clock    time.Duration
-	// begun says that a line has done something on the day, which can then no longer change.
-	begun bool
+	Position
 }
 
 func parseDirectives(text []byte, options Options) (*Scenario, []error) {
-	p := parser{options: options, ids: spellings{}, clock: options.start()}
+	scenario, faults := parseFrom(Position{clock: options.start()}, text, options)
+	if len(faults) == 0 && len(scenario.Lines) == 0 && !options.Sandbox {
+		faults = append(faults, errors.New("there is nothing to play: the file has no directives"))
+	}
+	return scenario, faults
+}
+
+func parseFrom(from Position, text []byte, options Options) (*Scenario, []error) {
+	p := parser{options: options, Position: from.clone()}
 	p.scenario.Start = p.clock
 	// Any line may show the decimal mark that another depends on.
 	if err := eachLine(text, p.learn); err != nil {
@@ -49,9 +52,6 @@ func parseDirectives(text []byte, options Options) (*Scenario, []error) {
 		}
 		return len(faults) <= maxErrors
 	})
-	if len(faults) == 0 && len(p.scenario.Lines) == 0 {
-		faults = append(faults, errors.New("there is nothing to play: the file has no directives"))
-	}
 	return &p.scenario, faults
 }
 
@@ -106,15 +106,19 @@ func (p *parser) parse(verb string, args []string, number int) (err error) {
 	case "fade":
 		action, err = p.fade(args)
 	default:
+		if slices.Contains(faultVerbs, verb) {
+			action, err = p.fault(verb, args)
+			break
+		}
 		if !slices.Contains(sim.Verbs(), verb) {
-			return fmt.Errorf("%.24q is not a directive: expected one of %s", verb, strings.Join(slices.Concat(ownVerbs, sim.Verbs()), ", "))
+			return fmt.Errorf("%.24q is not a directive: expected one of %s", verb, strings.Join(slices.Concat(ownVerbs, sim.Verbs(), faultVerbs), ", "))
 		}
 		action, err = p.directive(verb, args)
 	}
 	if err != nil {
 		return err
 	}
-	if p.symbol == "" && verb != "time" {
+	if p.symbol == "" && NeedsSymbol(action) {
 		p.symbol = "?" // Said once is enough.
 		return errors.New("no symbol is chosen yet: put a line such as `symbol XYZ` first")
 	}
@@ -147,7 +151,7 @@ func (p *parser) advance(args []string) (Action, error) {
 	if len(args) == 0 {
 		return nil, usage("time 10:30")
 	}
-	clock, err := textfile.ParseClock([]byte(strings.Join(args, " ")))
+	clock, err := p.timeOfDay(strings.Join(args, " "))
 	if err != nil {
 		return nil, err
 	}
@@ -157,6 +161,19 @@ func (p *parser) advance(args []string) (Action, error) {
 	}
 	p.clock = clock
 	return Advance(clock), nil
+}
+
+// timeOfDay reads a time, or a step forward such as +2s.
+func (p *parser) timeOfDay(text string) (time.Duration, error) {
+	step, relative := strings.CutPrefix(text, "+")
+	if !relative {
+		return textfile.ParseClock([]byte(text))
+	}
+	by, err := time.ParseDuration(strings.ToLower(step))
+	if err != nil || by < 0 || by >= 24*time.Hour-p.clock {
+		return 0, fmt.Errorf("%.24q is not a step such as +250ms, +2s or +1h30m that ends before midnight", text)
+	}
+	return p.clock + by, nil
 }
 
 func (p *parser) selection(args []string) (Action, error) {
@@ -174,12 +191,13 @@ func (p *parser) selection(args []string) (Action, error) {
 		return nil, err
 	}
 	options := strings.Fields(strings.ToLower(string(plain)))[2:]
-	return Select{options}, p.setSizes(symbol, options)
+	err = p.setSizes(symbol, options)
+	return Select{options, p.sizes[symbol]}, err
 }
 
 // setSizes takes a symbol's lot and block size from its options, which the Display Book has parsed already.
 func (p *parser) setSizes(symbol market.Symbol, options []string) error {
-	before := p.scenario.Sizes[symbol]
+	before, seen := p.sizes[symbol]
 	sizes := before
 	for _, option := range options {
 		name, value, _ := strings.Cut(option, "=")
@@ -192,16 +210,10 @@ func (p *parser) setSizes(symbol market.Symbol, options []string) error {
 			sizes.Block = market.Shares(shares)
 		}
 	}
-	if sizes == before {
-		return nil
-	}
-	if slices.ContainsFunc(p.scenario.Lines, func(line Line) bool { return line.Symbol == symbol }) {
+	if seen && sizes != before {
 		return fmt.Errorf("lot= and block= hold for the whole day: give them on the first line of %s", symbol)
 	}
-	if p.scenario.Sizes == nil {
-		p.scenario.Sizes = map[market.Symbol]facility.Sizes{}
-	}
-	p.scenario.Sizes[symbol] = sizes
+	p.sizes[symbol] = sizes
 	return sizes.Check()
 }
 

@@ -42,8 +42,6 @@ type Scenario struct {
 	// Start is the time of day at which the clock starts.
 	Start time.Duration
 	Lines []Line
-	// Sizes holds the lot and block size of each symbol whose symbol line gives either.
-	Sizes map[market.Symbol]facility.Sizes
 	// Notes tell of things in the file that were ignored.
 	Notes []string
 }
@@ -74,16 +72,20 @@ func (s *Scenario) End() time.Duration {
 // Line is one thing to do.
 type Line struct {
 	Number int
-	// Symbol may be empty for an Advance, which concerns every symbol.
+	// Symbol is the one chosen. It may be empty unless NeedsSymbol says otherwise.
 	Symbol market.Symbol
 	Action Action
 }
 
-// Action is one of Select, Directive, Quote, Fade, Order, Replace, Cancel and Advance.
+// Action is what a line does: one of this package's types that have the method.
 type Action interface{ action() }
 
 // Select chooses the line's symbol, and passes any options to the Display Book.
-type Select struct{ Options []string }
+type Select struct {
+	Options []string
+	// Sizes are the lot and block size that the symbol has from its first line on. Zero means the usual ones.
+	Sizes facility.Sizes
+}
 
 // Directive is a line for the Display Book, in plain form.
 type Directive string
@@ -129,6 +131,9 @@ type Options struct {
 	RealQuotes bool
 	// Date settles a date in the file whose day and month could change places.
 	Date market.Date
+	// Sandbox allows the directives that act on clients, who are the FIXUsers, and a file with no directives.
+	Sandbox  bool
+	FIXUsers []string
 }
 
 func (o Options) start() time.Duration {

@@ -40,7 +40,7 @@ func order(id string, t facility.Terms, options ...string) Order {
 
 func TestDirectivesReadTheSameHoweverTyped(t *testing.T) {
 	want := []Action{
-		Select{[]string{"lrp=0.05"}},
+		Select{Options: []string{"lrp=0.05"}},
 		Quote{Venue: "ARCA", Quote: market.Quote{Offer: market.Level{Price: 200500, Shares: 1500}}},
 		Fade{"ARCA", 1000},
 		Directive("dbk 10k sell 5000@20.05 hidden"),

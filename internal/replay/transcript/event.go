@@ -18,7 +18,7 @@ type Writer interface {
 	Flush() error
 }
 
-// Event is one of the types in this file.
+// Event is one of this package's types that have the method.
 type Event interface {
 	// kind is the "event" field in JSON, or "" for what only people are shown.
 	kind() string
@@ -50,6 +50,8 @@ type Directive string
 // Terms are a Facility order's terms.
 type Terms struct {
 	Order string `json:"order"`
+	// User, here and in other events, is set for an order of a sandbox's client.
+	User string `json:"user,omitzero"`
 	facility.Terms
 }
 
@@ -62,15 +64,17 @@ type Replace Terms
 // Reject is a refused order, replace or cancel.
 type Reject struct {
 	Order string `json:"order"`
+	User  string `json:"user,omitzero"`
 	// Request is "order", "replace" or "cancel".
 	Request string `json:"request"`
 	Reason  string `json:"reason"`
-	Line    int    `json:"line"`
+	Line    int    `json:"line,omitzero"`
 }
 
 // Cancel is the shares of an order that were cancelled or that expired.
 type Cancel struct {
 	Order  string        `json:"order"`
+	User   string        `json:"user,omitzero"`
 	Shares market.Shares `json:"shares"`
 	Reason string        `json:"reason"`
 }
@@ -94,6 +98,7 @@ type Working struct {
 // Leg is shares of an order at one venue.
 type Leg struct {
 	Order  string        `json:"order"`
+	User   string        `json:"user,omitzero"`
 	Side   market.Side   `json:"side"`
 	Venue  market.Venue  `json:"venue"`
 	Shares market.Shares `json:"shares"`

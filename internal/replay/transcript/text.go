@@ -69,7 +69,7 @@ func (w *textWriter) Write(at market.Time, symbol market.Symbol, event Event) {
 
 func followsARound(event Event) bool {
 	switch event.(type) {
-	case Route, Return, Fill, Print, Report:
+	case Route, Return, Fill, Print, Report, Held, Lost:
 		return true
 	}
 	return false
@@ -108,7 +108,7 @@ func rowOf(event Event) row {
 	case Report:
 		return reportRow(e)
 	}
-	return row{verb: event.kind()}
+	return faultRow(event)
 }
 
 func fillRow(e Fill) row {

@@ -28,9 +28,9 @@ func write(t *testing.T, colour bool, events ...Event) string {
 }
 
 func TestColourChangesNoTextOrAlignment(t *testing.T) {
-	terms := Terms{"B1", facility.Terms{Side: market.Buy, Shares: 100_000, Limit: 20 * market.Dollar}}
+	terms := Terms{"B1", "", facility.Terms{Side: market.Buy, Shares: 100_000, Limit: 20 * market.Dollar}}
 	events := []Event{
-		Accept(terms), Round{Number: 1, Lit: &mtv.Lit{}}, Fill{Leg: Leg{"B1", market.Buy, market.NYBX, 500, 20 * market.Dollar}},
+		Accept(terms), Round{Number: 1, Lit: &mtv.Lit{}}, Fill{Leg: Leg{"B1", "", market.Buy, market.NYBX, 500, 20 * market.Dollar}},
 		Reject{Order: "B2"}, End{Resting: 1}, Resting{Terms: terms, Why: "no seller"},
 	}
 	plain, coloured := write(t, false, events...), write(t, true, events...)

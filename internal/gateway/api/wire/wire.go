@@ -28,6 +28,7 @@ const (
 	OutcomeUnknown   engine.Code = "outcome_unknown"
 	SwapFailed       engine.Code = "swap_failed"
 	ReloadFailed     engine.Code = "reload_failed"
+	LineFailed       engine.Code = "line_failed"
 	Internal         engine.Code = "internal"
 )
 
@@ -55,8 +56,9 @@ type Token struct {
 
 // Heartbeat is the server's time and trading day. A stream sends one first, and then every two seconds.
 type Heartbeat struct {
-	Time market.Time `json:"time"`
-	Day  market.Date `json:"day"`
+	Time    market.Time `json:"time"`
+	Day     market.Date `json:"day"`
+	Sandbox *Sandbox    `json:"sandbox,omitempty"` // In a sandbox only, whose streams send five heartbeats a second.
 }
 
 // Session says who is signed in, if anyone is.

@@ -38,7 +38,7 @@ function start(session) {
   if (document.getElementById("desk")) return;
   if (!session.account) return showGate("");
   useSession(session);
-  setClock(session.time);
+  setClock(session);
   byId("gate").hidden = true;
   document.body.append(stamp("desk-template"));
 

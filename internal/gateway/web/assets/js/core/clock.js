@@ -12,14 +12,17 @@ const newYork = new Intl.DateTimeFormat("en-US", {
 });
 
 let skew = 0;
+/** A sandbox's time, which stands still between heartbeats. It is zero for any other server. */
+let scripted = 0;
 
-/** @param {Instant} serverTime */
-export function setClock(serverTime) {
-  skew = Date.parse(serverTime) - Date.now();
+/** @param {API.Heartbeat} heartbeat */
+export function setClock({ time, sandbox }) {
+  skew = Date.parse(time) - Date.now();
+  scripted = sandbox ? Date.parse(time) : 0;
 }
 
 /** The server's time, in milliseconds since the epoch. */
-export const now = () => Date.now() + skew;
+export const now = () => scripted || Date.now() + skew;
 
 /**
  * What New York's clocks show at a time: "2026-01-02T15:04:05".

@@ -17,6 +17,12 @@ export const STREAMED_SYMBOLS = 100;
 const ENDED = "You were signed out: the session was idle, or has ended. Signing out cancels no orders.";
 
 /**
+ * Names the trading day, which in a sandbox starts again with each reset.
+ * @param {API.Heartbeat} heartbeat
+ */
+const dayOf = ({ day, sandbox }) => `${day} ${sandbox?.resets ?? 0}`;
+
+/**
  * Runs until the desk ends.
  * @param {Desk} desk
  */
@@ -30,8 +36,8 @@ export async function follow(desk) {
     try {
       const session = await checkSession(desk);
       if (!session) return;
-      if (session.day !== day) await load(desk);
-      day = session.day;
+      if (dayOf(session) !== day) await load(desk);
+      day = dayOf(session);
       await stream(desk, day, streamed);
     } catch (error) {
       const cause = failure(error);
@@ -117,13 +123,14 @@ async function stream(desk, day, streamed) {
   for await (const { name, data } of events(`events?tape_after=${desk.tape.cursor}${own}`, desk.signal)) {
     switch (name) {
       case "heartbeat":
-        setClock(data.time);
-        if (data.day !== day) return;
+        setClock(data);
+        if (dayOf(data) !== day) return;
         desk.setLink();
         break;
       case "market":
         streamed.add(data.symbol);
         desk.quote(data);
+        if (desk.symbol === "") desk.select(data.symbol);
         break;
       case "print":
         desk.tape.add(data);
