@@ -18,6 +18,7 @@ func subcommands() []*cobra.Command {
 	return []*cobra.Command{
 		newPluginCommand(),
 		newRunCommand(),
+		newTestCommand(),
 		newExamplesCommand(),
 		newDemoCommand(),
 		newSandboxCommand(),

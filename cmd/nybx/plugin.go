@@ -2,8 +2,6 @@ package main
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"runtime"
 
 	"github.com/hashicorp/go-hclog"
@@ -108,11 +106,7 @@ It exits with 1 if any check fails.`,
 		Example: "  nybx plugin check ./my-venue\n  nybx plugin check --trade ./example XYZ",
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			config.Plugin.Path, config.Plugin.Args = args[0], args[1:]
-			// A bare name means the file here if there is one, and otherwise a program on the PATH.
-			if info, err := os.Stat(args[0]); err == nil && !info.IsDir() && filepath.Base(args[0]) == args[0] {
-				config.Plugin.Path = "." + string(filepath.Separator) + args[0]
-			}
+			config.Plugin.Path, config.Plugin.Args = programPath(args[0]), args[1:]
 			if verbose {
 				config.Logger = hclog.New(&hclog.LoggerOptions{Level: hclog.Debug, Output: cmd.ErrOrStderr()})
 			}

@@ -9,9 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
-	"time"
 
-	"github.com/hashicorp/go-hclog"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
@@ -22,10 +20,10 @@ import (
 	"nybx/internal/terms"
 	"nybx/internal/textfile"
 	"nybx/market"
-	"nybx/plugins/host"
 )
 
 type runFlags struct {
+	venueFlags
 	example, quotes, date, until string
 	json                         bool
 }
@@ -42,11 +40,12 @@ clock. FILE or the quote file may be - for standard input. A scenario looks like
   quote ARCA 500@20.00 300@20.05
   order B1 buy 50000@20.05 mtv=20000
   order S1 sell 30000@20.00 peg=mid
+  expect fill B1 30000@20.025
   time 16:00
 
 A CSV has the columns time, id, symbol, side, shares and price, and may have these:
 ` + terms.List(terms.Optional) + `.
-Input that cannot be parsed ends the command with exit code 2.`,
+The exit code is 1 if an expect line fails, and 2 if the input cannot be parsed.`,
 		Example: `  nybx run --example midpoint-then-display-book
   nybx run blocks.nybx --json
   nybx run orders.csv --quotes quotes-2018-01-02.csv.gz --until 16:00`,
@@ -61,6 +60,7 @@ Input that cannot be parsed ends the command with exit code 2.`,
 		},
 		RunE: flags.run,
 	}
+	flags.add(cmd)
 	cmd.Flags().StringVar(&flags.example, "example", "", "play the built-in scenario `NAME`")
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print one JSON event a line")
 	cmd.Flags().StringVar(&flags.quotes, "quotes", "", "take the market from a TAQ quote `FILE`, gzipped or not")
@@ -100,7 +100,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 		defer config.Quotes.Close() //nolint:errcheck // It holds only a temporary file.
 	}
 
-	venues, err := startSimulators(cmd, notes)
+	venues, err := f.start(cmd, notes)
 	if err != nil {
 		return err
 	}
@@ -110,6 +110,9 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 		config.Out = transcript.NewJSON(out)
 	}
 	err = runner.Run(cmd.Context(), config)
+	if unmet, failed := errors.AsType[runner.UnmetError](err); failed {
+		return errors.New(unmet.In(script.Name))
+	}
 	if errors.As(err, new(runner.QuoteFileError)) {
 		return badInput(textfile.Locate(inputName(f.quotes), err))
 	}
@@ -140,6 +143,10 @@ func (f *runFlags) readScenario(cmd *cobra.Command, args []string) (script *scen
 	}
 	if script, err = scenario.Parse(in, options); err != nil {
 		return nil, err
+	}
+	// An example's numbers are for its own market and day.
+	if f.example != "" && (f.quotes != "" || f.date != "") {
+		script.DropExpectations()
 	}
 	if script.Date = cmp.Or(script.Date, options.Date); f.date != "" && script.Date != options.Date {
 		return nil, fmt.Errorf("%s is for %s, but --date says %s", options.Name, script.Date, options.Date)
@@ -190,17 +197,4 @@ func inputName(path string) string {
 func isTerminal(w io.Writer) bool {
 	file, ok := w.(*os.File)
 	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
-}
-
-func startSimulators(cmd *cobra.Command, log io.Writer) (*host.Venues, error) {
-	book, bookErr := host.Builtin(host.DisplayBook)
-	broker, brokerErr := host.Builtin(host.RoutingBroker)
-	if err := cmp.Or(bookErr, brokerErr); err != nil {
-		return nil, err
-	}
-	logger := hclog.New(&hclog.LoggerOptions{Name: "nybx", Level: hclog.Warn, Output: log})
-	// A restart would lose the simulated market and end the run, so a busy machine gets time.
-	return host.Start(cmd.Context(), host.Config{
-		DisplayBook: book, RoutingBroker: broker, Logger: logger, StaleAfter: time.Minute, LegTimeout: time.Minute,
-	})
 }

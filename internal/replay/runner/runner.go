@@ -14,6 +14,7 @@ import (
 	"nybx/dbk"
 	"nybx/facility"
 	"nybx/internal/exchange/engine"
+	"nybx/internal/replay/expect"
 	"nybx/internal/replay/scenario"
 	"nybx/internal/replay/taq"
 	"nybx/internal/replay/transcript"
@@ -51,8 +52,10 @@ type runner struct {
 	Config
 	desk
 	faults
-	day market.Date
-	now market.Time
+	// ledger is Out, as `expect` lines see it.
+	ledger *expect.Ledger
+	day    market.Date
+	now    market.Time
 
 	book   *venue[dbk.Step, dbk.Update]
 	broker *venue[routingbroker.Step, routingbroker.Update]
@@ -97,6 +100,8 @@ type listing struct {
 
 func newRunner(config Config) *runner {
 	r := &runner{Config: config, day: cmp.Or(config.Scenario.Date, ordinaryDay), listings: map[market.Symbol]*listing{}, changed: func() {}}
+	r.ledger = expect.NewLedger(config.Out)
+	r.Out = r.ledger
 	if config.Quotes != nil {
 		r.day = config.Quotes.Date()
 	}
@@ -135,15 +140,22 @@ func (r *runner) run(ctx context.Context) error {
 	if err := r.start(ctx); err != nil {
 		return err
 	}
+	var unmet UnmetError
 	for _, line := range r.Scenario.Lines {
-		if err := cmp.Or(r.play(ctx, line), r.core.Fault()); err != nil {
-			if errors.As(err, new(QuoteFileError)) {
-				return err
-			}
+		var failed UnmetError
+		switch err := cmp.Or(r.play(ctx, line), r.core.Fault()); {
+		case errors.As(err, &failed):
+			unmet = append(unmet, failed...)
+		case errors.As(err, new(QuoteFileError)):
+			return err
+		case err != nil:
 			return fmt.Errorf("line %d: %w", line.Number, err)
 		}
 	}
-	return r.sumUp()
+	if err := r.sumUp(); err != nil || unmet == nil {
+		return err
+	}
+	return unmet
 }
 
 func (r *runner) start(ctx context.Context) error {
@@ -211,6 +223,13 @@ func (r *runner) list(ctx context.Context, l *listing, options []string) error {
 
 func (r *runner) play(ctx context.Context, line scenario.Line) error {
 	r.line = line
+	switch action := line.Action.(type) {
+	case scenario.Expect:
+		return r.check(action.Expectation)
+	case scenario.Select:
+	default:
+		r.ledger.MoveOn()
+	}
 	switch action := line.Action.(type) {
 	case scenario.Advance:
 		return r.advance(ctx, r.day.At(time.Duration(action)))
@@ -322,6 +341,7 @@ func (r *runner) sumUp() error {
 	if market.NYSEHours(r.day) == (market.Session{}) {
 		notes = append(notes, fmt.Sprintf("the Exchange is shut on %s", r.day))
 	}
+	r.Out.Write(r.now, "", transcript.Verdicts{})
 	// Notes follow the transcript.
 	err := r.Out.Flush()
 	for _, note := range notes {

@@ -109,7 +109,7 @@ func (o outcome) events(t *testing.T, kinds string, fields ...string) []string {
 	return found
 }
 
-func expect(t *testing.T, got []string, want ...string) {
+func expectLines(t *testing.T, got []string, want ...string) {
 	t.Helper()
 	if !slices.Equal(got, want) {
 		t.Errorf("got:\n  %s\nwant:\n  %s", strings.Join(got, "\n  "), strings.Join(want, "\n  "))
@@ -195,7 +195,7 @@ const morning = `09:29:00,N,X,20.00,5,20.10,5,R
 
 func TestNYSEsFirstQuoteFromNineThirtyOpensTheSymbol(t *testing.T) {
 	o := play(t, "symbol X\norder B1 buy 1000@20.05\norder S1 sell 1000@20.05\ntime 09:45", morning, false)
-	expect(t, o.events(t, "status print", "status", "price"), "09:30:02 status open", "09:30:02 print 20.05")
+	expectLines(t, o.events(t, "status print", "status", "price"), "09:30:02 status open", "09:30:02 print 20.05")
 }
 
 func TestNothingTradesDuringAHaltInTheQuoteFile(t *testing.T) {
@@ -208,19 +208,19 @@ func TestNothingTradesDuringAHaltInTheQuoteFile(t *testing.T) {
 `
 	for _, lockStep := range []bool{false, true} {
 		o := play(t, "symbol X\ntime 09:45\norder B1 buy 1000@20.05\norder S1 sell 1000@20.05\ntime 10:00", halts, lockStep)
-		expect(t, o.events(t, "status print", "status", "price"), "09:35:00 status open", "09:40:00 status halted", "09:50:00 status open", "09:50:00 print 20.05")
+		expectLines(t, o.events(t, "status print", "status", "price"), "09:35:00 status open", "09:40:00 status halted", "09:50:00 status open", "09:50:00 print 20.05")
 	}
 }
 
 func TestTimePlaysQuotesUpToAndIncludingThatMoment(t *testing.T) {
 	o := play(t, "symbol X\ntime 10:00\norder B1 buy 1000@20.06", morning, false)
-	expect(t, o.events(t, "fill quotes", "shares", "price", "played"), "10:00:00 fill 1000 20.06", "10:00:00 quotes 4")
+	expectLines(t, o.events(t, "fill quotes", "shares", "price", "played"), "10:00:00 fill 1000 20.06", "10:00:00 quotes 4")
 }
 
 func TestExecutionReport(t *testing.T) {
 	// B1 arrives at a midpoint of 20.05 and buys 500 there, 3 cents inside the offer. Then it takes 1,000 at the offer of 20.06.
 	o := play(t, "symbol X\ntime 09:45\norder S1 sell 500@20.05\norder B1 buy 1500@20.06\norder S2 sell 100@21\ntime 11:00", morning, false)
-	expect(t, o.events(t, "execution", "order", "filled", "average_price", "venues", "improvement", "slippage", "seconds_to_first_fill", "seconds_to_fill"),
+	expectLines(t, o.events(t, "execution", "order", "filled", "average_price", "venues", "improvement", "slippage", "seconds_to_first_fill", "seconds_to_fill"),
 		"11:00:00 execution S1 500 20.05 [{venue:NYBX,shares:500,average_price:20.05}] "+
 			"{shares:500,dollars:15,per_share:0.03,basis_points:14.99} {shares:500,dollars:0,per_share:0,basis_points:0} 0 0",
 		"11:00:00 execution B1 1500 20.056667 [{venue:NYSE,shares:1000,average_price:20.06},{venue:NYBX,shares:500,average_price:20.05}] "+
@@ -230,7 +230,7 @@ func TestExecutionReport(t *testing.T) {
 
 func TestNotesSayWhatWasNotUsedAndWhyNothingTraded(t *testing.T) {
 	o := play(t, "symbol Y\norder B1 buy 100@20\nsymbol Z\nsymbol X\ntime 11:00", morning+"10:30,P,Z,1,1,2,1,R\n10:30,P,X,oops,1,2,1,R\n10:31,P,W,1,1,2,1,R", false)
-	expect(t, o.notes,
+	expectLines(t, o.notes,
 		`quotes-20180102: 1 row not used, on line 8: unreadable price: "oops" is not a number`,
 		"quotes-20180102 has no usable quote for Y up to 11:00:00.000; its other symbols include W",
 		"Z never opened: quotes-20180102 has no NYSE quote for it from 09:30 to 11:00:00.000")
@@ -259,7 +259,7 @@ order S1 sell 1000@20.05
 replace B2 shares=700
 order B3 buy 100@20.00001
 time 14:00`, "", false)
-	expect(t, o.events(t, "print cancel reject", "order", "shares"),
+	expectLines(t, o.events(t, "print cancel reject", "order", "shares"),
 		"09:00:00 reject B3", "09:30:00 print 1000", "11:15:00 cancel B1 1000", "13:00:00 cancel b2 700")
 }
 

@@ -84,7 +84,7 @@ func split(line string) []string {
 	return words
 }
 
-var ownVerbs = []string{"order", "replace", "cancel", "quote", "fade", "time", "date"}
+var ownVerbs = []string{"order", "replace", "cancel", "quote", "fade", "time", "date", "expect"}
 
 func (p *parser) parse(verb string, args []string, number int) (err error) {
 	var action Action
@@ -103,6 +103,8 @@ func (p *parser) parse(verb string, args []string, number int) (err error) {
 		action, err = p.cancel(args)
 	case "quote":
 		action, err = p.quote(args)
+	case "expect":
+		action, err = p.expectation(args)
 	case "fade":
 		action, err = p.fade(args)
 	default:

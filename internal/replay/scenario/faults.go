@@ -53,7 +53,9 @@ var faultVerbs = []string{"hold", "release", "lose", "bust", "feed", string(Disc
 
 // NeedsSymbol reports whether an action concerns one symbol, which its line then has.
 func NeedsSymbol(action Action) bool {
-	switch action.(type) {
+	switch action := action.(type) {
+	case Expect:
+		return action.NeedsSymbol()
 	case Advance, Feed, SessionFault:
 		return false
 	}

@@ -35,6 +35,8 @@ var errTooLong = fmt.Errorf("the file has more than the limit of %s directives o
 
 // Scenario is a parsed file.
 type Scenario struct {
+	// Name is the file's, for messages.
+	Name string
 	// Title is the comment on the first line, if there is one.
 	Title string
 	// Date is zero unless the file names its day.
@@ -163,7 +165,7 @@ func Parse(r io.Reader, options Options) (*Scenario, error) {
 	if len(faults) > 0 {
 		return nil, locate(options.Name, faults)
 	}
-	if !utf8.Valid(text) {
+	if scenario.Name = options.Name; !utf8.Valid(text) {
 		scenario.noteGuessedID(options.Name)
 	}
 	return scenario, nil

@@ -23,6 +23,8 @@ type textWriter struct {
 	last    Event
 	// rests says that orders were open at the end.
 	rests bool
+	// expected counts the `expect` lines, and failed those that did not hold.
+	expected, failed int
 }
 
 // NewText returns a Writer of the transcript for people.
@@ -51,6 +53,10 @@ func (w *textWriter) Write(at market.Time, symbol market.Symbol, event Event) {
 		if asked, ok := last.(Directive); !ok || strings.Contains(string(asked), " ") {
 			w.row(row{style: yellow, verb: "status", name: string(market.NYSE), remark: e.Status})
 		}
+	case Expect:
+		w.expect(e)
+	case Verdicts:
+		w.verdicts()
 	case End:
 		w.end(e)
 	case Resting:
