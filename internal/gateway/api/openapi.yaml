@@ -22,6 +22,8 @@ tags:
     description: Public data, for anyone who is signed in.
   - name: admin
     description: For operators. Every action, refused or not, and every look at orders goes into the audit trail.
+  - name: sandbox
+    description: For operators, and served by `nybx sandbox` only.
 paths:
   /admin/audit:
     get:
@@ -458,6 +460,29 @@ paths:
           description: Reports is a page of reports.
           content: {application/json: {schema: {$ref: '#/components/schemas/Reports'}}}
         default: {$ref: '#/components/responses/Error'}
+  /sandbox/play:
+    post:
+      requestBody: {content: {text/plain: {schema: {type: string}}}}
+      operationId: playScenario
+      tags: [sandbox]
+      summary: Play scenario lines
+      description: 'The answer comes once all has settled: legs back, reports sent. An empty body only waits for that. A line that cannot be parsed refuses the whole body. With `line_failed`, the lines before the one named have been played.'
+      responses:
+        "200":
+          description: Played is what has happened in a sandbox since its last such answer, clients' doings included.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Played'}}}
+        default: {$ref: '#/components/responses/Error'}
+  /sandbox/reset:
+    post:
+      operationId: resetSandbox
+      tags: [sandbox]
+      summary: Return to the opening state
+      description: Orders and their ids are forgotten. Sign-ins and FIX sessions go on.
+      responses:
+        "200":
+          description: Played is what has happened in a sandbox since its last such answer, clients' doings included.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Played'}}}
+        default: {$ref: '#/components/responses/Error'}
   /session:
     get:
       security: [{}, {token: []}, {cookie: []}]
@@ -534,7 +559,7 @@ components:
     pegs: {name: pegs, in: query, schema: {type: boolean}, description: Also send the working prices of one's pegs when they change.}
   responses:
     Error:
-      description: A refusal. With any code but `outcome_unknown` and `internal`, the request has had no effect.
+      description: A refusal. With any code but `outcome_unknown`, `line_failed` and `internal`, the request has had no effect.
       content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
   schemas:
     Acknowledgement:
@@ -594,7 +619,7 @@ components:
     Code:
       type: string
       description: Code is the kind of a Refusal, for programs.
-      enum: [too_large, unauthorized, method_not_allowed, throttled, unknown_cursor, other_partition, not_leader, store_away, stopping, busy, outcome_unknown, swap_failed, reload_failed, internal, invalid, unknown_symbol, unknown_order, duplicate_id, closed, too_late, already_pending, over_limit, forbidden, not_found, trading_held]
+      enum: [too_large, unauthorized, method_not_allowed, throttled, unknown_cursor, other_partition, not_leader, store_away, stopping, busy, outcome_unknown, swap_failed, reload_failed, line_failed, internal, invalid, unknown_symbol, unknown_order, duplicate_id, closed, too_late, already_pending, over_limit, forbidden, not_found, trading_held]
     Credentials:
       type: object
       description: Credentials sign a user in.
@@ -683,6 +708,7 @@ components:
       properties:
         time: {$ref: '#/components/schemas/Time'}
         day: {$ref: '#/components/schemas/Date'}
+        sandbox: {allOf: [{$ref: '#/components/schemas/Sandbox'}], description: 'In a sandbox only, whose streams send five heartbeats a second.'}
       required: [time, day]
     Hours:
       type: object
@@ -835,6 +861,13 @@ components:
       properties:
         pegs: {type: array, items: {$ref: '#/components/schemas/WorkingPrice'}}
       required: [pegs]
+    Played:
+      type: object
+      description: Played is what has happened in a sandbox since its last such answer, clients' doings included.
+      properties:
+        events: {type: array, items: {$ref: '#/components/schemas/ScenarioEvent'}}
+        dropped: {type: integer, description: 'How many older events are left out, if there were more than 100,000.'}
+      required: [events]
     Plugin:
       type: object
       description: Plugin describes what fills one role.
@@ -954,12 +987,20 @@ components:
       type: string
       description: STP is a mode of self-trade prevention. It acts when an order is accepted or replaced, if its working price meets that of open contra orders of its group.
       enum: [skip, newest, oldest, both]
+    Sandbox:
+      type: object
+      description: Sandbox tells a page that the clock stands still until a script moves it.
+      properties:
+        resets: {type: integer, description: 'When it changes, all orders, prints and cursors have been forgotten.'}
+      required: [resets]
+    ScenarioEvent: {type: object, description: An event as `nybx run --json` prints it.}
     Session:
       type: object
       description: Session says who is signed in, if anyone is.
       properties:
         time: {$ref: '#/components/schemas/Time'}
         day: {$ref: '#/components/schemas/Date'}
+        sandbox: {allOf: [{$ref: '#/components/schemas/Sandbox'}], description: 'In a sandbox only, whose streams send five heartbeats a second.'}
         hours: {allOf: [{$ref: '#/components/schemas/Hours'}], description: Absent on a day with no trading.}
         account: {allOf: [{$ref: '#/components/schemas/User'}], description: Absent if nobody is signed in.}
         expires: {$ref: '#/components/schemas/Time'}

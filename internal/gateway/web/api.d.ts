@@ -55,7 +55,7 @@ declare namespace API {
   type Cause = "ioc" | "self_trade";
 
   /** Code is the kind of a Refusal, for programs. */
-  type Code = "too_large" | "unauthorized" | "method_not_allowed" | "throttled" | "unknown_cursor" | "other_partition" | "not_leader" | "store_away" | "stopping" | "busy" | "outcome_unknown" | "swap_failed" | "reload_failed" | "internal" | "invalid" | "unknown_symbol" | "unknown_order" | "duplicate_id" | "closed" | "too_late" | "already_pending" | "over_limit" | "forbidden" | "not_found" | "trading_held";
+  type Code = "too_large" | "unauthorized" | "method_not_allowed" | "throttled" | "unknown_cursor" | "other_partition" | "not_leader" | "store_away" | "stopping" | "busy" | "outcome_unknown" | "swap_failed" | "reload_failed" | "line_failed" | "internal" | "invalid" | "unknown_symbol" | "unknown_order" | "duplicate_id" | "closed" | "too_late" | "already_pending" | "over_limit" | "forbidden" | "not_found" | "trading_held";
 
   /** Credentials sign a user in. */
   interface Credentials {
@@ -170,6 +170,8 @@ declare namespace API {
   interface Heartbeat {
     time: Time;
     day: Date;
+    /** In a sandbox only, whose streams send five heartbeats a second. */
+    sandbox?: Sandbox;
   }
 
   /** Hours are those of one trading day. */
@@ -339,6 +341,13 @@ declare namespace API {
     pegs: WorkingPrice[];
   }
 
+  /** Played is what has happened in a sandbox since its last such answer, clients' doings included. */
+  interface Played {
+    events: ScenarioEvent[];
+    /** How many older events are left out, if there were more than 100,000. */
+    dropped?: number;
+  }
+
   /** Plugin describes what fills one role. */
   interface Plugin {
     role: PluginRole;
@@ -486,10 +495,21 @@ declare namespace API {
   /** STP is a mode of self-trade prevention. It acts when an order is accepted or replaced, if its working price meets that of open contra orders of its group. */
   type STP = "skip" | "newest" | "oldest" | "both";
 
+  /** Sandbox tells a page that the clock stands still until a script moves it. */
+  interface Sandbox {
+    /** When it changes, all orders, prints and cursors have been forgotten. */
+    resets: number;
+  }
+
+  /** An event as `nybx run --json` prints it. */
+  type ScenarioEvent = Record<string, >;
+
   /** Session says who is signed in, if anyone is. */
   interface Session {
     time: Time;
     day: Date;
+    /** In a sandbox only, whose streams send five heartbeats a second. */
+    sandbox?: Sandbox;
     /** Absent on a day with no trading. */
     hours?: Hours;
     /** Absent if nobody is signed in. */
