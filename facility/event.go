@@ -104,13 +104,14 @@ type Event struct {
 
 // emit appends an event and returns it for the caller to complete.
 func (f *Facility) emit(kind Kind, id OrderID, request RequestID) *Event {
+	last := len(f.events)
 	f.events = append(f.events, Event{})
-	e := &f.events[len(f.events)-1]
+	e := &f.events[last]
 	e.Kind, e.Order, e.Request = kind, id, request
 	return e
 }
 
-// emitState is emit for an order that the Facility holds. Call it after the order has changed.
+// emitState is emit for an order that may have legs out. Call it after the order has changed.
 func (f *Facility) emitState(kind Kind, o *order, request RequestID) *Event {
 	e := f.emit(kind, o.ID, request)
 	e.MTV = o.MTV

@@ -123,11 +123,8 @@ func (f *Facility) begin(now market.Time) {
 }
 
 func (f *Facility) finish() []Event {
-	if f.unsettled {
-		f.settle()
-	}
-	if len(f.immediate) > 0 && f.awaited == 0 {
-		f.cancelImmediate()
+	if f.unsettled || len(f.immediate) > 0 {
+		f.conclude()
 	}
 	return f.events
 }
@@ -143,10 +140,11 @@ func (f *Facility) queue(side market.Side) *queue {
 func (f *Facility) arrive(o *order, kind Kind, request RequestID) {
 	f.ticks++
 	o.Entered = f.ticks
-	f.emitState(kind, o, request).Entered = o.Entered
-	f.insert(o)
+	e := f.emit(kind, o.ID, request)
+	e.Entered, e.MTV = o.Entered, o.MTV
+	price := f.insert(o)
 	// An order that meets nothing cannot make a round valid.
-	if price := o.workingPrice(); price != 0 && f.meets(o.Side, price) {
+	if price != 0 && f.meets(o.Side, price) {
 		f.arrived, f.unsettled = o.ID, true
 	}
 	if o.STP != STPSkip {
@@ -154,15 +152,16 @@ func (f *Facility) arrive(o *order, kind Kind, request RequestID) {
 	}
 }
 
-func (f *Facility) insert(o *order) {
+// insert returns the order's working price.
+func (f *Facility) insert(o *order) market.Price {
 	if o.Group != "" {
 		f.groups.join(o)
 	}
 	if o.IOC {
 		f.immediate = append(f.immediate, o.ID)
 	}
-	f.queue(o.Side).insert(o)
 	f.expiries.add(o)
+	return f.queue(o.Side).insert(o)
 }
 
 func (f *Facility) withdraw(o *order) {
@@ -176,15 +175,15 @@ func (f *Facility) withdraw(o *order) {
 }
 
 func (f *Facility) cancel(o *order, kind Kind, request RequestID) {
-	f.emitState(kind, o, request).Shares = o.Left()
+	e := f.emit(kind, o.ID, request)
+	e.Shares, e.MTV = o.Left(), o.MTV
 	f.drop(o)
 }
 
 // cancelFor cancels an order that nobody has asked to cancel.
 func (f *Facility) cancelFor(o *order, cause Cause) {
-	e := f.emitState(Cancelled, o, 0)
-	e.Shares, e.Cause = o.Left(), cause
-	f.drop(o)
+	f.cancel(o, Cancelled, 0)
+	f.events[len(f.events)-1].Cause = cause
 }
 
 func (f *Facility) drop(o *order) {

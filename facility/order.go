@@ -184,6 +184,8 @@ func (t *Terms) CheckWith(now market.Time, sizes Sizes) error {
 		return refuse("price", "the price must be above zero and at most "+market.MaxPrice.String())
 	case !t.Limit.OnGrid():
 		return refuse("price", "the price "+t.Limit.String()+" is not a multiple of $"+t.Limit.Increment().String())
+	case t.MTV == 0 && t.Peg == NoPeg && t.Offset == 0 && t.Expiry == 0 && !t.Each && t.STP == STPSkip:
+		return nil // Every later check concerns one of these terms.
 	case t.MTV < 0:
 		return refuse("mtv", "the MTV cannot be negative")
 	case t.MTV > t.Shares:

@@ -13,18 +13,26 @@ type queue struct {
 	basis *basis
 	// subqueues holds one for each kind of order seen so far: at most 48.
 	subqueues []*subqueue
-	count     int
+	// plain is that of the limit orders with no MTV, once there has been one.
+	plain *subqueue
+	count int
 	// best is the best working price, or zero if no order works.
 	best market.Price
 
 	walk
 }
 
-func (q *queue) insert(o *order) {
+// insert returns the order's working price.
+func (q *queue) insert(o *order) market.Price {
 	q.count++
-	s := q.subqueueFor(kind{o.Offset, o.Peg, o.MTV > 0, o.Each, o.Side == market.SellShort})
+	s := q.plain
+	if s == nil || o.Peg != NoPeg || o.MTV > 0 || o.Side == market.SellShort {
+		s = q.subqueueFor(kind{o.Offset, o.Peg, o.MTV > 0, o.Each, o.Side == market.SellShort})
+	}
 	s.insert(o)
-	q.offer(s.workingPrice(o.Limit))
+	price := s.workingPrice(o.Limit)
+	q.offer(price)
+	return price
 }
 
 func (q *queue) offer(price market.Price) {
@@ -49,14 +57,21 @@ func (q *queue) subqueueFor(k kind) *subqueue {
 	s := &subqueue{kind: k, queue: q, side: q.side}
 	s.setPrice(s.priceOn(q.basis))
 	q.subqueues = append(q.subqueues, s)
+	if k == (kind{}) {
+		q.plain = s
+	}
 	return s
 }
 
 func (q *queue) remove(o *order) {
 	q.count--
 	from := o.level
-	emptied := from.subqueue.remove(o)
-	if emptied && from.subqueue.workingPrice(from.limit) == q.best {
+	from.unlink(o)
+	if from.head != nil {
+		return
+	}
+	from.subqueue.remove(from)
+	if from.subqueue.workingPrice(from.limit) == q.best {
 		q.findBest()
 	}
 }

@@ -6,6 +6,16 @@ import (
 	"nybx/mtv"
 )
 
+// conclude does what follows an input's own change, in the order that the rules give.
+func (f *Facility) conclude() {
+	if f.unsettled {
+		f.settle()
+	}
+	if len(f.immediate) > 0 && f.awaited == 0 {
+		f.cancelImmediate()
+	}
+}
+
 // settle reprices the orders and plays rounds until none is valid or one has legs out.
 func (f *Facility) settle() {
 	if !f.mayReprice() {
@@ -80,7 +90,10 @@ func (f *Facility) snapshot() mtv.Snapshot {
 
 // meets reports whether an order at this price reaches a dark order or the Display Book.
 func (f *Facility) meets(side market.Side, price market.Price) bool {
-	return reaches(side, price, f.queue(side.Opposite()).Best()) || reaches(side, price, f.lit.bookBest(side.Opposite()))
+	if side == market.Buy {
+		return reaches(market.Buy, price, f.sells.best) || reaches(market.Buy, price, f.lit.bookBest(market.Sell))
+	}
+	return price <= max(f.buys.best, f.lit.bookBest(market.Buy))
 }
 
 func reaches(side market.Side, price, contra market.Price) bool {
@@ -129,8 +142,9 @@ func (f *Facility) play(round *mtv.Round) {
 		buy, sell := f.orders.find(trade.Buy), f.orders.find(trade.Sell)
 		f.fill(buy, trade.Shares)
 		f.fill(sell, trade.Shares)
-		e := f.emitState(Traded, buy, 0)
-		e.Contra, e.ContraMTV, e.Shares, e.Price, e.First = sell.ID, sell.MTV, trade.Shares, trade.Price, market.Buy
+		e := f.emit(Traded, buy.ID, 0)
+		e.Contra, e.MTV, e.ContraMTV = sell.ID, buy.MTV, sell.MTV
+		e.Shares, e.Price, e.First = trade.Shares, trade.Price, market.Buy
 		if sell.Entered < buy.Entered {
 			e.First = market.Sell
 		}

@@ -204,6 +204,13 @@ func (s *subqueue) slot(limit market.Price) **level {
 // search returns where a level with this limit is or belongs.
 func (s *subqueue) search(limit market.Price) int {
 	lo, hi := 0, len(s.levels)
+	// Most levels come and go at the top.
+	switch {
+	case limit == s.top:
+		return hi - 1
+	case s.side.Better(limit, s.top):
+		return hi
+	}
 	for lo < hi {
 		if mid := (lo + hi) / 2; s.side.Better(limit, s.levels[mid].limit) {
 			lo = mid + 1
@@ -237,13 +244,8 @@ func (s *subqueue) newLevel(limit market.Price) *level {
 	return reused
 }
 
-// remove reports whether the order was the last of its level.
-func (s *subqueue) remove(o *order) bool {
-	from := o.level
-	from.unlink(o)
-	if from.head != nil {
-		return false
-	}
+// remove takes out a level that has become empty.
+func (s *subqueue) remove(from *level) {
 	if slot := s.slot(from.limit); *slot == from {
 		*slot = nil
 	}
@@ -254,5 +256,4 @@ func (s *subqueue) remove(o *order) bool {
 	if len(s.levels) > 0 {
 		s.top = s.levels[len(s.levels)-1].limit
 	}
-	return true
 }
