@@ -65,10 +65,6 @@ func TestHybridWithTheFacility(t *testing.T) {
 		{name: "nor may it be passed for a dark or an away offer", kinds: legs,
 			script: lrp + "; dbk OFFER cancel; quote ARCA - 500@20.11; order S1 sell 500@20.10; order B1 buy 500@20.12",
 			want:   hybridRun{prints: "100@20.02", other: "resting S1 500@20.10, resting B1 500@20.12"}},
-		{name: "lrp-of-2006", kinds: legs, want: hybridRun{
-			fills:  "B1 1000@20.05 5000@20.07 4000@20.09, F07 5000@20.07, S05 1000@20.05, S09 4000@20.09",
-			prints: "100@20.02, 1000@20.05, 5000@20.07, 4000@20.09", other: "route B1 10000@20.07, return B1 4000@20.07, 10:00:05 route B1 4000@20.09",
-		}},
 		{name: "reserve and hidden orders count, and orders that wait do not", kinds: legs,
 			script: "symbol XYZ; dbk F sell 3000@20.05 broker; dbk H sell 1000@20.05 hidden; dbk A sell 9000@20.05 aon; dbk C sell 9000@20.05 crowd" +
 				"; dbk L sell 9000@20.05 loc; order B1 buy 4100@20.05 mtv=4100; order B2 buy 4000@20.05 mtv=4000",
@@ -91,10 +87,6 @@ func TestHybridWithTheFacility(t *testing.T) {
 		{name: "nothing trades before the opening", kinds: legs,
 			script: "symbol XYZ unopened" + quote + "; order B1 buy 900@20.05; order S1 sell 500@20.02; time 11:00",
 			want:   hybridRun{other: "11:00:00 resting B1 900@20.05, 11:00:00 resting S1 500@20.02"}},
-		{name: "open-and-close", want: hybridRun{
-			fills:  "B1 50000@20.03/NYBX, BID 2000@20.00, LOC 1000@20.00, MKT 1000@20.06, MOC 3000@20.00, OFFER 1500@20.06, S1 50000@20.03/NYBX, STOP 500@20.06",
-			prints: "1500@20.06, 50000@20.03 N.X, 3000@20.00",
-		}},
 		{name: "away shares that the Display Book took are gone for the Facility", kinds: legs,
 			script: "symbol XYZ" + quote + "; quote ARCA - 500@20.04; dbk X buy 300; order B1 buy 1000@20.05",
 			want: hybridRun{

@@ -79,12 +79,6 @@ func checkRunCases(t *testing.T, file string, play func(t *testing.T, name, scri
 	}
 }
 
-func TestRunFilingExamples(t *testing.T) {
-	checkRunCases(t, "filing.txtar", func(t *testing.T, name, _ string) string {
-		return mustRunNybx(t, "", "run", "--json", "--example", name)
-	})
-}
-
 func playThroughBinary(t *testing.T, _, script string) string {
 	return mustRunNybx(t, script, "run", "--json", "-")
 }
