@@ -114,6 +114,19 @@ groups:
         annotations:
           summary: "The {{ $labels.role }} plugin on {{ $labels.instance }} keeps failing. Swap it."
 
+      - alert: NybxPluginConditionDown
+        expr: nybx_plugin_conditions_down > 0
+        for: 15s
+        labels: {severity: critical}
+        annotations:
+          summary: "A part of the {{ $labels.role }} plugin on {{ $labels.instance }}, such as a FIX session, is down. Run nybx admin status."
+
+      - alert: NybxPluginNotice
+        expr: time() - nybx_plugin_last_notice_timestamp_seconds < 3600 and nybx_plugin_last_notice_timestamp_seconds > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "The {{ $labels.role }} plugin on {{ $labels.instance }} has a notice, such as a late bust. Run nybx admin status."
+
       - alert: NybxMarketDataStale
         expr: nybx_symbols{state="stale"} > 0
         for: 1m

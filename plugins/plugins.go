@@ -71,7 +71,7 @@ func ServeDisplayBook(open func(Env, dbk.AwayMarkets) (dbk.Book, error)) error {
 		if simulator, ok := book.(dbk.Simulator); ok {
 			v.play, v.resetter = player(simulator.Play, wire.BookSteps), resetterOf(book)
 		}
-		return v, nil
+		return v.withOptions(book), nil
 	})
 }
 
@@ -87,7 +87,7 @@ func ServeRoutingBroker(open func(Env, dbk.Executor) (routingbroker.Broker, erro
 		if simulator, ok := broker.(routingbroker.Simulator); ok {
 			v.play, v.resetter = player(simulator.Play, wire.BrokerSteps), resetterOf(broker)
 		}
-		return v, nil
+		return v.withOptions(broker), nil
 	})
 }
 

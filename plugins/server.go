@@ -12,6 +12,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/go-plugin"
 	"google.golang.org/grpc/connectivity"
+	"google.golang.org/protobuf/proto"
 
 	"nybx/market"
 	"nybx/plugins/internal/pb"
@@ -28,6 +29,9 @@ type venue struct {
 	resetter Resetter
 	// record is empty unless the venue is a RecordKeeper.
 	record string
+	// These are nil unless the venue is one.
+	monitor   Monitor
+	exclusive Exclusive
 }
 
 type (
@@ -104,7 +108,7 @@ func (s *server) Open(ctx context.Context, request *pb.OpenRequest) (*pb.OpenRep
 		}
 	}
 	s.venue.Store(v)
-	return &pb.OpenReply{Role: s.role, Simulator: v.play != nil, Resetter: v.resetter != nil, Record: v.record}, nil
+	return &pb.OpenReply{Role: s.role, Simulator: v.play != nil, Resetter: v.resetter != nil, Record: v.record, Exclusive: v.exclusive != nil}, nil
 }
 
 func (s *server) Watch(_ *pb.WatchRequest, stream pb.Venue_WatchServer) error {
@@ -123,13 +127,20 @@ func (s *server) Watch(_ *pb.WatchRequest, stream pb.Venue_WatchServer) error {
 	go func() { ended <- v.watch(stream.Context(), send) }()
 	heartbeat := time.NewTicker(wire.Heartbeat)
 	defer heartbeat.Stop()
+	var told *pb.Monitoring
 	for {
 		select {
 		case err := <-ended:
 			return err
 		case <-heartbeat.C:
+			message := new(pb.Updates)
+			if v.monitor != nil {
+				if now := monitoring(v.monitor); !proto.Equal(now, told) {
+					message.Monitoring, told = now, now
+				}
+			}
 			// A failed send ends the stream's context, and with it the watch.
-			_ = send(new(pb.Updates))
+			_ = send(message)
 		}
 	}
 }

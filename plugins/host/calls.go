@@ -38,6 +38,11 @@ func (s *slot[U]) Watch(ctx context.Context, publish func([]U) error) error {
 	if err != nil {
 		return err
 	}
+	ctx, standBy := context.WithCancel(ctx)
+	defer standBy()
+	if err := in.activate(ctx, s.legTimeout); err != nil {
+		return err
+	}
 	return in.updates.Watch(ctx, func(updates []U) error {
 		for i := range updates {
 			*s.stream.seq(&updates[i]) += in.base

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -27,6 +28,8 @@ type connection struct {
 
 	venue     pb.VenueClient
 	simulator bool
+	exclusive bool
+	monitored atomic.Pointer[pb.Monitoring]
 	resetter  bool
 	record    *record
 
@@ -83,7 +86,7 @@ func (c *connection) open(spec Spec, request *pb.OpenRequest, peer pb.PeerServer
 	case reply.GetRole() != request.GetRole():
 		return ErrWrongRole
 	}
-	c.simulator, c.resetter = reply.GetSimulator(), reply.GetResetter()
+	c.simulator, c.resetter, c.exclusive = reply.GetSimulator(), reply.GetResetter(), reply.GetExclusive()
 	if err := c.record.identify(reply.GetRecord(), c.process.cmd.Path, spec.Args); err != nil {
 		return err
 	}

@@ -164,7 +164,7 @@ type supervised interface {
 // Watch returns an error when the plugin fails or is swapped, after the last of its updates. Called again,
 // it waits for a healthy plugin, whose snapshot replaces all that came before. A snapshot always reaches
 // every Seq handed out so far: if need be, it holds one empty update to carry the number.
-// Other calls fail at once while the plugin is down.
+// Other calls fail at once while the plugin is down. A plugins.Exclusive is active only while it is watched.
 func (v *Venues) Book() dbk.Simulator { return v.book }
 
 // Broker returns the Routing Broker, on the same terms as Book. Its Route and Inquire go to

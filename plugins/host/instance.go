@@ -70,6 +70,7 @@ func (in *instance[U]) follow() error {
 			break
 		}
 		in.heard.Store(true)
+		in.monitor(message.GetMonitoring())
 		if err := in.receive(message.GetBatch(), inSnapshot); err != nil {
 			return fmt.Errorf("it sent a bad update: %w", err)
 		}

@@ -137,6 +137,7 @@ func collectCore(n *node.Node, out chan<- prometheus.Metric) {
 	out <- prometheus.MustNewConstMetric(clockAhead, prometheus.GaugeValue, status.ClockAhead.Seconds())
 	for _, p := range status.Plugins {
 		out <- flag(recordUp, p.RecordError == "", string(p.Role))
+		collectMonitoring(p, out)
 	}
 	if status.Epoch == nil {
 		return

@@ -14,6 +14,7 @@ import (
 	"nybx/internal/exchange/engine"
 	"nybx/internal/exchange/store"
 	"nybx/market"
+	plugin "nybx/plugins"
 	"nybx/plugins/host"
 )
 
@@ -30,7 +31,9 @@ var ErrUnknownPlugin = errors.New("only plugins named in the config may be chose
 // PluginStatus is the plugin in one role, and the names of all that may fill it.
 type PluginStatus struct {
 	host.Health
-	Choices []string `json:"choices"`
+	Choices    []string           `json:"choices"`
+	Conditions []plugin.Condition `json:"conditions,omitempty"`
+	Notices    []plugin.Notice    `json:"notices,omitempty"`
 }
 
 // plugins is the running pair, and what may replace them.
@@ -51,14 +54,14 @@ var roles = []host.Role{host.DisplayBook, host.RoutingBroker}
 func specsOf(c config.Plugins) (specs map[host.Role][]host.Spec, err error) {
 	specs = map[host.Role][]host.Spec{}
 	for role, listed := range map[host.Role][]config.Plugin{host.DisplayBook: c.DisplayBook, host.RoutingBroker: c.Broker} {
-		for _, plugin := range listed {
-			spec := host.Spec{Path: string(plugin.Path), Args: plugin.Args}
-			if plugin.Builtin {
-				if spec, err = host.Builtin(role, plugin.Args...); err != nil {
+		for _, each := range listed {
+			spec := host.Spec{Path: string(each.Path), Args: each.Args}
+			if each.Builtin {
+				if spec, err = host.Builtin(role, each.Args...); err != nil {
 					return nil, err
 				}
 			}
-			spec.Name, spec.SHA256 = plugin.Name, plugin.SHA256
+			spec.Name, spec.SHA256 = each.Name, each.SHA256
 			specs[role] = append(specs[role], spec)
 		}
 	}
@@ -108,7 +111,8 @@ func (p *plugins) choices(role host.Role) []string {
 func (p *plugins) status() []PluginStatus {
 	var all []PluginStatus
 	for _, health := range p.venues.Health() {
-		all = append(all, PluginStatus{health, p.choices(health.Role)})
+		conditions, notices := p.venues.Monitoring(health.Role)
+		all = append(all, PluginStatus{health, p.choices(health.Role), conditions, notices})
 	}
 	return all
 }

@@ -65,7 +65,7 @@ func (c *call) status() wire.Status {
 		Plugins: convert(n.Plugins, func(p node.PluginStatus) wire.Plugin {
 			return wire.Plugin{
 				Role: p.Role, Name: p.Name, State: p.State, PID: p.PID, Restarts: p.Restarts,
-				LastError: p.LastError, RecordError: p.RecordError, Choices: p.Choices,
+				LastError: p.LastError, RecordError: p.RecordError, Choices: p.Choices, Conditions: p.Conditions, Notices: p.Notices,
 			}
 		}),
 	}

@@ -5,6 +5,7 @@ import (
 	"io"
 	"strconv"
 	"strings"
+	"time"
 
 	"nybx/internal/exchange/engine"
 	"nybx/internal/gateway/api/wire"
@@ -45,6 +46,16 @@ func PrintStatus(w io.Writer, s wire.Status) {
 	}
 	for _, p := range s.Plugins {
 		line("Problem", when(p.RecordError != "", fmt.Sprintf("the %s cannot write its record of legs: %s", p.Role, p.RecordError)))
+		for _, c := range p.Conditions {
+			state := "DOWN"
+			if c.Up {
+				state = "up"
+			}
+			line("Condition", joined(fmt.Sprintf("%s: %s is %s", p.Role, c.Name, state), c.Detail))
+		}
+		for _, n := range p.Notices {
+			line("Notice", fmt.Sprintf("%s, %s: %s", p.Role, n.Time.NewYork().Format(time.DateTime), n.Text))
+		}
 	}
 	t := newTable("ROLE", "PLUGIN", "STATE", ">PID", ">RESTARTS", "CHOICES", "LAST ERROR")
 	for _, p := range s.Plugins {

@@ -112,7 +112,7 @@ func (m *Market) note(err error, reset func()) {
 func follow[U any](ctx context.Context, watch func(context.Context, func([]U) error) error, take func(updates []U, snapshot bool)) {
 	for more := true; more; more = wait.For(ctx, beat) {
 		snapshot := true
-		_ = watch(ctx, func(updates []U) error { // Whatever ended the watch, the cure is a new one.
+		_ = watch(host.Passively(ctx), func(updates []U) error { // Whatever ended the watch, the cure is a new one.
 			take(updates, snapshot)
 			snapshot = false
 			return nil

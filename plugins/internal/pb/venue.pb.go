@@ -94,7 +94,9 @@ type OpenReply struct {
 	// gives the same name is believed about this one's legs. At most 256 bytes.
 	Record string `protobuf:"bytes,3,opt,name=record,proto3" json:"record,omitempty"`
 	// The simulator understands Batch.start_over.
-	Resetter      bool `protobuf:"varint,4,opt,name=resetter,proto3" json:"resetter,omitempty"`
+	Resetter bool `protobuf:"varint,4,opt,name=resetter,proto3" json:"resetter,omitempty"`
+	// Set by a plugin that needs something that only one process may have, such as a FIX session. See Activate.
+	Exclusive     bool `protobuf:"varint,5,opt,name=exclusive,proto3" json:"exclusive,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -157,6 +159,94 @@ func (x *OpenReply) GetResetter() bool {
 	return false
 }
 
+func (x *OpenReply) GetExclusive() bool {
+	if x != nil {
+		return x.Exclusive
+	}
+	return false
+}
+
+type ActivateRequest struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ActivateRequest) Reset() {
+	*x = ActivateRequest{}
+	mi := &file_venue_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ActivateRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ActivateRequest) ProtoMessage() {}
+
+func (x *ActivateRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_venue_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ActivateRequest.ProtoReflect.Descriptor instead.
+func (*ActivateRequest) Descriptor() ([]byte, []int) {
+	return file_venue_proto_rawDescGZIP(), []int{2}
+}
+
+type ActivateReply struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// An update, already published, that is fit to trade on.
+	Seq           uint64 `protobuf:"varint,1,opt,name=seq,proto3" json:"seq,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ActivateReply) Reset() {
+	*x = ActivateReply{}
+	mi := &file_venue_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ActivateReply) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ActivateReply) ProtoMessage() {}
+
+func (x *ActivateReply) ProtoReflect() protoreflect.Message {
+	mi := &file_venue_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ActivateReply.ProtoReflect.Descriptor instead.
+func (*ActivateReply) Descriptor() ([]byte, []int) {
+	return file_venue_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *ActivateReply) GetSeq() uint64 {
+	if x != nil {
+		return x.Seq
+	}
+	return 0
+}
+
 type WatchRequest struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -165,7 +255,7 @@ type WatchRequest struct {
 
 func (x *WatchRequest) Reset() {
 	*x = WatchRequest{}
-	mi := &file_venue_proto_msgTypes[2]
+	mi := &file_venue_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -177,7 +267,7 @@ func (x *WatchRequest) String() string {
 func (*WatchRequest) ProtoMessage() {}
 
 func (x *WatchRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_venue_proto_msgTypes[2]
+	mi := &file_venue_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -190,7 +280,7 @@ func (x *WatchRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use WatchRequest.ProtoReflect.Descriptor instead.
 func (*WatchRequest) Descriptor() ([]byte, []int) {
-	return file_venue_proto_rawDescGZIP(), []int{2}
+	return file_venue_proto_rawDescGZIP(), []int{4}
 }
 
 // Updates with no batch is a heartbeat.
@@ -198,14 +288,16 @@ type Updates struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	Batch *Batch                 `protobuf:"bytes,1,opt,name=batch,proto3" json:"batch,omitempty"`
 	// Set on the last message of the snapshot.
-	SnapshotEnds  bool `protobuf:"varint,2,opt,name=snapshot_ends,json=snapshotEnds,proto3" json:"snapshot_ends,omitempty"`
+	SnapshotEnds bool `protobuf:"varint,2,opt,name=snapshot_ends,json=snapshotEnds,proto3" json:"snapshot_ends,omitempty"`
+	// If set, it replaces all that the plugin has told the operator before.
+	Monitoring    *Monitoring `protobuf:"bytes,3,opt,name=monitoring,proto3" json:"monitoring,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Updates) Reset() {
 	*x = Updates{}
-	mi := &file_venue_proto_msgTypes[3]
+	mi := &file_venue_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -217,7 +309,7 @@ func (x *Updates) String() string {
 func (*Updates) ProtoMessage() {}
 
 func (x *Updates) ProtoReflect() protoreflect.Message {
-	mi := &file_venue_proto_msgTypes[3]
+	mi := &file_venue_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -230,7 +322,7 @@ func (x *Updates) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Updates.ProtoReflect.Descriptor instead.
 func (*Updates) Descriptor() ([]byte, []int) {
-	return file_venue_proto_rawDescGZIP(), []int{3}
+	return file_venue_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Updates) GetBatch() *Batch {
@@ -245,6 +337,180 @@ func (x *Updates) GetSnapshotEnds() bool {
 		return x.SnapshotEnds
 	}
 	return false
+}
+
+func (x *Updates) GetMonitoring() *Monitoring {
+	if x != nil {
+		return x.Monitoring
+	}
+	return nil
+}
+
+// Monitoring is what a plugin has to tell the operator. The host keeps the first 256 conditions and the last 256 notices.
+type Monitoring struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Conditions    []*Condition           `protobuf:"bytes,1,rep,name=conditions,proto3" json:"conditions,omitempty"`
+	Notices       []*Notice              `protobuf:"bytes,2,rep,name=notices,proto3" json:"notices,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Monitoring) Reset() {
+	*x = Monitoring{}
+	mi := &file_venue_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Monitoring) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Monitoring) ProtoMessage() {}
+
+func (x *Monitoring) ProtoReflect() protoreflect.Message {
+	mi := &file_venue_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Monitoring.ProtoReflect.Descriptor instead.
+func (*Monitoring) Descriptor() ([]byte, []int) {
+	return file_venue_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *Monitoring) GetConditions() []*Condition {
+	if x != nil {
+		return x.Conditions
+	}
+	return nil
+}
+
+func (x *Monitoring) GetNotices() []*Notice {
+	if x != nil {
+		return x.Notices
+	}
+	return nil
+}
+
+// Condition is the present state of one part of a venue, such as a session.
+type Condition struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Name          string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	Up            bool                   `protobuf:"varint,2,opt,name=up,proto3" json:"up,omitempty"`
+	Detail        string                 `protobuf:"bytes,3,opt,name=detail,proto3" json:"detail,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Condition) Reset() {
+	*x = Condition{}
+	mi := &file_venue_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Condition) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Condition) ProtoMessage() {}
+
+func (x *Condition) ProtoReflect() protoreflect.Message {
+	mi := &file_venue_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Condition.ProtoReflect.Descriptor instead.
+func (*Condition) Descriptor() ([]byte, []int) {
+	return file_venue_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *Condition) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Condition) GetUp() bool {
+	if x != nil {
+		return x.Up
+	}
+	return false
+}
+
+func (x *Condition) GetDetail() string {
+	if x != nil {
+		return x.Detail
+	}
+	return ""
+}
+
+// Notice is an event that needs a person, such as a late bust.
+type Notice struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Time          int64                  `protobuf:"varint,1,opt,name=time,proto3" json:"time,omitempty"`
+	Text          string                 `protobuf:"bytes,2,opt,name=text,proto3" json:"text,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Notice) Reset() {
+	*x = Notice{}
+	mi := &file_venue_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Notice) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Notice) ProtoMessage() {}
+
+func (x *Notice) ProtoReflect() protoreflect.Message {
+	mi := &file_venue_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Notice.ProtoReflect.Descriptor instead.
+func (*Notice) Descriptor() ([]byte, []int) {
+	return file_venue_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *Notice) GetTime() int64 {
+	if x != nil {
+		return x.Time
+	}
+	return 0
+}
+
+func (x *Notice) GetText() string {
+	if x != nil {
+		return x.Text
+	}
+	return ""
 }
 
 // Batch is rows packed end to end, because a message for each quote costs more than the quote does.
@@ -280,7 +546,7 @@ type Batch struct {
 
 func (x *Batch) Reset() {
 	*x = Batch{}
-	mi := &file_venue_proto_msgTypes[4]
+	mi := &file_venue_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -292,7 +558,7 @@ func (x *Batch) String() string {
 func (*Batch) ProtoMessage() {}
 
 func (x *Batch) ProtoReflect() protoreflect.Message {
-	mi := &file_venue_proto_msgTypes[4]
+	mi := &file_venue_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -305,7 +571,7 @@ func (x *Batch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Batch.ProtoReflect.Descriptor instead.
 func (*Batch) Descriptor() ([]byte, []int) {
-	return file_venue_proto_rawDescGZIP(), []int{4}
+	return file_venue_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Batch) GetTexts() [][]byte {
@@ -354,7 +620,7 @@ type PlayReply struct {
 
 func (x *PlayReply) Reset() {
 	*x = PlayReply{}
-	mi := &file_venue_proto_msgTypes[5]
+	mi := &file_venue_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -366,7 +632,7 @@ func (x *PlayReply) String() string {
 func (*PlayReply) ProtoMessage() {}
 
 func (x *PlayReply) ProtoReflect() protoreflect.Message {
-	mi := &file_venue_proto_msgTypes[5]
+	mi := &file_venue_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -379,7 +645,7 @@ func (x *PlayReply) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use PlayReply.ProtoReflect.Descriptor instead.
 func (*PlayReply) Descriptor() ([]byte, []int) {
-	return file_venue_proto_rawDescGZIP(), []int{5}
+	return file_venue_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *PlayReply) GetSeq() uint64 {
@@ -414,7 +680,7 @@ type LegRequest struct {
 
 func (x *LegRequest) Reset() {
 	*x = LegRequest{}
-	mi := &file_venue_proto_msgTypes[6]
+	mi := &file_venue_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -426,7 +692,7 @@ func (x *LegRequest) String() string {
 func (*LegRequest) ProtoMessage() {}
 
 func (x *LegRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_venue_proto_msgTypes[6]
+	mi := &file_venue_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -439,7 +705,7 @@ func (x *LegRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LegRequest.ProtoReflect.Descriptor instead.
 func (*LegRequest) Descriptor() ([]byte, []int) {
-	return file_venue_proto_rawDescGZIP(), []int{6}
+	return file_venue_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *LegRequest) GetId() string {
@@ -509,7 +775,7 @@ type LegResult struct {
 
 func (x *LegResult) Reset() {
 	*x = LegResult{}
-	mi := &file_venue_proto_msgTypes[7]
+	mi := &file_venue_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -521,7 +787,7 @@ func (x *LegResult) String() string {
 func (*LegResult) ProtoMessage() {}
 
 func (x *LegResult) ProtoReflect() protoreflect.Message {
-	mi := &file_venue_proto_msgTypes[7]
+	mi := &file_venue_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -534,7 +800,7 @@ func (x *LegResult) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use LegResult.ProtoReflect.Descriptor instead.
 func (*LegResult) Descriptor() ([]byte, []int) {
-	return file_venue_proto_rawDescGZIP(), []int{7}
+	return file_venue_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *LegResult) GetId() string {
@@ -568,7 +834,7 @@ type Fill struct {
 
 func (x *Fill) Reset() {
 	*x = Fill{}
-	mi := &file_venue_proto_msgTypes[8]
+	mi := &file_venue_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -580,7 +846,7 @@ func (x *Fill) String() string {
 func (*Fill) ProtoMessage() {}
 
 func (x *Fill) ProtoReflect() protoreflect.Message {
-	mi := &file_venue_proto_msgTypes[8]
+	mi := &file_venue_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -593,7 +859,7 @@ func (x *Fill) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Fill.ProtoReflect.Descriptor instead.
 func (*Fill) Descriptor() ([]byte, []int) {
-	return file_venue_proto_rawDescGZIP(), []int{8}
+	return file_venue_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Fill) GetPrice() int64 {
@@ -619,7 +885,7 @@ type QuotesRequest struct {
 
 func (x *QuotesRequest) Reset() {
 	*x = QuotesRequest{}
-	mi := &file_venue_proto_msgTypes[9]
+	mi := &file_venue_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -631,7 +897,7 @@ func (x *QuotesRequest) String() string {
 func (*QuotesRequest) ProtoMessage() {}
 
 func (x *QuotesRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_venue_proto_msgTypes[9]
+	mi := &file_venue_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -644,7 +910,7 @@ func (x *QuotesRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use QuotesRequest.ProtoReflect.Descriptor instead.
 func (*QuotesRequest) Descriptor() ([]byte, []int) {
-	return file_venue_proto_rawDescGZIP(), []int{9}
+	return file_venue_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *QuotesRequest) GetSymbol() string {
@@ -662,16 +928,36 @@ const file_venue_proto_rawDesc = "" +
 	"\vOpenRequest\x12\x12\n" +
 	"\x04role\x18\x01 \x01(\tR\x04role\x12\x1b\n" +
 	"\tstate_dir\x18\x02 \x01(\tR\bstateDir\x12\x17\n" +
-	"\apeer_id\x18\x03 \x01(\rR\x06peerId\"q\n" +
+	"\apeer_id\x18\x03 \x01(\rR\x06peerId\"\x8f\x01\n" +
 	"\tOpenReply\x12\x12\n" +
 	"\x04role\x18\x01 \x01(\tR\x04role\x12\x1c\n" +
 	"\tsimulator\x18\x02 \x01(\bR\tsimulator\x12\x16\n" +
 	"\x06record\x18\x03 \x01(\tR\x06record\x12\x1a\n" +
-	"\bresetter\x18\x04 \x01(\bR\bresetter\"\x0e\n" +
-	"\fWatchRequest\"Z\n" +
+	"\bresetter\x18\x04 \x01(\bR\bresetter\x12\x1c\n" +
+	"\texclusive\x18\x05 \x01(\bR\texclusive\"\x11\n" +
+	"\x0fActivateRequest\"!\n" +
+	"\rActivateReply\x12\x10\n" +
+	"\x03seq\x18\x01 \x01(\x04R\x03seq\"\x0e\n" +
+	"\fWatchRequest\"\x95\x01\n" +
 	"\aUpdates\x12*\n" +
 	"\x05batch\x18\x01 \x01(\v2\x14.nybx.venue.v1.BatchR\x05batch\x12#\n" +
-	"\rsnapshot_ends\x18\x02 \x01(\bR\fsnapshotEnds\"\x8e\x01\n" +
+	"\rsnapshot_ends\x18\x02 \x01(\bR\fsnapshotEnds\x129\n" +
+	"\n" +
+	"monitoring\x18\x03 \x01(\v2\x19.nybx.venue.v1.MonitoringR\n" +
+	"monitoring\"w\n" +
+	"\n" +
+	"Monitoring\x128\n" +
+	"\n" +
+	"conditions\x18\x01 \x03(\v2\x18.nybx.venue.v1.ConditionR\n" +
+	"conditions\x12/\n" +
+	"\anotices\x18\x02 \x03(\v2\x15.nybx.venue.v1.NoticeR\anotices\"G\n" +
+	"\tCondition\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x0e\n" +
+	"\x02up\x18\x02 \x01(\bR\x02up\x12\x16\n" +
+	"\x06detail\x18\x03 \x01(\tR\x06detail\"0\n" +
+	"\x06Notice\x12\x12\n" +
+	"\x04time\x18\x01 \x01(\x03R\x04time\x12\x12\n" +
+	"\x04text\x18\x02 \x01(\tR\x04text\"\x8e\x01\n" +
 	"\x05Batch\x12\x14\n" +
 	"\x05texts\x18\x01 \x03(\fR\x05texts\x12\x18\n" +
 	"\anumbers\x18\x02 \x01(\fR\anumbers\x12\x12\n" +
@@ -700,12 +986,13 @@ const file_venue_proto_rawDesc = "" +
 	"\x05price\x18\x01 \x01(\x03R\x05price\x12\x16\n" +
 	"\x06shares\x18\x02 \x01(\x03R\x06shares\"'\n" +
 	"\rQuotesRequest\x12\x16\n" +
-	"\x06symbol\x18\x01 \x01(\tR\x06symbol2\xfa\x01\n" +
+	"\x06symbol\x18\x01 \x01(\tR\x06symbol2\xc6\x02\n" +
 	"\x05Venue\x12<\n" +
 	"\x04Open\x12\x1a.nybx.venue.v1.OpenRequest\x1a\x18.nybx.venue.v1.OpenReply\x12>\n" +
 	"\x05Watch\x12\x1b.nybx.venue.v1.WatchRequest\x1a\x16.nybx.venue.v1.Updates0\x01\x126\n" +
 	"\x04Play\x12\x14.nybx.venue.v1.Batch\x1a\x18.nybx.venue.v1.PlayReply\x12;\n" +
-	"\x04Send\x12\x19.nybx.venue.v1.LegRequest\x1a\x18.nybx.venue.v1.LegResult2\x81\x01\n" +
+	"\x04Send\x12\x19.nybx.venue.v1.LegRequest\x1a\x18.nybx.venue.v1.LegResult\x12J\n" +
+	"\bActivate\x12\x1e.nybx.venue.v1.ActivateRequest\x1a\x1c.nybx.venue.v1.ActivateReply0\x012\x81\x01\n" +
 	"\x04Peer\x12;\n" +
 	"\x04Send\x12\x19.nybx.venue.v1.LegRequest\x1a\x18.nybx.venue.v1.LegResult\x12<\n" +
 	"\x06Quotes\x12\x1c.nybx.venue.v1.QuotesRequest\x1a\x14.nybx.venue.v1.BatchB\x1aZ\x18nybx/plugins/internal/pbb\x06proto3"
@@ -722,39 +1009,49 @@ func file_venue_proto_rawDescGZIP() []byte {
 	return file_venue_proto_rawDescData
 }
 
-var file_venue_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
+var file_venue_proto_msgTypes = make([]protoimpl.MessageInfo, 15)
 var file_venue_proto_goTypes = []any{
-	(*OpenRequest)(nil),   // 0: nybx.venue.v1.OpenRequest
-	(*OpenReply)(nil),     // 1: nybx.venue.v1.OpenReply
-	(*WatchRequest)(nil),  // 2: nybx.venue.v1.WatchRequest
-	(*Updates)(nil),       // 3: nybx.venue.v1.Updates
-	(*Batch)(nil),         // 4: nybx.venue.v1.Batch
-	(*PlayReply)(nil),     // 5: nybx.venue.v1.PlayReply
-	(*LegRequest)(nil),    // 6: nybx.venue.v1.LegRequest
-	(*LegResult)(nil),     // 7: nybx.venue.v1.LegResult
-	(*Fill)(nil),          // 8: nybx.venue.v1.Fill
-	(*QuotesRequest)(nil), // 9: nybx.venue.v1.QuotesRequest
+	(*OpenRequest)(nil),     // 0: nybx.venue.v1.OpenRequest
+	(*OpenReply)(nil),       // 1: nybx.venue.v1.OpenReply
+	(*ActivateRequest)(nil), // 2: nybx.venue.v1.ActivateRequest
+	(*ActivateReply)(nil),   // 3: nybx.venue.v1.ActivateReply
+	(*WatchRequest)(nil),    // 4: nybx.venue.v1.WatchRequest
+	(*Updates)(nil),         // 5: nybx.venue.v1.Updates
+	(*Monitoring)(nil),      // 6: nybx.venue.v1.Monitoring
+	(*Condition)(nil),       // 7: nybx.venue.v1.Condition
+	(*Notice)(nil),          // 8: nybx.venue.v1.Notice
+	(*Batch)(nil),           // 9: nybx.venue.v1.Batch
+	(*PlayReply)(nil),       // 10: nybx.venue.v1.PlayReply
+	(*LegRequest)(nil),      // 11: nybx.venue.v1.LegRequest
+	(*LegResult)(nil),       // 12: nybx.venue.v1.LegResult
+	(*Fill)(nil),            // 13: nybx.venue.v1.Fill
+	(*QuotesRequest)(nil),   // 14: nybx.venue.v1.QuotesRequest
 }
 var file_venue_proto_depIdxs = []int32{
-	4, // 0: nybx.venue.v1.Updates.batch:type_name -> nybx.venue.v1.Batch
-	8, // 1: nybx.venue.v1.LegResult.fills:type_name -> nybx.venue.v1.Fill
-	0, // 2: nybx.venue.v1.Venue.Open:input_type -> nybx.venue.v1.OpenRequest
-	2, // 3: nybx.venue.v1.Venue.Watch:input_type -> nybx.venue.v1.WatchRequest
-	4, // 4: nybx.venue.v1.Venue.Play:input_type -> nybx.venue.v1.Batch
-	6, // 5: nybx.venue.v1.Venue.Send:input_type -> nybx.venue.v1.LegRequest
-	6, // 6: nybx.venue.v1.Peer.Send:input_type -> nybx.venue.v1.LegRequest
-	9, // 7: nybx.venue.v1.Peer.Quotes:input_type -> nybx.venue.v1.QuotesRequest
-	1, // 8: nybx.venue.v1.Venue.Open:output_type -> nybx.venue.v1.OpenReply
-	3, // 9: nybx.venue.v1.Venue.Watch:output_type -> nybx.venue.v1.Updates
-	5, // 10: nybx.venue.v1.Venue.Play:output_type -> nybx.venue.v1.PlayReply
-	7, // 11: nybx.venue.v1.Venue.Send:output_type -> nybx.venue.v1.LegResult
-	7, // 12: nybx.venue.v1.Peer.Send:output_type -> nybx.venue.v1.LegResult
-	4, // 13: nybx.venue.v1.Peer.Quotes:output_type -> nybx.venue.v1.Batch
-	8, // [8:14] is the sub-list for method output_type
-	2, // [2:8] is the sub-list for method input_type
-	2, // [2:2] is the sub-list for extension type_name
-	2, // [2:2] is the sub-list for extension extendee
-	0, // [0:2] is the sub-list for field type_name
+	9,  // 0: nybx.venue.v1.Updates.batch:type_name -> nybx.venue.v1.Batch
+	6,  // 1: nybx.venue.v1.Updates.monitoring:type_name -> nybx.venue.v1.Monitoring
+	7,  // 2: nybx.venue.v1.Monitoring.conditions:type_name -> nybx.venue.v1.Condition
+	8,  // 3: nybx.venue.v1.Monitoring.notices:type_name -> nybx.venue.v1.Notice
+	13, // 4: nybx.venue.v1.LegResult.fills:type_name -> nybx.venue.v1.Fill
+	0,  // 5: nybx.venue.v1.Venue.Open:input_type -> nybx.venue.v1.OpenRequest
+	4,  // 6: nybx.venue.v1.Venue.Watch:input_type -> nybx.venue.v1.WatchRequest
+	9,  // 7: nybx.venue.v1.Venue.Play:input_type -> nybx.venue.v1.Batch
+	11, // 8: nybx.venue.v1.Venue.Send:input_type -> nybx.venue.v1.LegRequest
+	2,  // 9: nybx.venue.v1.Venue.Activate:input_type -> nybx.venue.v1.ActivateRequest
+	11, // 10: nybx.venue.v1.Peer.Send:input_type -> nybx.venue.v1.LegRequest
+	14, // 11: nybx.venue.v1.Peer.Quotes:input_type -> nybx.venue.v1.QuotesRequest
+	1,  // 12: nybx.venue.v1.Venue.Open:output_type -> nybx.venue.v1.OpenReply
+	5,  // 13: nybx.venue.v1.Venue.Watch:output_type -> nybx.venue.v1.Updates
+	10, // 14: nybx.venue.v1.Venue.Play:output_type -> nybx.venue.v1.PlayReply
+	12, // 15: nybx.venue.v1.Venue.Send:output_type -> nybx.venue.v1.LegResult
+	3,  // 16: nybx.venue.v1.Venue.Activate:output_type -> nybx.venue.v1.ActivateReply
+	12, // 17: nybx.venue.v1.Peer.Send:output_type -> nybx.venue.v1.LegResult
+	9,  // 18: nybx.venue.v1.Peer.Quotes:output_type -> nybx.venue.v1.Batch
+	12, // [12:19] is the sub-list for method output_type
+	5,  // [5:12] is the sub-list for method input_type
+	5,  // [5:5] is the sub-list for extension type_name
+	5,  // [5:5] is the sub-list for extension extendee
+	0,  // [0:5] is the sub-list for field type_name
 }
 
 func init() { file_venue_proto_init() }
@@ -768,7 +1065,7 @@ func file_venue_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_venue_proto_rawDesc), len(file_venue_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   10,
+			NumMessages:   15,
 			NumExtensions: 0,
 			NumServices:   2,
 		},

@@ -22,10 +22,11 @@ import (
 const _ = grpc.SupportPackageIsVersion9
 
 const (
-	Venue_Open_FullMethodName  = "/nybx.venue.v1.Venue/Open"
-	Venue_Watch_FullMethodName = "/nybx.venue.v1.Venue/Watch"
-	Venue_Play_FullMethodName  = "/nybx.venue.v1.Venue/Play"
-	Venue_Send_FullMethodName  = "/nybx.venue.v1.Venue/Send"
+	Venue_Open_FullMethodName     = "/nybx.venue.v1.Venue/Open"
+	Venue_Watch_FullMethodName    = "/nybx.venue.v1.Venue/Watch"
+	Venue_Play_FullMethodName     = "/nybx.venue.v1.Venue/Play"
+	Venue_Send_FullMethodName     = "/nybx.venue.v1.Venue/Send"
+	Venue_Activate_FullMethodName = "/nybx.venue.v1.Venue/Activate"
 )
 
 // VenueClient is the client API for Venue service.
@@ -42,6 +43,9 @@ type VenueClient interface {
 	Play(ctx context.Context, in *Batch, opts ...grpc.CallOption) (*PlayReply, error)
 	// Send delivers a leg, or queries one.
 	Send(ctx context.Context, in *LegRequest, opts ...grpc.CallOption) (*LegResult, error)
+	// Activate is called only on a plugin that opened as exclusive, when nybx is about to trade through it. The plugin
+	// replies once, when its updates are fit to trade on, and is active until the host has cancelled every such call.
+	Activate(ctx context.Context, in *ActivateRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ActivateReply], error)
 }
 
 type venueClient struct {
@@ -101,6 +105,25 @@ func (c *venueClient) Send(ctx context.Context, in *LegRequest, opts ...grpc.Cal
 	return out, nil
 }
 
+func (c *venueClient) Activate(ctx context.Context, in *ActivateRequest, opts ...grpc.CallOption) (grpc.ServerStreamingClient[ActivateReply], error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	stream, err := c.cc.NewStream(ctx, &Venue_ServiceDesc.Streams[1], Venue_Activate_FullMethodName, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	x := &grpc.GenericClientStream[ActivateRequest, ActivateReply]{ClientStream: stream}
+	if err := x.ClientStream.SendMsg(in); err != nil {
+		return nil, err
+	}
+	if err := x.ClientStream.CloseSend(); err != nil {
+		return nil, err
+	}
+	return x, nil
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type Venue_ActivateClient = grpc.ServerStreamingClient[ActivateReply]
+
 // VenueServer is the server API for Venue service.
 // All implementations must embed UnimplementedVenueServer
 // for forward compatibility.
@@ -115,6 +138,9 @@ type VenueServer interface {
 	Play(context.Context, *Batch) (*PlayReply, error)
 	// Send delivers a leg, or queries one.
 	Send(context.Context, *LegRequest) (*LegResult, error)
+	// Activate is called only on a plugin that opened as exclusive, when nybx is about to trade through it. The plugin
+	// replies once, when its updates are fit to trade on, and is active until the host has cancelled every such call.
+	Activate(*ActivateRequest, grpc.ServerStreamingServer[ActivateReply]) error
 	mustEmbedUnimplementedVenueServer()
 }
 
@@ -136,6 +162,9 @@ func (UnimplementedVenueServer) Play(context.Context, *Batch) (*PlayReply, error
 }
 func (UnimplementedVenueServer) Send(context.Context, *LegRequest) (*LegResult, error) {
 	return nil, status.Error(codes.Unimplemented, "method Send not implemented")
+}
+func (UnimplementedVenueServer) Activate(*ActivateRequest, grpc.ServerStreamingServer[ActivateReply]) error {
+	return status.Error(codes.Unimplemented, "method Activate not implemented")
 }
 func (UnimplementedVenueServer) mustEmbedUnimplementedVenueServer() {}
 func (UnimplementedVenueServer) testEmbeddedByValue()               {}
@@ -223,6 +252,17 @@ func _Venue_Send_Handler(srv interface{}, ctx context.Context, dec func(interfac
 	return interceptor(ctx, in, info, handler)
 }
 
+func _Venue_Activate_Handler(srv interface{}, stream grpc.ServerStream) error {
+	m := new(ActivateRequest)
+	if err := stream.RecvMsg(m); err != nil {
+		return err
+	}
+	return srv.(VenueServer).Activate(m, &grpc.GenericServerStream[ActivateRequest, ActivateReply]{ServerStream: stream})
+}
+
+// This type alias is provided for backwards compatibility with existing code that references the prior non-generic stream type by name.
+type Venue_ActivateServer = grpc.ServerStreamingServer[ActivateReply]
+
 // Venue_ServiceDesc is the grpc.ServiceDesc for Venue service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -247,6 +287,11 @@ var Venue_ServiceDesc = grpc.ServiceDesc{
 		{
 			StreamName:    "Watch",
 			Handler:       _Venue_Watch_Handler,
+			ServerStreams: true,
+		},
+		{
+			StreamName:    "Activate",
+			Handler:       _Venue_Activate_Handler,
 			ServerStreams: true,
 		},
 	},

@@ -23,6 +23,8 @@ const (
 	Heartbeat = 250 * time.Millisecond
 	// MaxMessage is the largest gRPC message, in either direction and on every connection.
 	MaxMessage = 16 << 20
+	// MaxMonitored is the most conditions, and the most notices, that are kept of a plugin.
+	MaxMonitored = 256
 	// PluginName is the one entry of the go-plugin set.
 	PluginName = "venue"
 

@@ -4,6 +4,7 @@ import (
 	"nybx/internal/exchange/engine"
 	"nybx/internal/exchange/store"
 	"nybx/market"
+	"nybx/plugins"
 	"nybx/plugins/host"
 )
 
@@ -53,6 +54,10 @@ type Plugin struct {
 	// RecordError is why the record of legs cannot be written, as on a full disk.
 	RecordError string   `json:"record_error,omitempty"`
 	Choices     []string `json:"choices"` // What it may be swapped for.
+	// Conditions describe the parts that the plugin depends on, such as its FIX sessions.
+	Conditions []plugins.Condition `json:"conditions,omitempty"`
+	// Notices are the plugin's recent events that need a person, such as a late bust, oldest first.
+	Notices []plugins.Notice `json:"notices,omitempty"`
 }
 
 // Swap names the plugin that is to fill a role.

@@ -63,6 +63,10 @@ export function mountService(desk, audited, onLegs) {
       ...status.plugins
         .filter((plugin) => plugin.record_error)
         .map((plugin) => `${ROLES[plugin.role]} cannot write its record of legs: ${plugin.record_error}`),
+      ...status.plugins.flatMap(({ role, conditions = [], notices = [] }) => [
+        ...conditions.filter(({ up }) => !up).map(({ name, detail }) => `${ROLES[role]}: ${name} is down. ${detail ?? ""}`),
+        ...notices.map(({ time, text }) => `${ROLES[role]}, ${time.slice(0, 19).replace("T", " ")}: ${text}`),
+      ]),
       ...(status.disputes ?? []).map(({ leg }) => `The venue disputes how leg ${leg} was settled.`),
       ...status.store.warnings.map(sentence),
     ]);
@@ -109,6 +113,14 @@ function parts({ node, commit, partition, leading, leader, store, plugins }) {
       tone: /** @type {Tone} */ (plugin.state === "running" ? "good" : plugin.state === "draining" ? "warn" : "bad"),
       plugin,
     })),
+    ...plugins.flatMap(({ role, conditions = [] }) =>
+      conditions.map(({ name, up }) => ({
+        part: `${ROLES[role]}: ${name}`,
+        name: "",
+        state: up ? "Up" : "Down",
+        tone: /** @type {Tone} */ (up ? "good" : "bad"),
+      })),
+    ),
   ];
 }
 
