@@ -39,7 +39,10 @@ func (v *view) search(symbol market.Symbol, m *audit.Market) {
 		if slices.ContainsFunc(v.out, func(l *outLeg) bool { return l.Order == o.ID }) {
 			continue
 		}
-		working := m.Work(o.Terms, o.Left)
+		if o.IOC {
+			w.fail(Settled, "order %s is immediate or cancel, and rests", o.ID)
+		}
+		working := m.Work(audit.Scoped(o.Terms, firmOf(o.User)), o.Left)
 		if working.Price != o.WorkingPrice {
 			w.fail(Settled, "order %s works at %s, and should at %s", o.ID, o.WorkingPrice, working.Price)
 		}
@@ -58,7 +61,7 @@ func (v *view) search(symbol market.Symbol, m *audit.Market) {
 		w.fail(Settled, "in %s these could cross: %+v, in %+v", symbol, cross, m)
 	}
 	for _, taker := range orders {
-		if l := newLadder(m, taker, orders); l.walk(0, taker.Left, 0, 0) {
+		if l := newLadder(m, taker, orders); !taker.Each && l.walk(0, taker.Left, 0, 0) {
 			w.fail(Settled, "in %s %+v could sweep %+v, in %+v", symbol, taker, l.rungs, m)
 		}
 	}
@@ -71,18 +74,24 @@ func opposed(a, b audit.Working) bool { return (a.Side == market.Buy) != (b.Side
 
 func mayCross(m *audit.Market, a, b audit.Working) bool {
 	price := m.DarkPrice(a, b)
-	return price != 0 && m.Buyer.Clear(price) && m.Seller.Clear(price)
+	return price != 0 && !a.SharesGroup(b) && m.Buyer.Clear(price) && m.Seller.Clear(price)
 }
 
 // findCross returns a valid cross of the chosen orders and some of the rest, or nil.
 func findCross(m *audit.Market, chosen, rest []audit.Working) []audit.Working {
 	var least, most [2]market.Shares
+	var orders [2]int
+	var each [2]bool
 	for _, o := range chosen {
 		side := 0
 		if o.Side != market.Buy {
 			side = 1
 		}
 		least[side], most[side] = least[side]+o.Floor, most[side]+o.Left
+		orders[side], each[side] = orders[side]+1, each[side] || o.Each
+	}
+	if each[0] && orders[1] > 1 || each[1] && orders[0] > 1 {
+		return nil
 	}
 	if len(chosen) > 0 && max(least[0], least[1]) <= min(most[0], most[1]) {
 		return chosen
@@ -115,13 +124,14 @@ type rung struct {
 
 type ladder struct {
 	taker audit.Working
+	lot   market.Lot
 	rungs []rung
 	// available is the shares in the Display Book's rungs and the dark ones.
 	available market.Shares
 }
 
 func newLadder(m *audit.Market, taker audit.Working, orders []audit.Working) *ladder {
-	l, facing := &ladder{taker: taker}, m.Facing(taker.Side)
+	l, facing := &ladder{taker: taker, lot: m.Lot}, m.Facing(taker.Side)
 	for _, level := range facing.Book {
 		if audit.Reaches(taker.Side, taker.Price, level.Price) {
 			l.rungs = append(l.rungs, rung{bookRung, level.Price, 0, level.Shares})
@@ -161,7 +171,7 @@ func (l *ladder) walk(i int, left, lit, away market.Shares) bool {
 		return false
 	}
 	if i == len(l.rungs) {
-		return left < t.Left && t.Left-left-away+t.Credit >= t.MTV || lit > 0 && left < market.RoundLot
+		return left < t.Left && t.Left-left-away+t.Credit >= t.MTV || lit > 0 && left < l.lot.Shares()
 	}
 	r := l.rungs[i]
 	if r.kind == darkRung {
@@ -169,7 +179,7 @@ func (l *ladder) walk(i int, left, lit, away market.Shares) bool {
 		return r.floor <= most && (l.walk(i+1, left-most, lit, away) || r.floor < most && l.walk(i+1, left-r.floor, lit, away)) ||
 			l.walk(i+1, left, lit, away)
 	}
-	takes, next := min(r.size, left.RoundLots()), i+1
+	takes, next := min(r.size, l.lot.Round(left)), i+1
 	if takes < r.size {
 		next = len(l.rungs)
 	}

@@ -27,6 +27,8 @@ type view struct {
 type symbolView struct {
 	book   dbk.Update
 	quotes []routingbroker.Update
+	// rules are as the node announced them, since an operator can change them too.
+	rules engine.Rules
 	// suspect holds the venues where a leg has come back short or fallen into doubt, and that have not quoted since.
 	suspect map[market.Venue]bool
 	// bookTaken and quotesTaken name the updates that reflect what the node's legs have taken.
@@ -115,6 +117,8 @@ func (v *view) check(b *engine.Batch) {
 		switch {
 		case e.Round != nil:
 			v.checkRound(e)
+		case e.Rules != nil:
+			v.symbols[e.Symbol].rules = *e.Rules
 		case e.Leg != nil:
 			v.takeLeg(e.Leg)
 		case e.Action != nil && e.Action.Operator == engine.System && v.n.core.Fault() != nil:
@@ -152,15 +156,12 @@ func (v *view) takeLeg(l *engine.Leg) {
 // trading reports whether the delivered market and the hours let a symbol trade.
 func (v *view) trading(s *symbolView, now market.Time) bool {
 	session := v.n.w.plan.calendar(now.Date())
-	return v.hasBook && v.hasQuotes && s.book.Status == dbk.Open && session.Open <= now && now < session.Close
+	return v.hasBook && v.hasQuotes && s.book.Status == dbk.Open && !s.beyondBands() && session.Open <= now && now < session.Close
 }
 
 func (v *view) checkRound(e *engine.Event) {
 	w, s := v.n.w, v.symbols[e.Symbol]
-	want := []market.VenueQuote{{Venue: market.NYSE, Quote: s.book.Quote}}
-	for _, q := range s.quotes {
-		want = append(want, q.VenueQuote)
-	}
+	want := s.published()
 	missing := func(q market.VenueQuote) bool { return !slices.Contains(e.Round.Quotes, q) }
 	switch m, lit := s.market(), e.Round.Lit; {
 	case !v.trading(s, e.Time):
@@ -178,15 +179,36 @@ func sameInterest(a, b mtv.Interest) bool {
 	return a.Slow == b.Slow && slices.Equal(a.Book, b.Book) && slices.Equal(a.Away, b.Away)
 }
 
+func (s *symbolView) published() []market.VenueQuote {
+	quotes := []market.VenueQuote{{Venue: market.NYSE, Quote: s.book.Quote}}
+	for _, q := range s.quotes {
+		quotes = append(quotes, q.VenueQuote)
+	}
+	return quotes
+}
+
+// beyondBands reports whether the Display Book has a bid above the bands or an offer below them, which stops all trading.
+func (s *symbolView) beyondBands() bool {
+	for side, depth := range map[market.Side]dbk.Depth{market.Buy: s.book.Bids, market.Sell: s.book.Offers} {
+		for _, level := range append([]market.Level{*s.book.Quote.Side(side), {Price: depth.Slow}, {Price: depth.OddLot}}, depth.Levels...) {
+			if level.Price != 0 && s.rules.Bands.Beyond(side, level.Price) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // market counts the delivered market as the rules do.
 func (s *symbolView) market() *audit.Market {
-	m := audit.NewMarket(audit.Rules{}, s.protected(market.Buy), s.protected(market.Sell), s.book.Quote)
+	rules := audit.NewRules(s.rules.Lot, s.rules.Restrictions, s.published())
+	m := audit.NewMarket(rules, s.protected(rules, market.Buy), s.protected(rules, market.Sell), s.book.Quote)
 	count := func(v *audit.View, depth dbk.Depth, own market.Price) {
 		v.Slow = depth.Slow
 		for _, level := range depth.Levels {
 			// An offer below the national best bid cannot be bought without trading through that bid.
 			stranded := own != 0 && level.Price != own && audit.Reaches(v.Side, own, level.Price)
-			if level.Shares = level.Shares.RoundLots(); level.Shares > 0 && !stranded {
+			if level.Shares = rules.Lot.Round(level.Shares); level.Shares > 0 && !stranded {
 				v.Book = append(v.Book, level)
 			}
 		}
@@ -197,10 +219,10 @@ func (s *symbolView) market() *audit.Market {
 }
 
 // protected returns the away bids for Buy and the offers for Sell: best first, then larger, then by name.
-func (s *symbolView) protected(side market.Side) (in mtv.Interest) {
+func (s *symbolView) protected(rules audit.Rules, side market.Side) (in mtv.Interest) {
 	for _, q := range s.quotes {
-		if level := *q.Side(side); level.Exists() {
-			in.Away = append(in.Away, mtv.Protected{Venue: q.Venue, Level: market.Level{Price: level.Price, Shares: level.Shares.RoundLots()}})
+		if level := rules.Faced(q.Quote, side.Opposite()); level.Shares > 0 {
+			in.Away = append(in.Away, mtv.Protected{Venue: q.Venue, Level: level})
 		}
 	}
 	slices.SortFunc(in.Away, func(a, b mtv.Protected) int {

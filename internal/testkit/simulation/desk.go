@@ -18,6 +18,14 @@ const (
 
 var traders = []engine.UserID{"trader1", "trader2", "trader3"}
 
+// firmOf puts two traders in one firm, so that they share their self-trade groups and the third does not.
+func firmOf(id engine.UserID) engine.Firm {
+	if id == traders[1] {
+		id = traders[0]
+	}
+	return "FIRM-" + engine.Firm(id)
+}
+
 // desk is the traders and the operator. They know only what the service has told them.
 type desk struct {
 	w        *world
@@ -96,7 +104,21 @@ func (k *desk) terms(side market.Side) facility.Terms {
 	if d.oneIn(50) {
 		t.Limit++ // Off the grid.
 	}
+	if p.today {
+		k.addTodaysTerms(&t)
+	}
 	return t
+}
+
+func (k *desk) addTodaysTerms(t *facility.Terms) {
+	d := k.dice
+	t.IOC, t.Each = t.Expiry == 0 && d.oneIn(5), t.MTV > 0 && d.oneIn(3)
+	if d.oneIn(2) {
+		t.Group, t.STP = pick(d, "A", "A", "B"), pick(d, facility.STPSkip, facility.STPSkip, facility.STPNewest, facility.STPOldest, facility.STPBoth)
+	}
+	if t.Side != market.Buy {
+		t.Side = pick(d, t.Side, t.Side, market.SellShort, market.SellShortExempt)
+	}
 }
 
 func (k *desk) amend(o *engine.Order) {

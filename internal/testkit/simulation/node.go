@@ -103,8 +103,9 @@ func (n *node) standBy() {
 func (n *node) config() engine.Config {
 	return engine.Config{
 		Symbols: n.w.plan.symbols, Calendar: n.w.plan.calendar, Archive: n.epoch, LegPrefix: n.name + "-", Custody: n.w.venues.custody,
+		Sizes: n.w.plan.sizes(),
 		Users: func(id engine.UserID) (engine.User, bool) {
-			return engine.User{Firm: "FIRM-" + engine.Firm(id), Clearer: "FIRM-A"}, true
+			return engine.User{Firm: firmOf(id), Clearer: "FIRM-A"}, true
 		},
 	}
 }

@@ -59,6 +59,11 @@ func (k *desk) operate() {
 		for range pick(d, 1, 1, 2) {
 			k.command(bust)
 		}
+	case throw > 16 && k.w.plan.today:
+		next := market.Restrictions{Bands: k.w.venues.bands(d), ShortSaleTest: d.oneIn(2)}
+		k.command(func(c *engine.Core, now market.Time) error {
+			return c.Restrict(now, operatorID, symbol, func(r *market.Restrictions) { *r = next })
+		})
 	}
 }
 

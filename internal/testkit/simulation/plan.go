@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"nybx/facility"
 	"nybx/market"
 )
 
@@ -21,7 +22,10 @@ type plan struct {
 	rules  string
 	// mtvOdds and pegOdds are the one in how many orders that have an MTV and a peg.
 	mtvOdds, pegOdds int
-	faults           map[Happening]bool
+	// today is whether the seed uses the terms and market rules that came after the filing, such as this lot.
+	today  bool
+	lot    market.Lot
+	faults map[Happening]bool
 }
 
 var (
@@ -50,6 +54,11 @@ func newPlan(options Options) plan {
 	default:
 		p.setting, p.start = "midday", session.Open.Add(3*time.Hour)
 	}
+	p.today = d.oneIn(2)
+	// In a smaller lot, the secrecy runs' hidden orders would be past the size that the search is exact for.
+	if p.today && !options.Steady {
+		p.lot = pick[market.Lot](d, 0, 0, 40, 10, 1)
+	}
 	odds := pick(d, 1, 2, 3, 6, 20)
 	for _, fault := range faults {
 		p.faults[fault] = d.oneIn(odds) && (!options.Steady || slices.Contains(steadyFaults, fault))
@@ -59,7 +68,15 @@ func newPlan(options Options) plan {
 
 func (p *plan) String() string {
 	chosen := slices.DeleteFunc(slices.Clone(faults), func(fault Happening) bool { return !p.faults[fault] })
-	return fmt.Sprintf("%s; %s near %s under the %s rules; faults: %q", p.setting, p.symbols, p.centre, p.rules, chosen)
+	return fmt.Sprintf("%s; %s near %s in lots of %s under the %s rules; faults: %q", p.setting, p.symbols, p.centre, p.lot.Shares(), p.rules, chosen)
+}
+
+func (p *plan) sizes() map[market.Symbol]facility.Sizes {
+	sizes := map[market.Symbol]facility.Sizes{}
+	for _, symbol := range p.symbols {
+		sizes[symbol] = facility.Sizes{Lot: p.lot}
+	}
+	return sizes
 }
 
 // price returns the price some steps of the grid above the centre, or below it.

@@ -57,7 +57,7 @@ func (v *venues) restartBook() {
 	v.countTrades()
 	v.books.restart(v.book.Follow)
 	for _, symbol := range v.w.plan.symbols {
-		v.direct(symbol, fmt.Sprintf("symbol %s %s", symbol, pick(v.dice, "", "", "lrp=0.03")))
+		v.direct(symbol, fmt.Sprintf("symbol %s lot=%d %s", symbol, v.w.plan.lot.Shares(), pick(v.dice, "", "", "lrp=0.03")))
 		v.addOrder(symbol, market.Buy)
 		v.addOrder(symbol, market.Sell)
 	}
@@ -113,6 +113,8 @@ func (v *venues) move() {
 	d := v.dice
 	symbol := pick(d, v.w.plan.symbols...)
 	switch throw := d.IntN(100); {
+	case throw < 6 && v.w.plan.today:
+		v.restrict(symbol)
 	case throw < 40:
 		v.quote(symbol, pick(d, awayMarkets...))
 	case throw < 70:
@@ -126,6 +128,23 @@ func (v *venues) move() {
 	default:
 		v.suspend(symbol, pick(d, "halt", "slow", "gap buy "+v.w.plan.price(v.drift+10).String()))
 	}
+}
+
+// bands returns none, or some near enough to the market to bind orders and now and then to leave quotes outside.
+func (v *venues) bands(d dice) market.Bands {
+	if d.oneIn(3) {
+		return market.Bands{}
+	}
+	return market.Bands{Lower: v.w.plan.price(v.drift - pick(d, 0, 1, 2, 4)), Upper: v.w.plan.price(v.drift + pick(d, 1, 1, 2, 4))}
+}
+
+// restrict has the listing market change the bands or the short-sale test.
+func (v *venues) restrict(symbol market.Symbol) {
+	directive := "bands off"
+	if b := v.bands(v.dice); b != (market.Bands{}) {
+		directive = fmt.Sprintf("bands %s %s", b.Lower, b.Upper)
+	}
+	v.direct(symbol, pick(v.dice, directive, directive, "ssr on", "ssr off"))
 }
 
 // suspend stops automatic execution on the Display Book for a while.
