@@ -111,6 +111,8 @@ type symbol struct {
 	// levels holds the open orders whose terms are known.
 	levels   map[pricing]map[*order]bool
 	expiries []expiry
+	// takers may have legs out.
+	takers []*order
 	// awaited counts the legs that are out and not in doubt.
 	awaited   int
 	writeOffs map[market.Venue]*writeOff

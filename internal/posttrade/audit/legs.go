@@ -51,9 +51,10 @@ func (a *Auditor) checkLeg(e *engine.Leg, now market.Time) error {
 func (a *Auditor) addLeg(e *engine.Leg, o *order) *leg {
 	l := &leg{Leg: e.Leg, order: o, sent: a.last.Seq}
 	a.legs[e.ID], o.legs, o.routed = l, o.legs+1, o.routed+e.Shares
-	a.symbol(e.Symbol).awaited++
+	s := a.symbol(e.Symbol)
+	s.awaited, s.takers = s.awaited+1, append(s.takers, o)
 	if e.Venue == market.NYSE {
-		a.symbol(e.Symbol).bookLegs++
+		s.bookLegs++
 	}
 	a.summary.LegsOut++
 	return l

@@ -28,6 +28,8 @@ type order struct {
 	legs   int
 	routed market.Shares
 	fills  []fill
+	// metInSweep is set if an order of its group asked for its cancel while its legs were out.
+	metInSweep bool
 }
 
 type fill struct {
@@ -163,10 +165,7 @@ func (a *Auditor) enter(e *engine.Event, o *order) error {
 	}
 	o.named.ClientID = e.Report.Order.ClientID
 	s.add(o)
-	s.arrived = o
-	if o.IOC {
-		s.iocs = append(s.iocs, o)
-	}
+	s.arrive(o)
 	return cmp.Or(a.checkHours(e, "an order is "+string(e.Report.Kind), a.nyse.Entry), s.checkExpiries(e.Time))
 }
 

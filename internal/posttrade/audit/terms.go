@@ -1,6 +1,8 @@
 package audit
 
 import (
+	"slices"
+
 	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/market"
@@ -49,20 +51,37 @@ func (s *symbol) checkCause(e *engine.Event, o *order) error {
 	arrived := s.arrived
 	switch e.Report.Cause {
 	case engine.ImmediateOrCancel:
-		if !o.IOC || s.awaited > 0 {
-			return broken(Ended, "order %q is cancelled as immediate or cancel, which it is not, or while legs are out", o.id)
+		if !o.IOC {
+			return broken(Ended, "order %q is cancelled as immediate or cancel, which it is not", o.id)
 		}
 	case engine.SelfTrade:
 		mode := facility.STPOldest
 		if o == arrived {
 			mode = facility.STPNewest
 		}
-		if arrived == nil || o.Group == "" || o.scoped().Group != arrived.scoped().Group || arrived.STP != mode && arrived.STP != facility.STPBoth {
+		group := o.scoped().Group
+		asked := arrived != nil && group == arrived.scoped().Group && (arrived.STP == mode || arrived.STP == facility.STPBoth)
+		// An order whose legs are out is cancelled when they return.
+		if group == "" || !asked && !o.metInSweep && !o.carried {
 			return broken(SelfTrade, "order %q is cancelled to prevent a self-trade, and no arriving order of its group asks for that", o.id)
 		}
 	default:
 	}
 	return nil
+}
+
+// arrive notes an order that is accepted or replaced, and the takers that its mode may cancel.
+func (s *symbol) arrive(o *order) {
+	s.arrived = o
+	if o.IOC {
+		s.iocs = append(s.iocs, o)
+	}
+	s.takers = slices.DeleteFunc(s.takers, func(taker *order) bool { return taker.legs == 0 })
+	for _, taker := range s.takers {
+		if (o.STP == facility.STPOldest || o.STP == facility.STPBoth) && taker.scoped().Group == o.scoped().Group {
+			taker.metInSweep = true
+		}
+	}
 }
 
 // checkIOCs checks, as a new order arrives, that no immediate-or-cancel order has been left to rest.

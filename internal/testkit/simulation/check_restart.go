@@ -19,6 +19,8 @@ func (w *world) picture(c *engine.Core) picture {
 	p := make(picture, len(w.plan.symbols))
 	for i, symbol := range w.plan.symbols {
 		p[i] = append([]engine.Queued{}, c.Resting(symbol)...) // It is nil for a symbol that is not listed.
+		// A restart puts the legs that an IOC order waited for in doubt, which cancels it.
+		p[i] = slices.DeleteFunc(p[i], func(o engine.Queued) bool { return o.IOC })
 		for j := range p[i] {
 			p[i][j].WorkingPrice = 0 // Quotes move a peg without any commit.
 		}
