@@ -15,7 +15,6 @@ import (
 
 	"nybx/internal/replay/runner"
 	"nybx/internal/replay/scenario"
-	"nybx/internal/replay/taq"
 	"nybx/internal/replay/transcript"
 	"nybx/internal/terms"
 	"nybx/internal/textfile"
@@ -24,8 +23,9 @@ import (
 
 type runFlags struct {
 	venueFlags
-	example, quotes, date, until string
-	json                         bool
+	quoteFlags
+	example, quotes, until string
+	json                   bool
 }
 
 func newRunCommand() *cobra.Command {
@@ -60,11 +60,11 @@ The exit code is 1 if an expect line fails, and 2 if the input cannot be parsed.
 		},
 		RunE: flags.run,
 	}
-	flags.add(cmd)
+	flags.venueFlags.add(cmd)
+	flags.quoteFlags.add(cmd)
 	cmd.Flags().StringVar(&flags.example, "example", "", "play the built-in scenario `NAME`")
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print one JSON event a line")
 	cmd.Flags().StringVar(&flags.quotes, "quotes", "", "take the market from a TAQ quote `FILE`, gzipped or not")
-	cmd.Flags().StringVar(&flags.date, "date", "", "the trading `DAY`, such as 2018-01-02, where the files do not settle it")
 	cmd.Flags().StringVar(&flags.until, "until", "", "after the last line, play on to this `TIME`, such as 16:00")
 	return cmd
 }
@@ -94,10 +94,12 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 			in, out, notes = progress.Reader(in), progress.Writer(out), progress.Writer(notes)
 		}
 		config.QuoteFile = filepath.Base(inputName(f.quotes))
-		if config.Quotes, err = taq.NewReader(in, taq.Options{Name: f.quotes, Date: script.Date, Symbols: script.Symbols()}); err != nil {
-			return badInput(textfile.Locate(inputName(f.quotes), err))
+		reader, err := f.openQuotes(in, f.quotes, script)
+		if err != nil {
+			return badInput(err)
 		}
-		defer config.Quotes.Close() //nolint:errcheck // It holds only a temporary file.
+		defer reader.Close() //nolint:errcheck // It holds only a temporary file.
+		config.Quotes = reader
 	}
 
 	venues, err := f.start(cmd, notes)

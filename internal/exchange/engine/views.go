@@ -40,6 +40,14 @@ func (c *Core) Symbols() []market.Symbol {
 	return names
 }
 
+// NBBO returns a symbol's best bid and offer, which are zero if it is not listed.
+func (c *Core) NBBO(name market.Symbol) market.NBBO {
+	if s := c.symbols[name]; s != nil {
+		return s.nbbo()
+	}
+	return market.NBBO{}
+}
+
 // Market returns the public view of a symbol, or false if it is not listed.
 func (c *Core) Market(name market.Symbol) (Market, bool) {
 	s := c.symbols[name]

@@ -70,7 +70,13 @@ func (r *runner) request(line scenario.Line) (err error) {
 		view, _ := r.core.Market(line.Symbol)
 		r.midpoint = view.Midpoint
 		request := engine.Request{User: r.trader, ClientID: engine.ClientID(action.ID), Refused: refusal(action)}
-		_, err = r.core.Enter(r.now, engine.Entry{Request: request, Symbol: line.Symbol, Terms: action.At(r.now).Terms})
+		entry := engine.Entry{Request: request, Symbol: line.Symbol, Terms: action.At(r.now).Terms}
+		if r.Amend != nil {
+			if err := r.Amend(action.ID, &entry.Terms, r.midpoint); err != nil {
+				entry.Refused = &engine.Refusal{Code: engine.Invalid, Reason: err.Error()}
+			}
+		}
+		_, err = r.core.Enter(r.now, entry)
 	case scenario.Replace:
 		_, err = r.core.Replace(r.now, engine.Replacement{
 			Request: engine.Request{User: r.trader, Refused: refusal(scenario.Order(action))},

@@ -37,7 +37,7 @@ type replay struct {
 	lead
 }
 
-func startReplay(ctx context.Context, reader *taq.Reader, end market.Time) *replay {
+func startReplay(ctx context.Context, reader QuoteSource, end market.Time) *replay {
 	p := &replay{chunks: make(chan []taq.Quote, chunksAhead), open: reader.Date().At(9*time.Hour + 30*time.Minute)}
 	go func() {
 		defer close(p.chunks)
@@ -56,7 +56,7 @@ func startReplay(ctx context.Context, reader *taq.Reader, end market.Time) *repl
 	return p
 }
 
-func readChunk(reader *taq.Reader, chunk []taq.Quote, end market.Time) (_ []taq.Quote, more bool, err error) {
+func readChunk(reader QuoteSource, chunk []taq.Quote, end market.Time) (_ []taq.Quote, more bool, err error) {
 	for len(chunk) < chunkRows {
 		quote, err := reader.Next()
 		switch {

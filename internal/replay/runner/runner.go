@@ -25,11 +25,20 @@ import (
 // ordinaryDay is the day of a scenario that names none: a full trading day in the Facility's first year.
 var ordinaryDay = market.Date{Year: 2009, Month: time.February, Day: 3}
 
+// QuoteSource is a *taq.Reader, or one run's share of one that several are reading.
+// For their sake, a run asks it for nothing that reading changes until Next has given its last row.
+type QuoteSource interface {
+	Date() market.Date
+	Next() (taq.Quote, error)
+	Tally() taq.Tally
+	OtherSymbols() []market.Symbol
+}
+
 // Config is one run.
 type Config struct {
 	Scenario *scenario.Scenario
 	// Quotes, if not nil, is the market, and gives the day. QuoteFile is its name.
-	Quotes    *taq.Reader
+	Quotes    QuoteSource
 	QuoteFile string
 	// LockStep sends the venues one quote at a time. The events are the same, only slower.
 	LockStep bool
@@ -37,6 +46,13 @@ type Config struct {
 	// Book and Broker must be new or reset, and used by nothing else. Run keeps and changes the slices that they publish.
 	Book   dbk.Simulator
 	Broker routingbroker.Simulator
+
+	// Amend, if not nil, may change the terms of each order as it arrives at this midpoint. Its error refuses the order.
+	Amend func(id string, terms *facility.Terms, midpoint market.Price) error
+	// Quoted, if not nil, is told a symbol's NBBO after each update of its market.
+	Quoted func(market.Time, market.Symbol, market.NBBO)
+	// Executions asks for the execution report, which a run on real quotes always has.
+	Executions bool
 
 	Out transcript.Writer
 	// Note is told of things that the user may not expect, such as rows that were not used.
@@ -332,10 +348,12 @@ func (r *runner) sumUp() error {
 		}
 	}
 	var notes []string
-	if r.replay != nil {
+	if r.replay != nil || r.Executions {
 		for _, e := range r.orders {
 			r.Out.Write(r.now, e.order.Symbol, e.report())
 		}
+	}
+	if r.replay != nil {
 		notes = r.sumUpQuotes()
 	}
 	if market.NYSEHours(r.day) == (market.Session{}) {

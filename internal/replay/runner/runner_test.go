@@ -76,9 +76,10 @@ func playFile(t *testing.T, script, quotes string, lockStep bool) (o outcome) {
 	}
 	if quotes != "" {
 		config.QuoteFile = "quotes-20180102"
-		config.Quotes, err = taq.NewReader(strings.NewReader(quotes), taq.Options{Name: config.QuoteFile, Symbols: parsed.Symbols()})
+		reader, err := taq.NewReader(strings.NewReader(quotes), taq.Options{Name: config.QuoteFile, Symbols: parsed.Symbols()})
 		must(err)
-		defer func() { must(config.Quotes.Close()) }()
+		defer func() { must(reader.Close()) }()
+		config.Quotes = reader
 	}
 	o.err = Run(t.Context(), config)
 	o.json, o.plays = out.String(), book.plays

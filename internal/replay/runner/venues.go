@@ -219,6 +219,15 @@ func (r *runner) absorb(books []dbk.Update, quotes []routingbroker.Update) {
 	}
 	r.core.Update(r.now, books, quotes)
 	r.drain()
+	if r.Quoted == nil {
+		return
+	}
+	for i := range books {
+		r.Quoted(r.now, books[i].Symbol, r.core.NBBO(books[i].Symbol))
+	}
+	for i := range quotes {
+		r.Quoted(r.now, quotes[i].Symbol, r.core.NBBO(quotes[i].Symbol))
+	}
 }
 
 // number gives updates the numbers by which the Facility will know them, and notes what they show.
