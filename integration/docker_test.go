@@ -183,4 +183,16 @@ func checkImageAlone(t *testing.T, docker *testdocker.Project, image string) {
 	defer docker.Docker("rm", "--force", demo)
 	docker.Docker("start", demo)
 	awaitHealthy(t, docker, demo)
+
+	sandbox, web, fix := docker.Name+"-sandbox", testredis.FreePort(t), testredis.FreePort(t)
+	docker.Docker("create", "--name", sandbox, "--health-interval", "1s",
+		"--publish", fmt.Sprintf("127.0.0.1:%d:8080", web), "--publish", fmt.Sprintf("127.0.0.1:%d:9878", fix),
+		image, "sandbox", "--http", "0.0.0.0:8080", "--fix", "0.0.0.0:9878", "--password", harnessPassword)
+	defer docker.Docker("rm", "--force", sandbox)
+	docker.Docker("start", sandbox)
+	awaitHealthy(t, docker, sandbox)
+	operator := shellOf(t, &nodeProcess{URL: fmt.Sprintf("http://127.0.0.1:%d", web)}, "operator")
+	operator.run(0, "admin play "+operator.file(quotedXYZ+"\norder S1 sell 5000@20.00"))
+	fixtest.New(t, fixtest.V44, "trader1", harnessPassword).Dial(fmt.Sprintf("127.0.0.1:%d", fix)).Logon().
+		Send("35=D|11=B1|38=5000|"+fixBuy).Expect("35=A", "150=0", "32=5000|31=20.025|60=20090203-15:00:00.000")
 }

@@ -202,12 +202,18 @@ var libquickfixInitiator struct {
 	err    error
 }
 
-func buildLibquickfixInitiator(t *testing.T) string {
+// needLibquickfix returns the compiler.
+func needLibquickfix(t *testing.T) string {
 	t.Helper()
-	compiler, built := testbin.Need(t, "g++"), &libquickfixInitiator
 	if _, err := os.Stat("/usr/include/quickfix"); err != nil {
 		testbin.Need(t, "libquickfix-dev") // No program has this name, so the test is skipped, or fails under CI.
 	}
+	return testbin.Need(t, "g++")
+}
+
+func buildLibquickfixInitiator(t *testing.T) string {
+	t.Helper()
+	compiler, built := needLibquickfix(t), &libquickfixInitiator
 	folder := filepath.Dir(testbin.Nybx(t))
 	built.once.Do(func() {
 		built.path = filepath.Join(folder, "initiator")

@@ -1,8 +1,6 @@
 package integration
 
 import (
-	"context"
-	"net"
 	"net/http"
 	"os/exec"
 	"strings"
@@ -10,12 +8,8 @@ import (
 	"testing"
 	"time"
 
-	"nybx/config"
-	"nybx/internal/exchange/accounts"
-	"nybx/internal/gateway/fix"
 	"nybx/internal/gateway/fix/wire"
 	"nybx/internal/testkit/fixtest"
-	"nybx/internal/testkit/nodetest"
 	"nybx/internal/testkit/testbin"
 	"nybx/internal/testkit/testredis"
 )
@@ -99,34 +93,16 @@ func TestFIXWithStockDictionaries(t *testing.T) {
 	})
 }
 
-// The node runs inside the test, which can then hold a leg on its way.
 func TestFIXReplaceAndCancelRacingASweep(t *testing.T) {
 	eachFIXEngine(t, func(t *testing.T, start startFIXEngine) {
-		users := []config.User{{Name: "trader1", Firm: "FIRM-A", Password: config.NewSecret(harnessPassword)}}
-		known, err := accounts.New([]config.Member{{Firm: "FIRM-A"}}, users)
-		if err != nil {
-			t.Fatal(err)
-		}
-		n := nodetest.Start(t, nodetest.Options{Users: known.Trader})
-		listener, err := net.Listen("tcp", "127.0.0.1:0")
-		if err != nil {
-			t.Fatal(err)
-		}
-		gateway, err := fix.Open(listener, fix.Options{Node: n.Node, Accounts: known})
-		if err != nil {
-			t.Fatal(err)
-		}
-		t.Cleanup(func() { gateway.Close(context.Background()) })
-
+		x := startSandbox(t)
 		for version, fills := range map[string][2]string{fixtest.V42: {"150=1", "150=2"}, fixtest.V44: {"150=F", "150=F"}} {
-			c := start(t, version, "trader1", listener.Addr().String())
+			c := start(t, version, "trader1", x.FIX)
 			race := func(id, shares, request, pending string) {
-				n.Direct("XYZ", "dbk "+id+" sell 1000@20.04 hidden")
-				held, release := n.HoldLegs()
-				defer release()
+				x.Play(quotedXYZ, "dbk "+id+" sell 1000@20.04 hidden", "hold")
+				defer x.Play("release")
 				c.send("35=D|11=" + id + "|38=" + shares + "|55=XYZ|54=1|40=2|44=20.04")
 				c.expect("150=0")
-				<-held
 				c.send(request + "|11=" + id + "x|41=" + id)
 				c.expect(pending + "|41=" + id)
 			}

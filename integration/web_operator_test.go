@@ -4,10 +4,6 @@ import (
 	"testing"
 
 	"github.com/chromedp/chromedp/kb"
-
-	"nybx/config"
-	"nybx/internal/exchange/engine"
-	"nybx/market"
 )
 
 func webOperator(t *testing.T, browser chromium) {
@@ -64,13 +60,14 @@ func webOperator(t *testing.T, browser chromium) {
 }
 
 func webVenueTrouble(t *testing.T, browser chromium) {
-	node, server := startWebNode(t, config.Sessions{})
-	operator, trader := signedIn(t, browser, server, "operator"), signedIn(t, browser, server, "trader1")
+	x := startSandbox(t)
+	x.Play(quotedXYZ, "dbk D1 sell 1000@20.05", "hold")
+	operator, trader := signedIn(t, browser, x.URL, "operator"), signedIn(t, browser, x.URL, "trader1")
 
-	_, release := node.HoldLegs()
-	defer release()
 	trader.shortcut("b")
 	trader.keys("800" + kb.Tab + "20.05" + kb.Enter)
+	trader.awaitRows("#orders", "Buy 800")
+	x.Play("time +2s")
 	operator.await("#banners", "LEGS IN DOUBT: 1")
 	operator.awaitRows("#legs", "XYZ Buy 800 NYSE")
 	operator.press("Settle")
@@ -83,16 +80,9 @@ func webVenueTrouble(t *testing.T, browser chromium) {
 	trader.awaitRows("#orders", "Cancelled NYSE 300")
 	operator.await("#legs", "Every leg is accounted for")
 
-	// A plugin that is killed comes back too soon to be sure of seeing, so the engine is told directly.
-	node.Freeze()
-	tell := func(input func(*engine.Core, market.Time)) {
-		if err := node.Leading().Engine.Do(t.Context(), func(c *engine.Core, now market.Time) error { input(c, now); return nil }); err != nil {
-			t.Fatal(err)
-		}
-	}
-	tell((*engine.Core).QuotesLost)
+	x.Play("feed off away")
 	trader.await("#banners", "STALE DATA: XYZ")
 	trader.await("#market.doubtful", "Stale data")
-	tell(func(c *engine.Core, now market.Time) { c.QuoteSnapshot(now, nil) })
+	x.Play("feed on")
 	trader.awaitAll("#banners p")
 }

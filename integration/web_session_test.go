@@ -3,11 +3,9 @@ package integration
 import (
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/chromedp/chromedp/kb"
 
-	"nybx/config"
 	"nybx/internal/testkit/testredis"
 )
 
@@ -44,7 +42,7 @@ func webRestart(t *testing.T, browser chromium) {
 }
 
 func webIdle(t *testing.T, browser chromium) {
-	_, server := startWebNode(t, config.Sessions{Idle: 2 * time.Second})
+	server := startSandbox(t, "--config", writeTemp(t, "nybx.yaml", "sessions: {idle: 2s}")).URL
 	p := openTab(t, browser, server)
 	// On a slow machine the session may end while the page is still loading the day.
 	p.expectFailures("401")

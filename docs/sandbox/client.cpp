@@ -146,9 +146,12 @@ void resend(Trader& trader) {
 
 int main(int argc, char** argv) {
   if (argc != 4 || !std::getenv("NYBX_PASSWORD")) fail("usage: NYBX_SERVER=URL NYBX_PASSWORD=PASSWORD client HOST PORT DICTIONARY");
+  // QuickFIX ends its session once a day, which must not be during the test.
+  const std::string dayEnd = std::to_string(100 + (FIX::UtcTimeStamp().getHour() + 12) % 24).substr(1);
   std::stringstream text;
   text << "[SESSION]\nConnectionType=initiator\nBeginString=FIX.4.4\nSenderCompID=trader1\nTargetCompID=NYBX\n"
-       << "StartTime=00:00:00\nEndTime=00:00:00\nHeartBtInt=300\nLogonTimeout=60\nResetOnLogon=Y\nSocketNodelay=Y\n"
+       << "StartTime=" << dayEnd << ":00:01\nEndTime=" << dayEnd << ":00:00\n"
+       << "HeartBtInt=300\nLogonTimeout=60\nResetOnLogon=Y\nSocketNodelay=Y\n"
        << "SocketConnectHost=" << argv[1] << "\nSocketConnectPort=" << argv[2] << "\nDataDictionary=" << argv[3] << "\n";
   Trader trader;
   FIX::MemoryStoreFactory store;

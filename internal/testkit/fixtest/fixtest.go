@@ -20,6 +20,7 @@ import (
 	"github.com/quickfixgo/quickfix"
 	"github.com/quickfixgo/quickfix/datadictionary"
 
+	"nybx/integration/nybxtest"
 	"nybx/internal/gateway/fix/wire"
 )
 
@@ -71,11 +72,7 @@ var dictionaries = map[string]func() (*datadictionary.DataDictionary, error){
 type Message string
 
 // Get returns a tag's value, or "".
-func (m Message) Get(tag wire.Tag) string {
-	_, rest, _ := strings.Cut("|"+string(m), fmt.Sprintf("|%d=", tag))
-	value, _, _ := strings.Cut(rest, "|")
-	return value
-}
+func (m Message) Get(tag wire.Tag) string { return nybxtest.Message(m).Get(int(tag)) }
 
 // Seq returns MsgSeqNum.
 func (m Message) Seq() int {
@@ -83,17 +80,8 @@ func (m Message) Seq() int {
 	return seq
 }
 
-// Has reports whether the message has each field of a pattern. "41=" wants a tag absent, and "58~late" wants it to contain a text.
-func (m Message) Has(pattern string) bool {
-	for field := range strings.SplitSeq(pattern, "|") {
-		at := strings.IndexAny(field, "=~")
-		tag, _ := strconv.Atoi(field[:at])
-		if got, want := m.Get(wire.Tag(tag)), field[at+1:]; got != want && (field[at] == '=' || !strings.Contains(got, want)) {
-			return false
-		}
-	}
-	return true
-}
+// Has is nybxtest.Message.Has.
+func (m Message) Has(pattern string) bool { return nybxtest.Message(m).Has(pattern) }
 
 // Validate checks the message against a dictionary.
 func (m Message) Validate(dictionary *datadictionary.DataDictionary) error {
