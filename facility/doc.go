@@ -11,8 +11,8 @@
 // # What an input does
 //
 // It first cancels what has expired, then makes its own change, and then settles the book (rounds.go): it asks package mtv
-// for the next round and plays it, until none is valid. Last, it cancels what is left of any
-// immediate-or-cancel order.
+// for the next round and plays it, until none is valid. It then cancels what is left of any
+// immediate-or-cancel order. Last, it looks for meetings of conditional orders (seek.go and meeting.go).
 //
 // A cross is over at once. A sweep may send legs, which are orders
 // to the Display Book and to away markets. No other round starts until their results are back, since the Facility does not

@@ -37,6 +37,16 @@ const (
 	Filled
 	// Returned follows a leg's fills: Leg, and in Shares what came back unfilled.
 	Returned
+	// Met starts a meeting: Meeting, and in Round the cross behind it. An Invited or Engaged for each of its orders follows.
+	Met
+	// Invited withdraws a conditional order, whose owner must be told: Meeting, Deadline.
+	Invited
+	// Engaged is a firm order in a meeting, whose owner must not be told: Meeting.
+	Engaged
+	// FirmedUp, Declined and Lapsed end Order's invitation. In FirmedUp, Contra is the firm-up, whose Accepted follows: Meeting.
+	FirmedUp
+	Declined
+	Lapsed
 )
 
 var kindNames = [...]string{
@@ -45,6 +55,7 @@ var kindNames = [...]string{
 	ReplaceRejected: "replace rejected", CancelRejected: "cancel rejected",
 	Cancelled: "cancelled", Expired: "expired",
 	Planned: "planned", Traded: "traded", Routed: "routed", Filled: "filled", Returned: "returned",
+	Met: "met", Invited: "invited", Engaged: "engaged", FirmedUp: "firmed up", Declined: "declined", Lapsed: "lapsed",
 }
 
 // String gives the kind in words, such as "cancel pending".
@@ -64,15 +75,19 @@ const (
 	Immediate Cause = iota + 1
 	// SelfTrade is self-trade prevention.
 	SelfTrade
+	// MeetingOver is what was left of a firm-up when its meeting ended.
+	MeetingOver
 )
 
-// String gives "ioc" or "self_trade", and "" for no cause.
+// String gives "ioc", "self_trade" or "meeting_over", and "" for no cause.
 func (c Cause) String() string {
 	switch c {
 	case Immediate:
 		return "ioc"
 	case SelfTrade:
 		return "self_trade"
+	case MeetingOver:
+		return "meeting_over"
 	}
 	return ""
 }
@@ -98,8 +113,10 @@ type Event struct {
 	Sweep *Sweep
 	Leg   *market.Leg
 	// Round is reused by the next input; Clone it to keep it.
-	Round *mtv.Round
-	Err   error
+	Round    *mtv.Round
+	Err      error
+	Meeting  MeetingID
+	Deadline market.Time
 }
 
 // emit appends an event and returns it for the caller to complete.

@@ -30,10 +30,15 @@ type Facility struct {
 	ticks       uint64
 	orders      orderTable
 	buys, sells queue
-	basis       basis
-	expiries    expiries
-	groups      groups
-	// immediate lists the immediate-or-cancel orders that may still be open, oldest first.
+	// queues lists those two, and the seeker's if there is one.
+	queues []*queue
+	seeker *seeker
+	// lapseDue is the first deadline of an open invitation.
+	lapseDue market.Time
+	basis    basis
+	expiries expiries
+	groups   groups
+	// immediate lists the immediate-or-cancel orders and finished firm-ups that may still be open, oldest first.
 	immediate []OrderID
 
 	// sweeps are the takers with legs out, oldest first.
@@ -67,12 +72,13 @@ func New(config Config) *Facility {
 		}
 	}
 	f := &Facility{config: config}
-	f.lit.due = never
+	f.lit.due, f.lapseDue = never, never
 	if config.Sizes.Lot.Shares() != market.RoundLot {
 		f.lit.lot = config.Sizes.Lot
 	}
 	f.buys = queue{side: market.Buy, basis: &f.basis}
 	f.sells = queue{side: market.Sell, basis: &f.basis}
+	f.queues = []*queue{&f.buys, &f.sells}
 	return f
 }
 
@@ -123,7 +129,7 @@ func (f *Facility) begin(now market.Time) {
 }
 
 func (f *Facility) finish() []Event {
-	if f.unsettled || len(f.immediate) > 0 {
+	if f.unsettled || len(f.immediate) > 0 || f.seeker != nil {
 		f.conclude()
 	}
 	return f.events
@@ -143,6 +149,9 @@ func (f *Facility) arrive(o *order, kind Kind, request RequestID) {
 	e := f.emit(kind, o.ID, request)
 	e.Entered, e.MTV = o.Entered, o.MTV
 	price := f.insert(o)
+	if o.Conditional {
+		return
+	}
 	// An order that meets nothing cannot make a round valid.
 	if price != 0 && f.meets(o.Side, price) {
 		f.arrived, f.unsettled = o.ID, true
@@ -152,7 +161,7 @@ func (f *Facility) arrive(o *order, kind Kind, request RequestID) {
 	}
 }
 
-// insert returns the order's working price.
+// insert returns the order's working price, or zero for a conditional.
 func (f *Facility) insert(o *order) market.Price {
 	if o.Group != "" {
 		f.groups.join(o)
@@ -161,11 +170,22 @@ func (f *Facility) insert(o *order) market.Price {
 		f.immediate = append(f.immediate, o.ID)
 	}
 	f.expiries.add(o)
+	if o.Conditional || o.Invite {
+		f.startSeeking().insert(o, f.config.Sizes.BlockSize())
+		if o.Conditional {
+			return 0
+		}
+	}
 	return f.queue(o.Side).insert(o)
 }
 
 func (f *Facility) withdraw(o *order) {
-	o.level.subqueue.queue.remove(o)
+	if o.Conditional || o.Invite {
+		f.seeker.remove(o)
+	}
+	if !o.Conditional {
+		o.level.subqueue.queue.remove(o)
+	}
 	f.expiries.remove(o)
 	if o.group != 0 {
 		f.groups.leave(o)
@@ -195,4 +215,12 @@ func (f *Facility) drop(o *order) {
 func (f *Facility) fill(o *order, shares market.Shares) {
 	assert(shares > 0 && shares <= o.Left(), "a fill is for no shares, or for more than its order has left")
 	o.level.fill(o, shares)
+	f.changed(o)
+}
+
+// changed must follow a change in an order's fills or legs.
+func (f *Facility) changed(o *order) {
+	if o.Invite {
+		f.seeker.follow(o)
+	}
 }

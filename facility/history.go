@@ -31,10 +31,11 @@ type subqueueName struct {
 	WithMTV bool         `json:"mtv,omitzero"`
 	Each    bool         `json:"each,omitzero"`
 	Short   bool         `json:"short,omitzero"`
+	Seeking bool         `json:"seeking,omitzero"`
 }
 
 func (s *subqueue) name() subqueueName {
-	return subqueueName{s.side, s.peg, s.offset, s.withMTV, s.each, s.short}
+	return subqueueName{s.side, s.peg, s.offset, s.withMTV, s.each, s.short, s.queue.seeking}
 }
 
 // PegHistory returns what gives the resting pegs their prices and time stamps, and likewise the orders that bands or the
@@ -42,7 +43,7 @@ func (s *subqueue) name() subqueueName {
 func (f *Facility) PegHistory() []byte {
 	// What no order follows is left out, so that a quote which moves nothing changes nothing that is stored.
 	var h history
-	for _, q := range [...]*queue{&f.buys, &f.sells} {
+	for _, q := range f.queues {
 		for _, s := range q.subqueues {
 			if s.top == 0 {
 				continue

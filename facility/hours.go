@@ -51,7 +51,7 @@ func (h *hours) refusal() error {
 
 // Due returns the next time at which Advance has something to do.
 func (f *Facility) Due() market.Time {
-	due := min(f.hours.next, f.lit.due)
+	due := min(f.hours.next, f.lit.due, f.lapseDue)
 	if len(f.expiries) > 0 {
 		return min(due, f.expiries[0].Expiry)
 	}
@@ -68,6 +68,7 @@ func (f *Facility) passTime() {
 			f.expiries.remove(o)
 		}
 	}
+	f.lapse()
 	if now >= f.lit.due {
 		f.lit.protectAgain(now)
 		f.unsettled = true

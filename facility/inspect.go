@@ -24,7 +24,7 @@ func (f *Facility) WorkingPrice(id OrderID) market.Price {
 	if o == nil {
 		return 0
 	}
-	return o.workingPrice()
+	return f.queued(o).workingPrice()
 }
 
 // NBBO returns the NBBO as the Facility sees it.
@@ -51,15 +51,31 @@ func (f *Facility) Why(id OrderID) string {
 	case f.awaited > 0:
 		return "another order's legs are out"
 	}
+	o = f.queued(o)
 	view := f.queue(o.Side).view(o)
-	if view.Price == 0 && !f.lit.nbbo.Crossed() {
+	switch {
+	case view.Price == 0 && !f.lit.nbbo.Crossed():
 		return f.whyNoPrice(o)
+	case o.Conditional:
+		return f.whyHeldBack(o) + f.whyNotInvited(o)
+	case o.FirmUp:
+		return "it is a firm-up, and waits in the dark for the answers of the others who were invited"
 	}
 	planner := &f.planner
 	if !f.partial {
 		planner = new(mtv.Planner) // The last plan may be older than the proof that no round is valid.
 	}
 	return f.whyHeldBack(o) + planner.Explain(f.snapshot(), o.Side, view)
+}
+
+func (f *Facility) whyNotInvited(o *order) string {
+	switch {
+	case f.lit.nbbo.Midpoint() == 0:
+		return "it is conditional, and nobody is invited while there is no midpoint"
+	case f.seeker.planner.Limited():
+		return "it is conditional, and the search for a meeting was cut short because too many orders cross"
+	}
+	return fmt.Sprintf("it is conditional, and no set of other conditionals and orders that invite can give it %s shares at a clear price", o.MTV)
 }
 
 func (f *Facility) whyNotTrading() string {

@@ -43,7 +43,7 @@ func (f *Facility) checkRound(round *mtv.Round) {
 // checkTrade returns an order, having checked that it may trade at this price in the dark.
 func (f *Facility) checkTrade(round *mtv.Round, side market.Side, id OrderID, price market.Price) *order {
 	o := f.orders.find(id)
-	assert(o != nil && o.sweep == nil && o.level.subqueue.side == side, "a round has an order that is not in its queue")
+	assert(o != nil && !o.Conditional && o.sweep == nil && o.level.subqueue.side == side, "a round has an order that is not in its queue")
 	assert(reaches(side, o.workingPrice(), price), "a round passes an order's working price")
 	if round.Lit.Restrictions != (market.Restrictions{}) {
 		f.checkRestrictions(o, price)
@@ -88,7 +88,7 @@ func (f *Facility) checkFloor(round *mtv.Round, o *order, dark market.Shares) {
 		return
 	}
 	credit := round.Lit.Facing(o.Side).Credit(o.Side, o.workingPrice())
-	assert(!o.Restricted && dark+credit >= o.MTV, "a round gives an order less than its floor")
+	assert(!o.Restricted && !o.FirmUp && dark+credit >= o.MTV, "a round gives an order less than its floor")
 }
 
 func (f *Facility) checkLegs(round *mtv.Round) {
@@ -97,7 +97,7 @@ func (f *Facility) checkLegs(round *mtv.Round) {
 		shares += t.Shares
 	}
 	taker := f.orders.find(round.Taker)
-	assert(taker != nil && !taker.Each, "a sweep has no taker that may route")
+	assert(taker != nil && !taker.Each && !taker.FirmUp, "a sweep has no taker that may route")
 	for _, leg := range round.Legs {
 		f.checkTrade(round, taker.level.subqueue.side, taker.ID, leg.Price)
 		assert(leg.Shares > 0 && leg.Shares == f.lit.lot.Round(leg.Shares), "a leg is not in round lots")

@@ -1,6 +1,7 @@
 package facility
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -34,6 +35,14 @@ type Terms struct {
 	Each bool `json:"each,omitzero"`
 	// STP is what else happens when the order arrives and meets one of its Group.
 	STP STP `json:"stp,omitzero"`
+	// Conditional makes an order that never trades. When a cross is there for it, its owner is invited to firm it up.
+	Conditional bool `json:"conditional,omitzero"`
+	// Invite lets a firm order cause invitations.
+	Invite bool `json:"invite,omitzero"`
+	// FirmUp marks the order that answers an invitation. It has no credit, never sweeps, and ends with its meeting.
+	FirmUp bool `json:"firm_up,omitzero"`
+	// AnswerTime is a conditional's time to answer, in milliseconds. Zero means DefaultAnswerTime.
+	AnswerTime AnswerTime `json:"answer_ms,omitzero"`
 	// Group keeps the order from trading with any other that has the same one. Empty is no group.
 	Group string `json:"group,omitempty"`
 }
@@ -90,6 +99,9 @@ type Sizes struct {
 	// Block is the least conditional order. Zero means DefaultBlock.
 	Block market.Shares
 }
+
+// BlockSize returns the least size of a conditional order or a firm-up.
+func (s Sizes) BlockSize() market.Shares { return cmp.Or(s.Block, DefaultBlock) }
 
 // Check returns an error if a symbol cannot have these sizes.
 func (s Sizes) Check() error {
@@ -184,7 +196,7 @@ func (t *Terms) CheckWith(now market.Time, sizes Sizes) error {
 		return refuse("price", "the price must be above zero and at most "+market.MaxPrice.String())
 	case !t.Limit.OnGrid():
 		return refuse("price", "the price "+t.Limit.String()+" is not a multiple of $"+t.Limit.Increment().String())
-	case t.MTV == 0 && t.Peg == NoPeg && t.Offset == 0 && t.Expiry == 0 && !t.Each && t.STP == STPSkip:
+	case t.MTV == 0 && t.Peg == NoPeg && t.Offset == 0 && t.Expiry == 0 && !t.Each && t.STP == STPSkip && !t.Conditional && !t.Invite:
 		return nil // Every later check concerns one of these terms.
 	case t.MTV < 0:
 		return refuse("mtv", "the MTV cannot be negative")
@@ -208,6 +220,20 @@ func (t *Terms) CheckWith(now market.Time, sizes Sizes) error {
 		return refuse("stp", "the self-trade prevention mode must be skip, newest, oldest or both")
 	case t.STP != STPSkip && t.Group == "":
 		return refuse("stp", "the self-trade prevention mode "+t.STP.String()+" needs a group")
+	case t.Conditional || t.Invite:
+		return t.checkConditional(sizes.BlockSize())
+	}
+	return nil
+}
+
+func (t *Terms) checkConditional(block market.Shares) error {
+	switch {
+	case t.IOC:
+		return refuse("ioc", "an immediate-or-cancel order cannot be conditional, or invite")
+	case t.Conditional && t.Shares < block:
+		return refuse("shares", "a conditional order must be for at least the block size of "+block.String()+" shares")
+	case t.AnswerTime > MaxAnswerTime:
+		return refuse("conditional", "the time to answer must be at most 30 seconds")
 	}
 	return nil
 }
@@ -237,6 +263,10 @@ func (o *Order) checkReplace(t *Terms, now market.Time, sizes Sizes) error {
 		return err
 	}
 	switch {
+	case o.FirmUp || t.FirmUp:
+		return refuse("", "a firm-up can be cancelled, but not replaced")
+	case t.Conditional != o.Conditional:
+		return refuse("conditional", "a replace cannot make a conditional order firm, or a firm one conditional")
 	case t.Shares <= o.Filled:
 		return refuse("shares", "a total of "+t.Shares.String()+" leaves nothing open: "+o.Filled.String()+" shares are filled")
 	case t.Side != o.Side && o.Filled > 0:

@@ -33,7 +33,7 @@ func (f *Facility) reprice() {
 	}
 	f.ticks++
 	f.basis = to
-	for _, q := range [...]*queue{&f.buys, &f.sells} {
+	for _, q := range f.queues {
 		q.best = 0
 		for _, s := range q.subqueues {
 			if price := s.priceOn(&f.basis); price != s.price {

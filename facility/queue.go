@@ -11,6 +11,8 @@ import (
 type queue struct {
 	side  market.Side
 	basis *basis
+	// seeking marks a queue in which meetings are sought, and no round is planned.
+	seeking bool
 	// subqueues holds one for each kind of order seen so far: at most 48.
 	subqueues []*subqueue
 	// plain is that of the limit orders with no MTV, once there has been one.
@@ -82,7 +84,7 @@ func (o *order) workingPrice() market.Price { return o.level.subqueue.workingPri
 // view returns a working order as the planner sees it.
 func (q *queue) view(o *order) mtv.Order {
 	return mtv.Order{
-		ID: o.ID, Price: o.workingPrice(), Left: o.Left(), MTV: o.MTV, Restricted: o.Restricted, Each: o.Each, Group: o.group,
+		ID: o.ID, Price: o.workingPrice(), Left: o.Left(), MTV: o.MTV, Restricted: o.Restricted, Each: o.Each, DarkOnly: o.FirmUp, Group: o.group,
 		Stamp: mtv.Stamp{Priced: max(o.Entered, o.level.repriced()), Entered: o.Entered},
 	}
 }

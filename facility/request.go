@@ -12,11 +12,15 @@ type RequestID uint64
 // Action is what a Request asks for.
 type Action uint8
 
-// The actions, which are those of the methods Enter, Replace and Cancel.
+// The actions. The first three are those of the methods Enter, Replace and Cancel.
 const (
 	EnterOrder Action = iota + 1
 	ReplaceOrder
 	CancelOrder
+	// FirmUpOrder answers the invitation of Request.Invited with a new order. Terms.Firm gives the terms to start from.
+	FirmUpOrder
+	// DeclineOrder declines the order's invitation. If it has none, the answer is CancelRejected.
+	DeclineOrder
 )
 
 // Request is a user's request with a name.
@@ -24,6 +28,8 @@ type Request struct {
 	ID     RequestID
 	Action Action
 	Order  OrderID
+	// Invited is the conditional that a firm-up answers for.
+	Invited OrderID
 	// Terms are those of a new or replaced order.
 	Terms Terms
 	// MayEnd makes a replace cancel the order if its total is no more than the shares filled by then. Otherwise that is refused.
@@ -32,6 +38,7 @@ type Request struct {
 
 var (
 	errID     = errors.New("the order's id is zero or in use")
+	errFirmUp = refuse("", "a firm-up must name the conditional that it answers for")
 	errAction = errors.New("the request has no known action")
 )
 
@@ -49,6 +56,10 @@ func (f *Facility) Submit(now market.Time, r Request) []Event {
 		f.askReplace(r.ID, r.Order, r.Terms, r.MayEnd)
 	case CancelOrder:
 		f.askCancel(r.ID, r.Order)
+	case FirmUpOrder:
+		f.firmUp(r.ID, r.Order, r.Invited, &r.Terms)
+	case DeclineOrder:
+		f.decline(r.ID, r.Order)
 	default:
 		f.emit(Rejected, r.Order, r.ID).Err = errAction
 	}
@@ -76,15 +87,21 @@ func (f *Facility) Cancel(now market.Time, id OrderID) []Event {
 	return f.finish()
 }
 
-func (f *Facility) enter(request RequestID, id OrderID, terms *Terms) {
-	var err error
+func (f *Facility) checkEntry(id OrderID, terms *Terms) error {
 	if f.hours.phase == closed {
-		err = f.hours.refusal()
-	} else {
-		err = terms.CheckWith(f.hours.now, f.config.Sizes)
+		return f.hours.refusal()
 	}
-	if err == nil && !f.orders.unused(id) {
-		err = errID
+	err := terms.CheckWith(f.hours.now, f.config.Sizes)
+	if err == nil && (!f.orders.unused(id) || f.invitation(id) != nil) {
+		return errID
+	}
+	return err
+}
+
+func (f *Facility) enter(request RequestID, id OrderID, terms *Terms) {
+	err := f.checkEntry(id, terms)
+	if terms.FirmUp {
+		err = errFirmUp
 	}
 	if err != nil {
 		f.emit(Rejected, id, request).Err = err
@@ -118,7 +135,7 @@ func (f *Facility) askCancel(request RequestID, id OrderID) {
 }
 
 func (f *Facility) replace(o *order, terms Terms, mayEnd bool, request RequestID) {
-	if mayEnd && terms.Shares <= o.Filled {
+	if mayEnd && terms.Shares <= o.Filled && !o.FirmUp {
 		f.cancel(o, Cancelled, request)
 		return
 	}

@@ -18,6 +18,9 @@ type State struct {
 	Sweeps map[OrderID]Sweep
 	// Requests names, by taker, the cancel or replace that is pending in its Sweep.
 	Requests map[OrderID]RequestID
+	// Invitations are the open ones. Meetings holds, by firm order, the latest meeting that an event has put it in.
+	Invitations []Invitation
+	Meetings    map[OrderID]MeetingID
 	// Pegs is what PegHistory last returned.
 	Pegs []byte
 }
@@ -45,18 +48,21 @@ func Restore(config Config, state State) (*Facility, error) {
 			return nil, fmt.Errorf("stored order %d in %s: %w", saved.ID, config.Symbol, err)
 		}
 	}
-	for _, s := range slices.Concat(f.buys.subqueues, f.sells.subqueues) {
-		s.moves = h.movesOf(s)
-		for _, m := range s.moves {
-			f.ticks = max(f.ticks, m.Tick)
+	f.restoreMeetings(state)
+	for _, q := range f.queues {
+		for _, s := range q.subqueues {
+			s.moves = h.movesOf(s)
+			for _, m := range s.moves {
+				f.ticks = max(f.ticks, m.Tick)
+			}
 		}
 	}
 	return f, nil
 }
 
 func (f *Facility) restore(saved Order, out Sweep, request RequestID) error {
-	// The symbol's lot may have grown since the order was accepted.
-	if err := saved.CheckWith(0, Sizes{Lot: 1}); err != nil {
+	// The symbol's lot or block size may have grown since the order was accepted.
+	if err := saved.CheckWith(0, Sizes{Lot: 1, Block: 1}); err != nil {
 		return err
 	}
 	unsent := saved.Left()
@@ -81,6 +87,7 @@ func (f *Facility) restore(saved Order, out Sweep, request RequestID) error {
 			o.sweep.inDoubt = append(o.sweep.inDoubt, leg.ID)
 		}
 		f.sweeps = append(f.sweeps, o.sweep)
+		f.changed(o)
 	}
 	return nil
 }

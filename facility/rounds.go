@@ -14,6 +14,9 @@ func (f *Facility) conclude() {
 	if len(f.immediate) > 0 && f.awaited == 0 {
 		f.cancelImmediate()
 	}
+	if f.seeker != nil {
+		f.seek()
+	}
 }
 
 // settle reprices the orders and plays rounds until none is valid or one has legs out.
@@ -39,11 +42,13 @@ func (f *Facility) settle() {
 // mayReprice is false while legs are out: the updates that they cause are part of their round, so prices move once, when it ends.
 func (f *Facility) mayReprice() bool { return f.awaited == 0 && f.holds&(NoBook|NoQuotes) == 0 }
 
-// cancelImmediate cancels the rest of each immediate-or-cancel order, once the rounds are over. One with a leg in doubt waits for it.
+// cancelImmediate cancels the rest of each immediate-or-cancel order and finished firm-up, once the rounds are over. One with a leg in doubt waits for it.
 func (f *Facility) cancelImmediate() {
 	waiting := f.immediate[:0]
 	for _, id := range f.immediate {
 		switch o := f.orders.find(id); {
+		case o != nil && o.FirmUp:
+			f.cancelFor(o, MeetingOver)
 		case o == nil || !o.IOC:
 		case o.sweep != nil:
 			waiting = append(waiting, id)

@@ -40,6 +40,7 @@ func (f *Facility) route(round *mtv.Round) {
 	taker := f.orders.find(round.Taker)
 	s := &sweep{taker: taker, levels: round.Lit.Facing(taker.Side).Book[:round.Levels]}
 	taker.sweep, f.sweeps = s, append(f.sweeps, s)
+	f.changed(taker)
 	for _, planned := range round.Legs {
 		leg := market.Leg{
 			ID: f.config.NextLegID(), Time: f.hours.now, Symbol: f.config.Symbol,
@@ -95,6 +96,7 @@ func (f *Facility) endLeg(now market.Time, result market.LegResult, learn func(m
 	}
 	if len(s.Legs) == 0 {
 		s.taker.sweep = nil
+		f.changed(s.taker)
 	}
 	e := f.emitState(Returned, s.taker, 0)
 	e.Leg, e.Shares = &leg, leg.Shares-result.Filled()

@@ -96,7 +96,7 @@ func (q *queue) Next(into *mtv.Order) bool {
 		c := &q.cursors[0]
 		o := c.at
 		into.ID, into.Price, into.Left, into.MTV, into.Restricted, into.Stamp = o.ID, c.price, o.Left(), o.MTV, o.Restricted, c.stamp
-		into.Each, into.Group = o.Each, o.group
+		into.Each, into.DarkOnly, into.Group = o.Each, o.FirmUp, o.group
 
 		switch s := o.level.subqueue; {
 		case o.next != nil && !c.alone:

@@ -27,7 +27,12 @@ type Planner struct {
 
 // Plan fills round with the next round and reports whether there is one.
 // The round refers to the snapshot's Lit and does not copy it.
-func (p *Planner) Plan(s Snapshot, round *Round) bool {
+func (p *Planner) Plan(s Snapshot, round *Round) bool { return p.plan(s, round, true) }
+
+// PlanCross is Plan for the best cross alone, as if no order could sweep.
+func (p *Planner) PlanCross(s Snapshot, round *Round) bool { return p.plan(s, round, false) }
+
+func (p *Planner) plan(s Snapshot, round *Round, sweeps bool) bool {
 	p.limited = false
 	if s.Lit.NBBO.Crossed() {
 		return false
@@ -36,8 +41,8 @@ func (p *Planner) Plan(s Snapshot, round *Round) bool {
 
 	// Each candidate notes what it gives each order in the readers' entries, where they are then compared.
 	crosses := p.planCross()
-	buySweeps := p.planSweep(buySweep, &p.buys, &p.sells)
-	sellSweeps := p.planSweep(sellSweep, &p.sells, &p.buys)
+	buySweeps := sweeps && p.planSweep(buySweep, &p.buys, &p.sells)
+	sellSweeps := sweeps && p.planSweep(sellSweep, &p.sells, &p.buys)
 	best := candidates
 	if crosses {
 		best = bestCross

@@ -69,7 +69,7 @@ func (r *reader) read() bool {
 	}
 	r.total += e.Left
 	if e.MTV > 0 {
-		if !e.Restricted && !e.Each {
+		if !e.Restricted && !e.Each && !e.DarkOnly {
 			e.credit = r.facing.Credit(r.side, e.Price)
 		}
 		e.floor = max(1, e.MTV-e.credit)

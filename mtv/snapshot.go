@@ -32,6 +32,8 @@ type Order struct {
 	Restricted bool
 	// Each asks for the MTV on each fill: the order has no credit, never sweeps, and crosses with only one order.
 	Each bool
+	// DarkOnly is for an order that has no credit and never sweeps, but may cross with any number of orders.
+	DarkOnly bool
 	// Group keeps the order from trading with others of the same group.
 	Group Group
 	Stamp Stamp

@@ -36,7 +36,7 @@ func (p *Planner) planSweep(c candidate, own, contra *reader) bool {
 	p.search.steps, s.exact.recalled = sweepSteps, 0
 	// A taker that reaches nothing lit can only trade in the dark, where the best cross does at least as well.
 	for i := 0; own.has(i) && own.facing.reached(own.side, own.entries[i].Price); i++ {
-		if own.entries[i].Each {
+		if own.entries[i].Each || own.entries[i].DarkOnly {
 			continue
 		}
 		s.taker = own.entries[i]

@@ -11,7 +11,7 @@ import (
 )
 
 // All lists the terms. A term's place here is its number in the store, so a new one goes at the end.
-var All = number(Side, Shares, Price, MTV, Restricted, Peg, Offset, Until, IOC, Each, Group, STP)
+var All = number(Side, Shares, Price, MTV, Restricted, Peg, Offset, Until, IOC, Each, Group, STP, Conditional, Invite)
 
 // The terms.
 var (
@@ -76,5 +76,15 @@ var (
 		Name: "stp", Spellings: []string{"stp mode", "self trade prevention"}, Value: "MODE", qualifies: Group,
 		Help:  "what to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both",
 		field: field(func(t *facility.Terms) *facility.STP { return &t.STP }, parseSTP, phrase[facility.STP]("(cancel %s)")),
+	}
+	Conditional = &Term{
+		Name: "conditional", Alone: yes,
+		Help:  "never trade, but invite me to firm up when a contra is there",
+		field: flag(func(t *facility.Terms) *bool { return &t.Conditional }, "conditional", "firm"),
+	}
+	Invite = &Term{
+		Name: "invite", Alone: yes,
+		Help:  "let this firm order cause invitations to conditional orders",
+		field: flag(func(t *facility.Terms) *bool { return &t.Invite }, "invite", "no invitations"),
 	}
 )

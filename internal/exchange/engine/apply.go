@@ -19,6 +19,8 @@ func (c *Core) apply(s *symbol, events []facility.Event) {
 		}
 		c.touchSymbol(s)
 		switch {
+		case e.Kind >= facility.Met:
+			c.applyMeeting(s, e)
 		case e.Request != 0:
 			c.applyAnswer(e, c.requests[e.Request])
 		case e.Kind == facility.Planned:
@@ -37,8 +39,9 @@ func (c *Core) apply(s *symbol, events []facility.Event) {
 
 // causes are what a report says of each. A self-trade's contra order is of the owner's own firm, and is not named.
 var causes = map[facility.Cause]Report{
-	facility.Immediate: {Cause: ImmediateOrCancel, Reason: "immediate or cancel"},
-	facility.SelfTrade: {Cause: SelfTrade, Reason: "self-trade prevention"},
+	facility.Immediate:   {Cause: ImmediateOrCancel, Reason: "immediate or cancel"},
+	facility.SelfTrade:   {Cause: SelfTrade, Reason: "self-trade prevention"},
+	facility.MeetingOver: {Cause: MeetingOver, Reason: "the rest of a firm-up"},
 }
 
 // applyCancel handles a cancel that no request asked for. Its owner hears of it only once it is carried out.
@@ -80,6 +83,9 @@ func (c *Core) retire(r *Record) {
 	delete(c.orders, r.Ref)
 	delete(c.user(r.User).open, r.Ref)
 	c.cache(r, r.ClientID)
+	if r.FirmUp {
+		c.scoreFirmUp(r)
+	}
 }
 
 // applyAnswer handles an event that answers a request, which is new or has waited for its order's legs.
@@ -109,6 +115,9 @@ func (c *Core) applyAnswer(e *facility.Event, req *request) {
 			r.Shares, r.MTV = traded, 0
 			c.tellReplaced(req, report)
 			break
+		}
+		if r.FirmUp && !req.imposed {
+			r.Offered = 0
 		}
 		c.useRequestID(req)
 		report.Kind, report.Shares = OrderCancelled, e.Shares
@@ -149,8 +158,13 @@ func (c *Core) useRequestID(req *request) {
 	}
 }
 
+// quotes returns the quotes as the markets published them, the Display Book's first.
+func (s *symbol) quotes() []market.VenueQuote {
+	return slices.Concat([]market.VenueQuote{{Venue: market.NYSE, Quote: s.book.Quote}}, s.away)
+}
+
 func (c *Core) applyRound(s *symbol, planned *mtv.Round) {
-	round := &Round{Lit: planned.Lit, Quotes: slices.Concat([]market.VenueQuote{{Venue: market.NYSE, Quote: s.book.Quote}}, s.away)}
+	round := &Round{Lit: planned.Lit, Quotes: s.quotes()}
 	if planned.Taker != 0 {
 		round.Taker = c.orders[planned.Taker].ID
 	}

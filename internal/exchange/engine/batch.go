@@ -78,6 +78,7 @@ func (c *Core) Committed(now market.Time, b *Batch) {
 	for _, s := range b.Symbols {
 		c.symbols[s.Symbol].storedSales = s.Sales
 	}
+	c.excuseLate(now, b)
 	c.evict(b)
 	c.release(now, b)
 }

@@ -32,6 +32,8 @@ type Config struct {
 	Custody func(market.Venue) Custody
 	// Archive finds what has been dropped from memory. With none, the whole day stays in memory.
 	Archive Archive
+	// Scoring suspends users who let too many invitations go. Nil keeps no scores.
+	Scoring func() Scoring
 	// KeepQueues makes each Round carry the dark orders that it was planned on.
 	KeepQueues bool
 }
@@ -41,17 +43,21 @@ type Core struct {
 	config   Config
 	counters Counters
 	dayEnd   market.Time
+	hours    Hours
 	// due is no later than the first time at which a symbol has something to do.
 	due market.Time
 
 	symbols map[market.Symbol]*symbol
 	listed  []*symbol
 	// spare holds the stored state and the market of symbols that are not listed. They have no Facility.
-	spare   map[market.Symbol]*symbol
-	users   map[UserID]*user
-	orders  map[facility.OrderID]*Record // the open ones
-	lastRef facility.OrderID
-	ids     idCache
+	spare  map[market.Symbol]*symbol
+	users  map[UserID]*user
+	orders map[facility.OrderID]*Record // the open ones
+	// invited holds the conditionals whose invitations are open, and suspending the suspensions yet to be carried out.
+	invited    map[facility.OrderID]*Record
+	suspending []Action
+	lastRef    facility.OrderID
+	ids        idCache
 
 	// holds are those that concern every symbol.
 	holds             facility.Hold
@@ -83,7 +89,7 @@ type Core struct {
 // Stored is all that a restart needs. Its size depends on the open orders, not on the day's history.
 type Stored struct {
 	Counters
-	// Orders are the open ones.
+	// Orders are the open ones, and the conditionals whose invitations are open.
 	Orders  []Record
 	Users   []UserState
 	Symbols []SymbolState
@@ -99,7 +105,7 @@ func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
 		config: config, counters: stored.Counters, holds: facility.NoBook | facility.NoQuotes,
 		symbols: map[market.Symbol]*symbol{}, spare: map[market.Symbol]*symbol{}, users: map[UserID]*user{}, clock: newLegClock(now),
 		orders: make(map[facility.OrderID]*Record, len(stored.Orders)), open: &Batch{},
-		requests: map[facility.RequestID]*request{},
+		requests: map[facility.RequestID]*request{}, invited: map[facility.OrderID]*Record{},
 	}
 	if c.config.Calendar == nil {
 		c.config.Calendar = market.NYSEHours
@@ -108,7 +114,7 @@ func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
 	if c.counters.Number == 0 {
 		c.counters.Time, c.counters.Day, c.ids.complete = now, now.Date(), true
 	}
-	c.dayEnd = c.counters.Day.AddDays(1).At(0)
+	c.beginDay()
 	for _, u := range stored.Users {
 		c.user(u.ID).UserState = u
 	}
@@ -176,10 +182,14 @@ func (c *Core) advanceSymbols(now market.Time) {
 	}
 }
 
+func (c *Core) beginDay() {
+	c.dayEnd, c.hours = c.counters.Day.AddDays(1).At(0), hoursOf(c.config.Calendar, c.counters.Day)
+}
+
 func (c *Core) rollOver(now market.Time) {
 	c.seal()
 	c.counters.Day, c.counters.Time, c.counters.LastEvent = now.Date(), now, 0
-	c.dayEnd = c.counters.Day.AddDays(1).At(0)
+	c.beginDay()
 	c.ids.newDay()
 	c.dropOldSettled()
 	// A day's stream must stand alone, so it starts with the states and with any leg still out.
@@ -214,6 +224,9 @@ func (c *Core) holdAll(hold facility.Hold, on bool) {
 		return
 	}
 	c.holds ^= hold
+	if hold == facility.Pause {
+		c.excuse(func(*Record) bool { return true })
+	}
 	for _, s := range c.listed {
 		c.hold(s, hold, on)
 	}

@@ -18,12 +18,13 @@ type Event struct {
 	// Rules comes with a State, which is repeated whenever they change.
 	Rules *Rules `json:"rules,omitempty"`
 
-	Report *Report `json:"report,omitempty"`
-	Round  *Round  `json:"round,omitempty"`
-	Leg    *Leg    `json:"leg,omitempty"`
-	Trade  *Trade  `json:"trade,omitempty"`
-	State  *State  `json:"state,omitempty"`
-	Action *Action `json:"action,omitempty"`
+	Report  *Report  `json:"report,omitempty"`
+	Round   *Round   `json:"round,omitempty"`
+	Meeting *Meeting `json:"meeting,omitempty"`
+	Leg     *Leg     `json:"leg,omitempty"`
+	Trade   *Trade   `json:"trade,omitempty"`
+	State   *State   `json:"state,omitempty"`
+	Action  *Action  `json:"action,omitempty"`
 }
 
 // ReportKind is what a Report tells.
@@ -42,6 +43,11 @@ const (
 	CancelRejected  ReportKind = "cancel_rejected"
 	Fill            ReportKind = "fill"
 	Bust            ReportKind = "bust"
+	// OrderInvited withdraws a conditional. One of the next three follows, when its invitation ends.
+	OrderInvited  ReportKind = "invited"
+	OrderFirmedUp ReportKind = "firmed_up"
+	OrderDeclined ReportKind = "declined"
+	OrderLapsed   ReportKind = "lapsed"
 )
 
 // Report is what an order's owner is told. It names no contra party.
@@ -87,6 +93,8 @@ type Cause string
 const (
 	ImmediateOrCancel Cause = "ioc"
 	SelfTrade         Cause = "self_trade"
+	// MeetingOver is what was left of a firm-up once every invitation of its meeting had ended.
+	MeetingOver Cause = "meeting_over"
 )
 
 // Round starts a cross or a sweep. The trades, fills and legs of the round follow it.

@@ -41,6 +41,9 @@ func (c *Core) try(s *symbol, call input) bool {
 		return false
 	}
 	c.apply(s, events)
+	if len(c.suspending) > 0 {
+		c.cancelSuspended()
+	}
 	return true
 }
 
@@ -69,6 +72,10 @@ func (c *Core) stop(s *symbol, fault string) {
 	maps.DeleteFunc(c.requests, func(_ facility.RequestID, r *request) bool { return r.order.Symbol == s.Symbol })
 	state := c.newState(s.SymbolState)
 	for _, r := range c.ordersIn(s) {
+		c.addToState(r, state)
+	}
+	for _, r := range c.invitedIn(s) {
+		r.excused = true
 		c.addToState(r, state)
 	}
 	var rebuilt *facility.Facility

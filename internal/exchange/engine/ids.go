@@ -41,7 +41,7 @@ type idCache struct {
 func (ids *idCache) maybeArchived(key idKey) bool { return !ids.complete || ids.archived.mayHold(key) }
 
 func (ids *idCache) newDay() {
-	maps.DeleteFunc(ids.recent, func(key idKey, r *Record) bool { return !r.Status.Open() || key.id != r.ClientID })
+	maps.DeleteFunc(ids.recent, func(key idKey, r *Record) bool { return !r.Status.Live() || key.id != r.ClientID })
 	clear(ids.archived.words)
 	ids.complete = true
 }
@@ -72,7 +72,7 @@ func (c *Core) find(user UserID, id ClientID) (*Record, error) {
 	if r := c.ids.recent[idKey{user, stored.ClientID}]; r != nil {
 		return r, nil
 	}
-	if stored.Status.Open() {
+	if stored.Status.Live() {
 		// Only a later leader can have stored it, and this node has yet to learn that it has lost the lease.
 		return nil, archiveError(ErrDeposed)
 	}
@@ -100,7 +100,7 @@ func (c *Core) evict(b *Batch) {
 	maps.DeleteFunc(c.ids.busted, func(_ Cursor, batch uint64) bool { return batch <= b.Number && c.config.Archive != nil })
 	for _, key := range b.cached {
 		switch r := c.ids.recent[key]; {
-		case r == nil, r.Status.Open() && key.id == r.ClientID:
+		case r == nil, r.Status.Live() && key.id == r.ClientID:
 		case r.batch > b.Number:
 			c.holder(r.batch).cached = append(c.holder(r.batch).cached, key)
 		default:

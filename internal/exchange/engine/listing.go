@@ -93,7 +93,7 @@ func (c *Core) cancelBarred() {
 		}
 	}
 	slices.SortFunc(barred, byRef)
-	c.cancelEach(barred, func(r *Record) Pending { return Pending{Reason: reasons[r]} })
+	c.cancelEach(barred, func(r *Record) Pending { return Pending{Reason: reasons[r]} }, true)
 }
 
 // whyBarred returns "" for an order that may stand. who is nil if anyone may trade.

@@ -33,12 +33,20 @@ const (
 	Cancelled       Status = "cancelled"
 	Expired         Status = "expired"
 	Rejected        Status = "rejected"
+	// Invited is a conditional that has been withdrawn, and whose owner may firm it up. The other three are how that ends.
+	Invited  Status = "invited"
+	FirmedUp Status = "firmed_up"
+	Declined Status = "declined"
+	Lapsed   Status = "lapsed"
 )
 
 // Open reports whether an order with this status can still trade.
 func (s Status) Open() bool {
 	return s == New || s == PartiallyFilled || s == PendingCancel || s == PendingReplace
 }
+
+// Live reports whether a restart needs an order with this status.
+func (s Status) Live() bool { return s.Open() || s == Invited }
 
 // Capacity is for whose account an order is entered.
 type Capacity string
@@ -81,6 +89,11 @@ type Order struct {
 	Notional market.Notional `json:"notional,omitzero"`
 	Venues   []VenueFills    `json:"venues,omitempty"`
 
+	// Deadline is when a conditional's invitation lapses.
+	Deadline market.Time `json:"deadline,omitzero"`
+	// Answers is the client id of the conditional that a firm-up answers for.
+	Answers ClientID `json:"firms_up,omitempty"`
+
 	Created market.Time `json:"created"`
 	Updated market.Time `json:"updated"`
 }
@@ -121,6 +134,12 @@ type Record struct {
 	Sweep   *facility.Sweep `json:"sweep,omitempty"`
 	Pending *Pending        `json:"pending,omitempty"`
 
+	// Meeting is the latest that the order was in. Offered is, in a firm-up, its conditional's shares, or zero once its owner has cancelled it.
+	Meeting facility.MeetingID `json:"meeting,omitzero"`
+	Offered market.Shares      `json:"offered,omitzero"`
+
+	// excused marks an invitation that its owner may not have been able to answer, through no fault of their own.
+	excused bool
 	// batch is the last batch that changed the record.
 	batch uint64
 }

@@ -49,7 +49,7 @@ func asRefusal(err error) *Refusal {
 	switch {
 	case errors.Is(err, facility.ErrClosed):
 		return &Refusal{Code: Closed, Reason: err.Error()}
-	case errors.Is(err, facility.ErrTooLate), errors.Is(err, facility.ErrNotOpen):
+	case errors.Is(err, facility.ErrTooLate), errors.Is(err, facility.ErrNotOpen), errors.Is(err, facility.ErrNotInvited):
 		return &Refusal{Code: TooLate, Reason: err.Error()}
 	case errors.Is(err, facility.ErrPending):
 		return &Refusal{Code: AlreadyPending, Reason: err.Error()}

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"nybx/facility"
 	"nybx/internal/terms"
@@ -67,9 +68,12 @@ type Answer struct {
 // request is an entry, replace or cancel on its way through a Facility.
 type request struct {
 	Pending
-	order  *Record
-	terms  facility.Terms
-	mayEnd bool
+	order   *Record
+	terms   facility.Terms
+	mayEnd  bool
+	invited facility.OrderID
+	// imposed marks a cancel that the order's owner had no part in.
+	imposed bool
 	// waited is set once the request is pending. Until then, a refusal is left here for its caller to report.
 	waited  bool
 	refusal error
@@ -78,8 +82,11 @@ type request struct {
 // Enter takes a new order. A *Refusal is also reported to the user; after any other error nothing has happened.
 func (c *Core) Enter(now market.Time, e Entry) (Answer, error) {
 	c.Advance(now)
-	asked := e.Terms
-	e = c.withDefaults(e)
+	return c.enter(c.withDefaults(e), e.Terms, nil)
+}
+
+// enter takes an order that was asked for with these terms. invited is the conditional that a firm-up answers for.
+func (c *Core) enter(e Entry, asked facility.Terms, invited *Record) (Answer, error) {
 	r := &Record{Asked: asked, Order: Order{
 		User: e.User, ClientID: e.ClientID, Symbol: e.Symbol, Terms: e.Terms, Capacity: e.Capacity,
 		Account: e.Account, Origin: e.Origin, Echo: e.Echo, Created: c.Now(), Updated: c.Now(),
@@ -95,7 +102,12 @@ func (c *Core) Enter(now market.Time, e Entry) (Answer, error) {
 		s := c.symbols[e.Symbol]
 		c.lastRef++
 		r.Ref = c.lastRef
-		err = c.ask(s, facility.EnterOrder, &request{order: r, terms: e.Terms})
+		action, req := facility.EnterOrder, &request{order: r, terms: e.Terms}
+		if invited != nil {
+			action, req.invited = facility.FirmUpOrder, invited.Ref
+			r.Answers, r.Offered, r.Meeting = invited.ClientID, invited.Shares, invited.Meeting
+		}
+		err = c.ask(s, action, req)
 	}
 	if refusal := asRefusal(err); refusal != nil {
 		r.Status, r.ClientID, r.Symbol, r.Account, r.Capacity = Rejected, clip(r.ClientID), clip(r.Symbol), clip(r.Account), clip(r.Capacity)
@@ -176,6 +188,8 @@ func (c *Core) vet(id UserID, s *symbol, terms *facility.Terms) (User, error) {
 		return who, refuse(Forbidden, "an operator has blocked your orders")
 	case c.loss.Held:
 		return who, ErrTradingHeld
+	case terms.Conditional && c.Score(id).Suspends(s.Symbol):
+		return who, refuseTerm(Forbidden, "conditional", suspended)
 	}
 	if err := checkText("group", terms.Group); err != nil {
 		return who, err
@@ -196,7 +210,7 @@ func (c *Core) name(r *request) facility.RequestID {
 // ask puts a request to its order's Facility, and returns the refusal if there is one.
 func (c *Core) ask(s *symbol, action facility.Action, r *request) error {
 	submit := func(f *facility.Facility) []facility.Event {
-		return f.Submit(c.Now(), facility.Request{ID: c.name(r), Action: action, MayEnd: r.mayEnd, Order: r.order.Ref, Terms: r.order.withinFirm(r.terms)})
+		return f.Submit(c.Now(), facility.Request{ID: c.name(r), Action: action, MayEnd: r.mayEnd, Order: r.order.Ref, Invited: r.invited, Terms: r.order.withinFirm(r.terms)})
 	}
 	done := !s.frozen && c.try(s, submit)
 	if !done && !s.frozen && action == facility.CancelOrder {
@@ -224,6 +238,7 @@ func (c *Core) Replace(now market.Time, p Replacement) (Answer, error) {
 		}
 		r.terms = r.order.Terms
 		p.Change(&r.terms)
+		r.terms.AnswerTime = r.order.AnswerTime
 		r.mayEnd = p.MayEnd
 		if total := r.terms.Shares; p.MayEnd && total <= r.order.Filled+r.order.Busted {
 			// No other term will count, so none may stand in the way.
@@ -243,6 +258,10 @@ func (c *Core) Cancel(now market.Time, p Cancellation) (Answer, error) {
 	return c.amend(now, p.Request, p.Order, CancelRejected, func(s *symbol, r *request) error {
 		return c.ask(s, facility.CancelOrder, r)
 	})
+}
+
+func tooLate(r *Record) error {
+	return refuse(TooLate, "too late: the order is "+strings.ReplaceAll(string(r.Status), "_", " "))
 }
 
 // amend does what a cancel and a replace share.
@@ -265,7 +284,7 @@ func (c *Core) amend(now market.Time, req Request, target ClientID, rejection Re
 	case req.Refused != nil:
 		err = req.Refused
 	case !r.Status.Open():
-		err = refuse(TooLate, "too late: the order is "+string(r.Status))
+		err = tooLate(r)
 	default:
 		err = do(c.symbols[r.Symbol], &request{Pending: Pending{Request: req.ClientID, Origin: req.Origin, Echo: req.Echo}, order: r})
 	}
@@ -290,7 +309,7 @@ func (c *Core) CancelAll(now market.Time, id UserID, reason string, test func(*O
 func (c *Core) CancelAllFrom(now market.Time, origin Origin, id UserID, reason string, test func(*Order) bool) int {
 	c.Advance(now)
 	orders := slices.DeleteFunc(c.ordersOf(id), func(r *Record) bool { return test != nil && !test(&r.Order) })
-	return c.cancelAll(orders, Pending{Origin: origin, Reason: reason})
+	return c.cancelEach(orders, func(*Record) Pending { return Pending{Origin: origin, Reason: reason} }, false)
 }
 
 func (c *Core) ordersOf(id UserID) []*Record {
@@ -301,10 +320,10 @@ func (c *Core) ordersOf(id UserID) []*Record {
 }
 
 func (c *Core) cancelAll(orders []*Record, why Pending) int {
-	return c.cancelEach(orders, func(*Record) Pending { return why })
+	return c.cancelEach(orders, func(*Record) Pending { return why }, true)
 }
 
-func (c *Core) cancelEach(orders []*Record, why func(*Record) Pending) (count int) {
+func (c *Core) cancelEach(orders []*Record, why func(*Record) Pending, imposed bool) (count int) {
 	// Trading pauses meanwhile, or each cancel in a crowded book would set off a search of its own.
 	paused := map[*symbol]bool{}
 	var resume []*symbol
@@ -317,7 +336,7 @@ func (c *Core) cancelEach(orders []*Record, why func(*Record) Pending) (count in
 		if r.Status == PendingCancel || !r.Status.Open() {
 			continue
 		}
-		if err := c.ask(s, facility.CancelOrder, &request{Pending: why(r), order: r}); err == nil {
+		if err := c.ask(s, facility.CancelOrder, &request{Pending: why(r), order: r, imposed: imposed}); err == nil {
 			count++
 		}
 		c.cut()

@@ -147,7 +147,11 @@ func inOrderOfEntry(orders []Record) []*Record {
 func (c *Core) restoreOrder(r *Record, into *facility.State) {
 	r.batch = 0
 	c.lastRef = max(c.lastRef, r.Ref)
-	c.orders[r.Ref], c.user(r.User).open[r.Ref] = r, r
+	if r.Status == Invited {
+		c.invited[r.Ref], r.excused = r, true
+	} else {
+		c.orders[r.Ref], c.user(r.User).open[r.Ref] = r, r
+	}
 	c.ids.recent[idKey{r.User, r.ClientID}] = r
 	c.addToState(r, into)
 	if r.Sweep != nil {
@@ -161,12 +165,20 @@ func (c *Core) newState(saved SymbolState) *facility.State {
 	return &facility.State{
 		Time: c.Now(), Pegs: saved.Pegs,
 		Sweeps: map[facility.OrderID]facility.Sweep{}, Requests: map[facility.OrderID]facility.RequestID{},
+		Meetings: map[facility.OrderID]facility.MeetingID{},
 	}
 }
 
-// addToState adds an open order to what a Facility is restored from.
+// addToState adds an open order or an invitation to what a Facility is restored from.
 func (c *Core) addToState(r *Record, into *facility.State) {
 	order := facility.Order{ID: r.Ref, Terms: r.withinFirm(r.Terms), Filled: r.Filled + r.Busted, Entered: r.Entered}
+	if r.Status == Invited {
+		into.Invitations = append(into.Invitations, facility.Invitation{Order: order, Meeting: r.Meeting, Deadline: r.Deadline})
+		return
+	}
+	if r.Meeting != 0 {
+		into.Meetings[r.Ref] = r.Meeting
+	}
 	if r.Sweep != nil {
 		into.Sweeps[r.Ref] = *r.Sweep
 		if r.Created.Date() != c.counters.Day {
@@ -211,7 +223,7 @@ func (c *Core) announce(s *symbol) {
 	if state := c.stateOf(s); state != s.state || s.Restrictions != s.announced {
 		s.state, s.announced = state, s.Restrictions
 		c.emit(s.Symbol, Event{State: new(state), Rules: &Rules{
-			Hours: hoursOf(c.config.Calendar, c.counters.Day), Lot: s.sizes.Lot, Block: s.sizes.Block, Restrictions: s.Restrictions,
+			Hours: c.hours, Lot: s.sizes.Lot, Block: s.sizes.Block, Restrictions: s.Restrictions,
 		}})
 	}
 }

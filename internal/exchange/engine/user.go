@@ -71,6 +71,8 @@ type UserState struct {
 	Orders  uint64 `json:"orders"`
 	Reports Cursor `json:"reports"`
 	Blocked bool   `json:"blocked,omitzero"`
+	// Score is replaced, never changed, since a sealed batch may share it.
+	Score *Score `json:"score,omitempty"`
 }
 
 type user struct {

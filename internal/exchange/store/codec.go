@@ -96,7 +96,7 @@ func (c *codec) sortable(v *uint64) {
 	}
 }
 
-func unsigned[T ~uint8 | ~uint64](c *codec, v *T) {
+func unsigned[T ~uint8 | ~uint16 | ~uint64](c *codec, v *T) {
 	if c.reading {
 		*v = T(c.readUvarint())
 	} else {

@@ -80,7 +80,7 @@ func (e *encoder) addOrders(c *change, k keys, orders []engine.Record) {
 	var closed, gone []string
 	for i := range orders {
 		r := &orders[i]
-		if e.record(r); r.Status.Open() {
+		if e.record(r); r.Status.Live() {
 			open = append(open, string(r.ID), e.taken())
 		} else {
 			closed, gone = append(closed, string(r.ID), e.taken()), append(gone, string(r.ID))

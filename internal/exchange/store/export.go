@@ -15,7 +15,7 @@ import (
 
 const (
 	exportName    = "nybx-events"
-	exportVersion = 1
+	exportVersion = 2
 	// maxExportLine is far above the largest event, which is a round with the Display Book's whole depth.
 	maxExportLine = 16 << 20
 )
@@ -148,10 +148,10 @@ func (f *exportFile) end(want, count uint64) error {
 // wellFormed reports whether an event has the shape that its readers count on.
 func wellFormed(e *engine.Event) bool {
 	parts := 0
-	for _, is := range [...]bool{e.Report != nil, e.Round != nil, e.Leg != nil, e.Trade != nil, e.State != nil, e.Action != nil} {
+	for _, is := range [...]bool{e.Report != nil, e.Round != nil, e.Meeting != nil, e.Leg != nil, e.Trade != nil, e.State != nil, e.Action != nil} {
 		if is {
 			parts++
 		}
 	}
-	return parts == 1 && (e.Round == nil || e.Round.Lit != nil) && (e.Trade == nil || (e.Trade.Buyer == nil) == (e.Trade.Seller == nil))
+	return parts == 1 && (e.Round == nil || e.Round.Lit != nil) && (e.Meeting == nil || e.Meeting.Lit != nil) && (e.Trade == nil || (e.Trade.Buyer == nil) == (e.Trade.Seller == nil))
 }

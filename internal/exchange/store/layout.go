@@ -14,10 +14,12 @@ var (
 	statuses = []engine.Status{
 		engine.New, engine.PartiallyFilled, engine.PendingCancel, engine.PendingReplace,
 		engine.Filled, engine.Cancelled, engine.Expired, engine.Rejected,
+		engine.Invited, engine.FirmedUp, engine.Declined, engine.Lapsed,
 	}
 	reportKinds = []engine.ReportKind{
 		engine.OrderAccepted, engine.OrderCancelled, engine.Fill, engine.OrderReplaced, engine.OrderExpired, engine.OrderRejected,
 		engine.ReplaceIsQueued, engine.CancelIsQueued, engine.ReplaceRejected, engine.CancelRejected, engine.Bust,
+		engine.OrderInvited, engine.OrderFirmedUp, engine.OrderDeclined, engine.OrderLapsed,
 	}
 	capacities = []engine.Capacity{engine.Agency, engine.Principal, engine.RisklessPrincipal}
 )
@@ -34,6 +36,10 @@ func (c *codec) record(r *engine.Record) {
 	text(c, &r.Clearer)
 	optional(c, &r.Sweep, (*codec).sweep)
 	optional(c, &r.Pending, (*codec).pending)
+	if c.since(2) && c.choice(r.Meeting != 0) {
+		unsigned(c, &r.Meeting)
+		signed(c, &r.Offered)
+	}
 }
 
 func (c *codec) order(o *engine.Order) {
@@ -57,6 +63,10 @@ func (c *codec) order(o *engine.Order) {
 	}
 	if c.since(2) {
 		text(c, &o.Echo)
+		if c.choice(o.Deadline != 0 || o.Answers != "") {
+			signed(c, &o.Deadline)
+			text(c, &o.Answers)
+		}
 	}
 }
 
@@ -71,6 +81,10 @@ func (c *codec) terms(t *facility.Terms) {
 	c.flag(&t.Restricted)
 	if c.since(2) {
 		c.laterTerms(t)
+		if c.choice(t.FirmUp || t.AnswerTime != 0) {
+			c.flag(&t.FirmUp)
+			unsigned(c, &t.AnswerTime)
+		}
 	}
 }
 
@@ -117,6 +131,9 @@ func (c *codec) user(u *engine.UserState) {
 	unsigned(c, &u.Orders)
 	unsigned(c, &u.Reports)
 	c.flag(&u.Blocked)
+	if c.since(2) {
+		optional(c, &u.Score, (*codec).score)
+	}
 }
 
 func (c *codec) symbol(s *engine.SymbolState) {
@@ -184,6 +201,7 @@ func (c *codec) event(e *engine.Event) {
 	optional(c, &e.Action, (*codec).action)
 	if c.since(2) {
 		optional(c, &e.Rules, (*codec).rules)
+		optional(c, &e.Meeting, (*codec).meeting)
 	}
 }
 
@@ -224,6 +242,28 @@ func (c *codec) round(r *engine.Round) {
 	text(c, &r.Taker)
 	optional(c, &r.Lit, (*codec).lit)
 	list(c, &r.Quotes, (*codec).venueQuote)
+}
+
+func (c *codec) meeting(m *engine.Meeting) {
+	optional(c, &m.Lit, (*codec).lit)
+	list(c, &m.Quotes, (*codec).venueQuote)
+	list(c, &m.Pairs, func(c *codec, p *engine.Pair) {
+		text(c, &p.Buy)
+		text(c, &p.Sell)
+		signed(c, &p.Shares)
+		signed(c, &p.Price)
+	})
+}
+
+func (c *codec) score(s *engine.Score) {
+	signed(c, &s.Midnight)
+	list(c, &s.Recent, signed[engine.Percent])
+	c.flag(&s.Suspended)
+	list(c, &s.Symbols, func(c *codec, z *engine.SymbolScore) {
+		text(c, &z.Symbol)
+		signed(c, &z.Zeros)
+		c.flag(&z.Suspended)
+	})
 }
 
 func (c *codec) venueQuote(q *market.VenueQuote) {

@@ -67,7 +67,7 @@ func TestEveryFieldIsStored(t *testing.T) {
 	roundTrip(t, (*codec).span, nil)
 	roundTrip(t, (*codec).event, func(e *engine.Event) { e.Report = nil })
 	roundTrip(t, (*codec).event, func(e *engine.Event) {
-		e.Rules, e.Round, e.Leg, e.Trade, e.State, e.Action = nil, nil, nil, nil, nil, nil
+		e.Meeting, e.Rules, e.Round, e.Leg, e.Trade, e.State, e.Action = nil, nil, nil, nil, nil, nil, nil
 	})
 }
 
