@@ -46,6 +46,7 @@ type Exclusive interface {
 
 // withOptions adds the optional interfaces that a Display Book or a Routing Broker has.
 func (v *venue) withOptions(of any) *venue {
+	v.exempt = takesExempt(of)
 	v.monitor, _ = of.(Monitor)
 	v.exclusive, _ = of.(Exclusive)
 	return v

@@ -29,6 +29,8 @@ type venue struct {
 	resetter Resetter
 	// record is empty unless the venue is a RecordKeeper.
 	record string
+	// exempt is false unless the venue is an ExemptTaker.
+	exempt bool
 	// These are nil unless the venue is one.
 	monitor   Monitor
 	exclusive Exclusive
@@ -108,7 +110,7 @@ func (s *server) Open(ctx context.Context, request *pb.OpenRequest) (*pb.OpenRep
 		}
 	}
 	s.venue.Store(v)
-	return &pb.OpenReply{Role: s.role, Simulator: v.play != nil, Resetter: v.resetter != nil, Record: v.record, Exclusive: v.exclusive != nil}, nil
+	return &pb.OpenReply{Role: s.role, Simulator: v.play != nil, Resetter: v.resetter != nil, Exempt: v.exempt, Record: v.record, Exclusive: v.exclusive != nil}, nil
 }
 
 func (s *server) Watch(_ *pb.WatchRequest, stream pb.Venue_WatchServer) error {

@@ -40,6 +40,8 @@ func subcommands() []*cobra.Command {
 const (
 	exitFailure  = 1
 	exitBadInput = 2
+	// exitPartial is a check of a plugin in which nothing failed, but not everything ran.
+	exitPartial = 3
 )
 
 // badInputError is a mistake in the command line, or input that cannot be parsed.
@@ -93,6 +95,9 @@ func execute(ctx context.Context) int {
 	fmt.Fprintln(os.Stderr, "nybx:", err)
 	if errors.As(err, new(badInputError)) {
 		return exitBadInput
+	}
+	if errors.Is(err, errPartial) {
+		return exitPartial
 	}
 	return exitFailure
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"nybx/plugins/host"
+	"nybx/plugins/internal/trace"
 )
 
 // Config says what to check.
@@ -19,7 +20,7 @@ type Config struct {
 	Plugin host.Spec
 	// DisplayBook and RoutingBroker are simulators. The one whose role Plugin does not fill runs beside it.
 	DisplayBook, RoutingBroker host.Spec
-	// Trade lets the run buy 100 shares from a venue that is not a simulator.
+	// Trade lets the run buy up to 1,500 shares, 100 at a time, from a venue that is not a simulator.
 	Trade  bool
 	Logger hclog.Logger
 }
@@ -34,19 +35,20 @@ const (
 	Skip Outcome = "SKIP"
 )
 
-// Result is one check. Detail says why it failed or was skipped.
+// Result is one check. Detail says why it failed or was skipped, or what a pass leaves open.
+// A run with a check skipped is a partial pass: it has not shown that the plugin keeps its contract.
 type Result struct {
 	Outcome      Outcome
 	Name, Detail string
 }
 
-// skip is the error of a check that does not apply.
+// skip is the error of a check that could not be carried out.
 type skip string
 
 func (s skip) Error() string { return string(s) }
 
-// checkTimeout bounds each check, including a restart.
-const checkTimeout = 45 * time.Second
+// checkTimeout bounds each check, including its restarts.
+const checkTimeout = 2 * time.Minute
 
 // Run reports each check as it ends. It returns an error only if it could not carry them out.
 func Run(ctx context.Context, config Config, report func(Result)) error {
@@ -56,8 +58,8 @@ func Run(ctx context.Context, config Config, report func(Result)) error {
 	}
 	defer os.RemoveAll(stateDir) //nolint:errcheck // It is a temporary directory.
 
-	r := &run{trade: config.Trade, prefix: "check-" + rand.Text()}
-	if err := r.start(ctx, config, stateDir); err != nil {
+	r := &run{life: ctx, hooks: newHooks(), trade: config.Trade, prefix: "check-" + rand.Text()}
+	if err := r.start(trace.With(ctx, r.hooks), config, stateDir); err != nil {
 		if ctx.Err() == nil {
 			report(Result{Fail, "starts and gives a sound snapshot", err.Error()})
 		}
@@ -71,6 +73,7 @@ func Run(ctx context.Context, config Config, report func(Result)) error {
 		err := error(skip("the plugin has failed"))
 		if !faulted {
 			limited, cancel := context.WithTimeout(ctx, checkTimeout)
+			r.note = ""
 			err = c.run(limited)
 			cancel()
 			// The host's reason for ending a plugin says more than whatever the check saw of it.
@@ -82,7 +85,7 @@ func Run(ctx context.Context, config Config, report func(Result)) error {
 		case ctx.Err() != nil:
 			return ctx.Err()
 		case err == nil:
-			report(Result{Outcome: Pass, Name: c.name})
+			report(Result{Pass, c.name, r.note})
 		case errors.As(err, new(skip)):
 			report(Result{Skip, c.name, err.Error()})
 		default:

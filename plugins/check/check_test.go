@@ -1,6 +1,7 @@
 package check_test
 
 import (
+	"context"
 	"strings"
 	"testing"
 
@@ -43,12 +44,15 @@ func TestABrokenPluginFailsTheCheckForItsFlaw(t *testing.T) {
 			}
 			var failures []string
 			config := check.Config{Plugin: spec(c.role, c.flaw), DisplayBook: spec(host.DisplayBook), RoutingBroker: spec(host.RoutingBroker)}
-			err := check.Run(t.Context(), config, func(result check.Result) {
+			ctx, stop := context.WithCancel(t.Context())
+			defer stop()
+			err := check.Run(ctx, config, func(result check.Result) {
 				if result.Outcome == check.Fail {
 					failures = append(failures, result.Name+": "+result.Detail)
+					stop()
 				}
 			})
-			if err != nil || len(failures) == 0 || !strings.Contains(failures[0], c.firstFailure) {
+			if len(failures) == 0 || !strings.Contains(failures[0], c.firstFailure) {
 				t.Errorf("got %v and %q, want a first failure with %q", err, failures, c.firstFailure)
 			}
 		})

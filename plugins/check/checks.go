@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"slices"
+	"sync"
 	"time"
 
 	"nybx/dbk"
@@ -25,19 +26,34 @@ var testQuote = market.Quote{
 	Offer: market.Level{Price: 20*market.Dollar + 5*market.Cent, Shares: 1000},
 }
 
+var (
+	// bookOffer is what the simulated Display Book shows beside a broker.
+	bookOffer    = offer{testSymbol, market.NYSE, testQuote.Offer}
+	unmarketable = offer{testSymbol, testVenue, market.Level{Price: market.Mill}}
+)
+
 // run is the state that the checks pass on to each other.
 type run struct {
+	// life ends with the run.
+	life   context.Context
 	venues *host.Venues
+	hooks  *hooks
 	role   host.Role
 	trade  bool
 	// prefix keeps this run's leg ids apart from any that the venue has seen.
 	prefix string
 	kills  int
+	// note is what the current check has to say, though it passes.
+	note string
+	// moving is set if the venue's offers changed while nothing was sent to it.
+	moving bool
 
 	// target is the offer that the run buys from, taken the leg that did so, and fills what it got.
 	target offer
 	taken  market.Leg
 	fills  []market.Level
+	// legTime is how long that leg took.
+	legTime time.Duration
 }
 
 // offer is one venue's best offer in one symbol.
@@ -47,29 +63,69 @@ type offer struct {
 	market.Level
 }
 
+func (o offer) sameListing(other offer) bool {
+	return o.symbol == other.symbol && o.venue == other.venue
+}
+
 type check struct {
 	name string
 	run  func(context.Context) error
 }
 
-func (r *run) checks() []check {
-	checks := []check{
-		{"keeps its updates open on a quiet market", quiet},
-		{"shows the quote that it is played", r.showsQuote},
-		{"leaves unfilled a leg that cannot trade", r.leavesUnfilled},
-		{"fills a marketable leg, and names the update without those shares", r.fillsLeg},
-		{"gives a repeated leg its first fills, and trades no more", r.repeats},
-		{"answers an inquiry with the leg's fills", r.answers},
-		{"never trades a leg that it was asked about first", r.closesUnseen},
+// checks leaves out those that do not apply to the plugin, so any that is skipped leaves something untested.
+func (r *run) checks() (checks []check) {
+	simulator, broker := r.health().Simulator, r.role == host.RoutingBroker
+	add := func(applies bool, name string, run func(context.Context) error) {
+		if applies {
+			checks = append(checks, check{name, run})
+		}
 	}
-	if r.role == host.RoutingBroker {
-		checks = append(checks, check{"passes a leg for NYSE to the Display Book", r.passesOn})
-	}
-	return append(checks, check{"still answers for its legs after being killed", r.survives})
+	add(true, "keeps its updates open on a quiet market", r.quiet)
+	add(simulator, "shows the quote that it is played", r.showsQuote)
+	add(true, "leaves unfilled a leg that cannot trade", r.leavesUnfilled)
+	add(true, "fills a marketable leg, and names the update without those shares", r.fillsLeg)
+	add(true, "gives a repeated leg its first fills, and trades no more", r.repeats)
+	add(true, "answers an inquiry with the leg's fills", r.answers)
+	add(true, "never trades a leg that it was asked about first", r.closesUnseen)
+	add(broker, "passes a leg for NYSE to the Display Book", r.passesOn)
+	add(true, "trades each of many concurrent legs once", r.tradesAtOnce)
+	add(broker, "takes a concurrent leg while one waits for the Display Book", r.overlaps)
+	add(true, "still answers for its legs after being killed", r.survives)
+	add(true, "never calls a traded leg unfilled after a kill in mid-leg", r.survivesMidLeg)
+	add(broker, "gives the Display Book's fills after a kill in mid-leg", r.survivesMidPassage)
+	return checks
 }
 
-// quiet only waits: Run asks the host after every check whether the plugin has failed.
-func quiet(ctx context.Context) error { return sleep(ctx, time.Second) }
+// quiet waits for a second's worth of heartbeats, or for the host to end the plugin, which Run then reports.
+func (r *run) quiet(ctx context.Context) error {
+	const heartbeats = 4
+	if err := r.keepWatching(ctx); err != nil {
+		return err
+	}
+	before, err := r.offers(ctx)
+	if err != nil {
+		return err
+	}
+	pid, began := r.health().PID, time.Now()
+	enough := r.hooks.heardFrom(pid) + heartbeats
+	err = until(ctx, func() bool {
+		return r.hooks.heardFrom(pid) >= enough && time.Since(began) >= time.Second || r.health().PID != pid
+	})
+	if err != nil {
+		return err
+	}
+	after, err := r.offers(ctx)
+	// Only a change counts, since a venue may still be showing its first quotes.
+	r.moving = slices.ContainsFunc(before, func(o offer) bool { return o.Exists() && !slices.Contains(after, o) })
+	return err
+}
+
+func until(ctx context.Context, done func() bool) (err error) {
+	for err == nil && !done() {
+		err = sleep(ctx, 10*time.Millisecond)
+	}
+	return err
+}
 
 func sleep(ctx context.Context, d time.Duration) error {
 	select {
@@ -81,9 +137,6 @@ func sleep(ctx context.Context, d time.Duration) error {
 }
 
 func (r *run) showsQuote(ctx context.Context) (err error) {
-	if !r.health().Simulator {
-		return skip("it is not a simulator")
-	}
 	want := offer{testSymbol, testVenue, testQuote.Offer}
 	if r.role == host.DisplayBook {
 		want.venue, err = market.NYSE, r.playBook(ctx)
@@ -111,7 +164,7 @@ func (r *run) playBook(ctx context.Context) error {
 }
 
 func (r *run) leavesUnfilled(ctx context.Context) error {
-	lowest := offer{testSymbol, testVenue, market.Level{Price: market.Mill}}
+	lowest := unmarketable
 	if r.role == host.DisplayBook {
 		lowest.venue = market.NYSE
 	}
@@ -122,9 +175,9 @@ func (r *run) fillsLeg(ctx context.Context) error {
 	if err := r.findTarget(ctx); err != nil {
 		return err
 	}
-	leg := r.buy("take", r.target)
+	leg, began := r.buy("take", r.target), time.Now()
 	result, err := r.send(ctx, leg)
-	if err != nil {
+	if r.legTime = time.Since(began); err != nil {
 		return err
 	}
 	if result.Filled() != leg.Shares {
@@ -143,7 +196,7 @@ func (r *run) findTarget(ctx context.Context) error {
 	case r.health().Simulator:
 		return skip("it did not show the quote")
 	case !r.trade:
-		return skip("it is not a simulator, and trading was not allowed")
+		return skip("it is not a simulator, and trading was not allowed (--trade)")
 	}
 	offers, err := r.offers(ctx)
 	if err != nil {
@@ -194,7 +247,7 @@ func (r *run) passesOn(ctx context.Context) error {
 	if err := r.playBook(ctx); err != nil {
 		return err
 	}
-	leg := r.buy("nyse", offer{testSymbol, market.NYSE, testQuote.Offer})
+	leg := r.buy("nyse", bookOffer)
 	fills := []market.Level{{Price: leg.Price, Shares: leg.Shares}}
 	if err := r.expectFills(ctx, r.send, leg, fills); err != nil {
 		return err
@@ -206,6 +259,14 @@ func (r *run) survives(ctx context.Context) error {
 	if r.fills == nil {
 		return errNoTrade
 	}
+	if err := r.kill(ctx); err != nil {
+		return err
+	}
+	return r.answers(ctx)
+}
+
+// kill returns when the host has started the plugin again.
+func (r *run) kill(ctx context.Context) error {
 	pid := r.health().PID
 	if pid == 0 {
 		return errors.New("it is not running")
@@ -214,13 +275,31 @@ func (r *run) survives(ctx context.Context) error {
 	if err == nil {
 		err = process.Kill()
 	}
-	for r.kills++; err == nil && r.health().Restarts < r.kills; {
-		err = sleep(ctx, 10*time.Millisecond)
-	}
 	if err != nil {
 		return err
 	}
-	return r.answers(ctx)
+	r.kills++
+	if err := until(ctx, func() bool { return r.health().Restarts >= r.kills }); err != nil {
+		return err
+	}
+	return r.keepWatching(ctx)
+}
+
+// keepWatching watches the running process until it ends, as a node does, which keeps a plugins.Exclusive active.
+// It returns once the snapshot has come or the plugin has failed.
+func (r *run) keepWatching(ctx context.Context) error {
+	watching := make(chan struct{})
+	begin := sync.OnceFunc(func() { close(watching) })
+	go func() {
+		defer begin()
+		_ = r.watchOffers(r.life, func([]offer) bool { begin(); return false })
+	}()
+	select {
+	case <-watching:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
 }
 
 func now() market.Time { return market.TimeOf(time.Now()) }
@@ -260,44 +339,61 @@ func (r *run) expectTarget(ctx context.Context) error {
 }
 
 func (r *run) expectOffer(ctx context.Context, want offer) error {
+	shown, err := r.shown(ctx, want)
+	if err == nil && shown != want.Level {
+		err = fmt.Errorf("its updates show an offer of %v, and should show %v", shown, want.Level)
+	}
+	return err
+}
+
+// shown returns the present offer in the symbol and at the venue of an earlier one.
+func (r *run) shown(ctx context.Context, earlier offer) (market.Level, error) {
 	offers, err := r.offers(ctx)
-	if err != nil {
-		return err
+	if i := slices.IndexFunc(offers, earlier.sameListing); i >= 0 {
+		return offers[i].Level, err
 	}
-	var shown market.Level
-	for _, o := range offers {
-		if o.symbol == want.symbol && o.venue == want.venue {
-			shown = o.Level
-		}
-	}
-	if shown != want.Level {
-		return fmt.Errorf("its updates show an offer of %v, and should show %v", shown, want.Level)
-	}
-	return nil
+	return market.Level{}, err
 }
 
 // offers reads the host's snapshot of the plugin, which holds every update that a call has named.
 func (r *run) offers(ctx context.Context) (offers []offer, err error) {
-	enough := errors.New("the snapshot is enough")
+	err = r.watchOffers(ctx, func(snapshot []offer) bool {
+		offers = snapshot
+		return true
+	})
+	return offers, err
+}
+
+// watchOffers gives see the offers in a snapshot and then in each batch of updates, until it has had enough.
+func (r *run) watchOffers(ctx context.Context, see func([]offer) (enough bool)) (err error) {
+	errEnough := errors.New("enough")
+	show := func(offers []offer) error {
+		if see(offers) {
+			return errEnough
+		}
+		return nil
+	}
 	if r.role == host.DisplayBook {
 		err = r.venues.Book().Watch(ctx, func(updates []dbk.Update) error {
+			var offers []offer
 			for _, u := range updates {
 				if u.Status == dbk.Open {
 					offers = append(offers, offer{u.Symbol, market.NYSE, u.Quote.Offer})
 				}
 			}
-			return enough
+			return show(offers)
 		})
 	} else {
 		err = r.venues.Broker().Watch(ctx, func(updates []routingbroker.Update) error {
+			var offers []offer
 			for _, u := range updates {
 				offers = append(offers, offer{u.Symbol, u.Venue, u.Offer})
 			}
-			return enough
+			return show(offers)
 		})
 	}
-	if errors.Is(err, enough) {
-		err = nil
+	if errors.Is(err, errEnough) {
+		return nil
 	}
-	return offers, err
+	return err
 }

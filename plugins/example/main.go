@@ -29,10 +29,16 @@ func main() {
 type broker struct {
 	book    dbk.Executor
 	legs    *legbook.Book
-	updates *feed.Feed[market.Symbol, routingbroker.Update]
+	updates *feed.Feed[listing, routingbroker.Update]
 
 	mu     sync.Mutex
-	quotes map[market.Symbol]market.Quote
+	quotes map[listing]market.Quote
+}
+
+// listing is one symbol at one away market.
+type listing struct {
+	symbol market.Symbol
+	venue  market.Venue
 }
 
 func open(env plugins.Env, book dbk.Executor) (routingbroker.Broker, error) {
@@ -40,10 +46,10 @@ func open(env plugins.Env, book dbk.Executor) (routingbroker.Broker, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &broker{book: book, legs: legs, quotes: map[market.Symbol]market.Quote{}}
-	b.updates = feed.New(func(u *routingbroker.Update, seq market.Seq) market.Symbol {
+	b := &broker{book: book, legs: legs, quotes: map[listing]market.Quote{}}
+	b.updates = feed.New(func(u *routingbroker.Update, seq market.Seq) listing {
 		u.Seq = seq
-		return u.Symbol
+		return listing{u.Symbol, u.Venue}
 	}, nil)
 
 	names := os.Args[1:]
@@ -55,7 +61,7 @@ func open(env plugins.Env, book dbk.Executor) (routingbroker.Broker, error) {
 		if err != nil {
 			return nil, err
 		}
-		b.show(symbol, market.Quote{
+		b.show(market.TimeOf(time.Now()), listing{symbol, venue}, market.Quote{
 			Bid:   market.Level{Price: 20 * market.Dollar, Shares: 10_000},
 			Offer: market.Level{Price: 20*market.Dollar + 5*market.Cent, Shares: 10_000},
 		})
@@ -64,10 +70,11 @@ func open(env plugins.Env, book dbk.Executor) (routingbroker.Broker, error) {
 	return b, nil
 }
 
-func (b *broker) show(symbol market.Symbol, quote market.Quote) {
-	b.quotes[symbol] = quote
+// show publishes a protected quote. The lock is held once the broker is open.
+func (b *broker) show(at market.Time, l listing, quote market.Quote) {
+	b.quotes[l] = quote
 	b.updates.Publish(routingbroker.Update{
-		Time: market.TimeOf(time.Now()), Symbol: symbol, VenueQuote: market.VenueQuote{Venue: venue, Quote: quote},
+		Time: at, Symbol: l.symbol, VenueQuote: market.VenueQuote{Venue: l.venue, Quote: quote},
 	})
 }
 
@@ -95,19 +102,23 @@ func (b *broker) Inquire(ctx context.Context, leg market.Leg) (market.LegResult,
 // RecordName implements plugins.RecordKeeper, so that a later version of this plugin may answer for its legs.
 func (b *broker) RecordName() string { return b.legs.Name() }
 
+// TakesExempt implements plugins.ExemptTaker.
+func (b *broker) TakesExempt() bool { return true }
+
 // trade publishes the smaller quote before it returns, so the result's Seq covers it.
 func (b *broker) trade(leg market.Leg) []market.Level {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	quote := b.quotes[leg.Symbol]
+	l := listing{leg.Symbol, leg.Venue}
+	quote := b.quotes[l]
 	side := quote.Side(leg.Side.Opposite())
-	if leg.Venue != venue || side.Shares == 0 || !leg.Side.Allows(leg.Price, side.Price) {
+	if side.Shares == 0 || !leg.Side.Allows(leg.Price, side.Price) {
 		return nil
 	}
 	fill := market.Level{Price: side.Price, Shares: min(leg.Shares, side.Shares)}
 	if side.Shares -= fill.Shares; side.Shares == 0 {
 		*side = market.Level{}
 	}
-	b.show(leg.Symbol, quote)
+	b.show(leg.Time, l, quote)
 	return []market.Level{fill}
 }

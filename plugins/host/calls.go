@@ -147,7 +147,7 @@ func (c *connection) failed(ctx context.Context, err error) error {
 
 // ask sends a leg or an inquiry, and checks the result against the leg. The result's Seq is still the plugin's.
 func (in *instance[U]) ask(ctx context.Context, leg market.Leg, inquiry bool) (market.LegResult, error) {
-	reply, err := in.venue.Send(ctx, wire.EncodeLeg(leg, inquiry))
+	reply, err := in.venue.Send(ctx, wire.EncodeLeg(in.marked(leg), inquiry))
 	if err != nil {
 		return market.LegResult{}, in.failed(ctx, err)
 	}
@@ -166,6 +166,7 @@ func (s *slot[U]) send(ctx context.Context, leg market.Leg, inquiry bool, u urge
 	err = s.call(ctx, s.legTimeout, u, to, func(ctx context.Context, in *instance[U]) (err error) {
 		result, err = in.ask(ctx, leg, inquiry)
 		if in.record.hear(err); err == nil {
+			s.warnOfMark(in, leg, result)
 			result.Seq, err = in.await(ctx, result.Seq)
 		}
 		return err
@@ -179,13 +180,13 @@ func (s *slot[U]) send(ctx context.Context, leg market.Leg, inquiry bool, u urge
 // play gives steps to a simulator, in as many messages as they need.
 func play[U, S any](ctx context.Context, s *slot[U], codec wire.Codec[S], steps []S) (seq market.Seq, err error) {
 	for first := true; first || len(steps) > 0; first = false {
-		var batch *pb.Batch
-		batch, steps = codec.Encode(steps)
 		var refusal string
 		err := s.call(ctx, playTimeout, ordinary, address{}, func(ctx context.Context, in *instance[U]) error {
 			if !in.simulator {
 				return ErrNotSimulator
 			}
+			var batch *pb.Batch
+			batch, steps = codec.EncodeAs(in.packed.Load(), steps)
 			reply, err := in.venue.Play(ctx, batch)
 			if err != nil {
 				return in.failed(ctx, err)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"os"
 	"strings"
 	"sync/atomic"
@@ -32,6 +33,8 @@ type connection struct {
 	monitored atomic.Pointer[pb.Monitoring]
 	resetter  bool
 	record    *record
+	// exempt and packed are as in the plugin's reply to Open. It may call its peer before then.
+	exempt, packed atomic.Bool
 
 	process    *process
 	stderr     *output
@@ -44,12 +47,17 @@ func (c *connection) open(spec Spec, request *pb.OpenRequest, peer pb.PeerServer
 	if c.process, err = newProcess(c.ctx, spec); err != nil {
 		return err
 	}
+	tlsConfig, tlsEnv, err := newCredentials()
+	if err != nil {
+		return err
+	}
+	c.process.cmd.Env = append(c.process.cmd.Env, tlsEnv...)
 	c.stderr = &output{logger: logger}
 	config := &plugin.ClientConfig{
 		HandshakeConfig:  wire.Handshake,
 		VersionedPlugins: wire.Versions(nil),
 		AllowedProtocols: []plugin.Protocol{plugin.ProtocolGRPC},
-		AutoMTLS:         true,
+		TLSConfig:        tlsConfig,
 		SkipHostEnv:      true,
 		RunnerFunc:       c.process.runner,
 		UnixSocketConfig: &plugin.UnixSocketConfig{TempDir: socketParent()},
@@ -69,13 +77,12 @@ func (c *connection) open(spec Spec, request *pb.OpenRequest, peer pb.PeerServer
 	}
 	c.venue = link.Venue
 
-	request.PeerId = link.Broker.NextId()
-	listener, err := link.Broker.Accept(request.PeerId)
+	listener, err := c.listenForPeer(link, request)
 	if err != nil {
 		return c.explain(err)
 	}
-	// AutoMTLS has filled in TLSConfig, so only this plugin can connect.
-	c.peerServer = wire.NewServer([]grpc.ServerOption{grpc.Creds(credentials.NewTLS(config.TLSConfig))})
+	// The settings trust this plugin's certificate alone.
+	c.peerServer = wire.NewServer([]grpc.ServerOption{grpc.Creds(credentials.NewTLS(tlsConfig))})
 	pb.RegisterPeerServer(c.peerServer, peer)
 	go c.peerServer.Serve(listener) //nolint:errcheck // If it fails, so does Open.
 
@@ -87,11 +94,28 @@ func (c *connection) open(spec Spec, request *pb.OpenRequest, peer pb.PeerServer
 		return ErrWrongRole
 	}
 	c.simulator, c.resetter, c.exclusive = reply.GetSimulator(), reply.GetResetter(), reply.GetExclusive()
+	c.exempt.Store(reply.GetExempt())
+	c.packed.Store(c.packed.Load() || reply.GetPacked())
 	if err := c.record.identify(reply.GetRecord(), c.process.cmd.Path, spec.Args); err != nil {
 		return err
 	}
-	// Both connections are up. With the sockets unlinked, no kill can leave them behind.
+	// Whatever uses a socket is connected. With the sockets unlinked, no kill can leave them behind.
 	return os.RemoveAll(c.process.socketDir)
+}
+
+// listenForPeer opens the way to the other venue, and says in the request where it is.
+func (c *connection) listenForPeer(link wire.Link, request *pb.OpenRequest) (net.Listener, error) {
+	if c.client.NegotiatedVersion() == wire.Version1 {
+		c.packed.Store(true)
+		request.PeerId = link.Broker.NextId()
+		return link.Broker.Accept(request.PeerId)
+	}
+	// Most gRPC libraries connect lazily and drop an idle connection, which a socket that is unlinked would not allow.
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err == nil {
+		request.PeerAddress = listener.Addr().String()
+	}
+	return listener, err
 }
 
 func (c *connection) handshake() (wire.Link, error) {

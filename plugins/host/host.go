@@ -17,6 +17,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 
 	"nybx/dbk"
+	"nybx/plugins/internal/trace"
 	"nybx/plugins/internal/wire"
 	"nybx/routingbroker"
 )
@@ -128,7 +129,7 @@ func Start(ctx context.Context, config Config) (*Venues, error) {
 	config.StaleAfter = max(cmp.Or(config.StaleAfter, 3*time.Second), 2*wire.Heartbeat)
 	config.LegTimeout = cmp.Or(config.LegTimeout, 10*time.Second)
 
-	life, end := context.WithCancelCause(context.Background())
+	life, end := context.WithCancelCause(trace.With(context.Background(), trace.From(ctx)))
 	v := &Venues{close: end, swapping: make(chan struct{}, 1)}
 	v.book, v.broker = newVenues(life, config)
 

@@ -85,8 +85,8 @@ func TestAVenuesOwnErrorIsNoFault(t *testing.T) {
 
 func TestAPluginOfAnotherProtocolVersionIsRefused(t *testing.T) {
 	t.Parallel()
-	_, err := host.Start(t.Context(), host.Config{DisplayBook: spec(t, host.DisplayBook, ""), RoutingBroker: spec(t, host.RoutingBroker, "speaks version 2")})
-	wantError(t, err, "Plugin version: 2, Client versions: [1]")
+	_, err := host.Start(t.Context(), host.Config{DisplayBook: spec(t, host.DisplayBook, ""), RoutingBroker: spec(t, host.RoutingBroker, "speaks version 99")})
+	wantError(t, err, "Plugin version: 99, Client versions: [")
 }
 
 func TestPlayCarriesMoreThanOneMessageHolds(t *testing.T) {

@@ -12,6 +12,7 @@ import (
 	"nybx/market"
 	"nybx/market/feed"
 	"nybx/plugins/internal/pb"
+	"nybx/plugins/internal/trace"
 	"nybx/plugins/internal/wire"
 )
 
@@ -63,6 +64,7 @@ func newInstance[U any](life context.Context, s stream[U]) *instance[U] {
 
 // follow copies the plugin's updates into the feed until the plugin fails, and returns why.
 func (in *instance[U]) follow() error {
+	hooks := trace.From(in.ctx)
 	updates, err := in.venue.Watch(in.ctx, new(pb.WatchRequest))
 	for inSnapshot := true; err == nil; {
 		var message *pb.Updates
@@ -70,6 +72,7 @@ func (in *instance[U]) follow() error {
 			break
 		}
 		in.heard.Store(true)
+		hooks.Heard(in.process.cmd.Process.Pid)
 		in.monitor(message.GetMonitoring())
 		if err := in.receive(message.GetBatch(), inSnapshot); err != nil {
 			return fmt.Errorf("it sent a bad update: %w", err)

@@ -8,6 +8,7 @@ import (
 	"nybx/dbk"
 	"nybx/market"
 	"nybx/plugins/internal/pb"
+	"nybx/plugins/internal/trace"
 	"nybx/plugins/internal/wire"
 	"nybx/routingbroker"
 )
@@ -25,7 +26,11 @@ func (p *brokerPeer) Send(ctx context.Context, request *pb.LegRequest) (*pb.LegR
 	if err != nil {
 		return nil, err
 	}
-	result, err := p.broker.book.send(ctx, leg, request.GetInquiry(), ordinary, to)
+	// The book gets the leg's own mark, whatever the broker could be given.
+	result, err := p.broker.book.send(ctx, passing.leg, request.GetInquiry(), ordinary, to)
+	if err == nil {
+		trace.From(p.caller.ctx).Passed(ctx, leg.ID)
+	}
 	p.broker.passingMu.Lock()
 	defer p.broker.passingMu.Unlock()
 	if errors.Is(err, ErrNotSent) {
@@ -46,7 +51,7 @@ func (p *brokerPeer) allow(leg market.Leg, inquiry bool) (*passage, address, err
 	case passing == nil || !inquiry && passing.routes == 0:
 		// This is no fault of the broker's if the host has just given up waiting.
 		return nil, address{}, fmt.Errorf("leg %.64q is not being routed to the Display Book", leg.ID)
-	case passing.leg != leg:
+	case p.caller.marked(passing.leg) != leg:
 		return nil, address{}, p.caller.fault(fmt.Errorf("it changed the terms of leg %q", leg.ID))
 	case inquiry:
 		return passing, address{process: passing.process}, nil
@@ -89,6 +94,6 @@ func (p *bookPeer) Quotes(_ context.Context, request *pb.QuotesRequest) (*pb.Bat
 	}
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	batch, _ := wire.VenueQuotes.Encode(in.listed.quotes(market.Symbol(request.GetSymbol())))
+	batch, _ := wire.VenueQuotes.EncodeAs(p.caller.packed.Load(), in.listed.quotes(market.Symbol(request.GetSymbol())))
 	return batch, nil
 }

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/hashicorp/go-hclog"
+	"golang.org/x/time/rate"
 
 	"nybx/plugins/internal/pb"
 )
@@ -33,6 +34,8 @@ type slot[U any] struct {
 	legTimeout time.Duration
 	// peer returns the other venue, as one instance may use it.
 	peer func(*instance[U]) pb.PeerServer
+	// markWarning spaces out the warnings of warnOfMark.
+	markWarning rate.Sometimes
 
 	mu   sync.Mutex
 	spec Spec

@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"time"
+
+	"golang.org/x/time/rate"
 
 	"nybx/dbk"
 	"nybx/market"
@@ -48,7 +51,7 @@ func newVenues(life context.Context, config Config) (*book, *broker) {
 func newSlot[U any](life context.Context, config Config, role Role, spec Spec, s stream[U]) *slot[U] {
 	return &slot[U]{
 		role: role, life: life, config: config, logger: config.Logger.Named(string(role)), stream: s,
-		legTimeout: config.LegTimeout, spec: spec, changed: make(chan struct{}),
+		legTimeout: config.LegTimeout, spec: spec, changed: make(chan struct{}), markWarning: rate.Sometimes{Interval: time.Minute},
 	}
 }
 

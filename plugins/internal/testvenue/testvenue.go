@@ -29,8 +29,8 @@ func ServeIfAsked() {
 		return
 	}
 	flaw := strings.Join(os.Args[3:], " ")
-	if flaw == "speaks version 2" {
-		fmt.Println("1|2|unix|none|grpc|")
+	if flaw == "speaks version 99" {
+		fmt.Println("1|99|unix|none|grpc|")
 		os.Exit(0)
 	}
 	var err error

@@ -16,7 +16,7 @@ const batchSize = 256 << 10
 // maxItems bounds one update's prints or reports, and so what a small message can make the host allocate.
 const maxItems = 1 << 18
 
-// Codec packs rows of type T into batches, in the layout that venue.proto gives.
+// Codec puts rows of type T into batches, packed in the layout that venue.proto gives or as messages.
 type Codec[T any] struct {
 	// width is the bytes in a usual row, and so a guess at the room that a batch needs.
 	width int
@@ -24,6 +24,7 @@ type Codec[T any] struct {
 	read  func(*reader, *T)
 	// restrictions, if it is set, handles a row's part of the batch's field of that name, which older plugins leave out.
 	restrictions *addition[T]
+	messages     messages[T]
 }
 
 // addition is numbers that few rows have. They travel apart from the rows, so a peer that does not know them can read those.
@@ -51,8 +52,11 @@ func (c Codec[T]) Encode(rows []T) (batch *pb.Batch, rest []T) {
 var errMalformed = errors.New("a batch is malformed")
 
 // Decode calls use with each row in turn, until it fails. The pointer is good only during the call.
-// Decode checks the layout, and no value.
+// Decode takes either form. It checks the layout, and no value.
 func (c Codec[T]) Decode(batch *pb.Batch, use func(*T) error) error {
+	if countMessages(batch) > 0 {
+		return c.decodeMessages(batch, use)
+	}
 	r := reader{numbers: batch.GetNumbers(), texts: make([]string, len(batch.GetTexts()))}
 	for i, text := range batch.GetTexts() {
 		r.texts[i] = string(text)

@@ -8,7 +8,7 @@ import (
 	"google.golang.org/protobuf/reflect/protoreflect"
 )
 
-// maxFields bounds a message's texts or fills, each of which can take 2 bytes to send and 70 to hold.
+// maxFields bounds a message's texts, fills or rows, each of which can take 2 bytes to send and up to 200 to hold.
 const maxFields = 1 << 19
 
 // protobuf is the codec of every connection. gRPC's own takes and clears a buffer of 1 MiB for any message over 32 KiB.

@@ -8,7 +8,8 @@ import (
 
 // BookUpdates is the Display Book's stream.
 var BookUpdates = Codec[dbk.Update]{
-	width: 64,
+	messages: bookUpdateMessages,
+	width:    64,
 	write: func(w *writer, u *dbk.Update) {
 		w.number(int64(u.Seq))
 		w.time(u.Time)
@@ -75,7 +76,8 @@ func readDepth(r *reader, d *dbk.Depth) {
 
 // BookSteps is what a simulated Display Book is played.
 var BookSteps = Codec[dbk.Step]{
-	width: 24,
+	messages: bookStepMessages,
+	width:    24,
 	write: func(w *writer, s *dbk.Step) {
 		w.time(s.Time)
 		w.text(string(s.Symbol))
@@ -92,7 +94,8 @@ var BookSteps = Codec[dbk.Step]{
 
 // BrokerUpdates is the Routing Broker's stream.
 var BrokerUpdates = Codec[routingbroker.Update]{
-	width: 24,
+	messages: brokerUpdateMessages,
+	width:    24,
 	write: func(w *writer, u *routingbroker.Update) {
 		w.number(int64(u.Seq))
 		w.time(u.Time)
@@ -107,7 +110,8 @@ var BrokerUpdates = Codec[routingbroker.Update]{
 
 // BrokerSteps is what a simulated Routing Broker is played.
 var BrokerSteps = Codec[routingbroker.Step]{
-	width: 24,
+	messages: brokerStepMessages,
+	width:    24,
 	write: func(w *writer, s *routingbroker.Step) {
 		w.time(s.Time)
 		w.text(string(s.Symbol))
@@ -123,7 +127,7 @@ var BrokerSteps = Codec[routingbroker.Step]{
 }
 
 // VenueQuotes is the answer to a Display Book that asks for the away markets' quotes.
-var VenueQuotes = Codec[market.VenueQuote]{width: 16, write: writeVenueQuote, read: readVenueQuote}
+var VenueQuotes = Codec[market.VenueQuote]{messages: venueQuoteMessages, width: 16, write: writeVenueQuote, read: readVenueQuote}
 
 func writeVenueQuote(w *writer, q *market.VenueQuote) {
 	w.text(string(q.Venue))

@@ -12,6 +12,14 @@ import (
 	"nybx/plugins/internal/pb"
 )
 
+// The protocol's versions, which differ in how a plugin reaches Peer and in the form of its steps and quotes.
+const (
+	// Version1 has go-plugin's broker connection and packed rows. Go plugins speak it, so they run under any release.
+	Version1 = 1
+	// Version2 is for other languages. It has an address to dial, and a message for each row.
+	Version2 = 2
+)
+
 // The roles, as Open names them.
 const (
 	DisplayBook   = "displaybook"
@@ -28,7 +36,6 @@ const (
 	// PluginName is the one entry of the go-plugin set.
 	PluginName = "venue"
 
-	version = 1
 	// window lets a whole batch travel without waiting for the reader's credit.
 	window = 4 << 20
 	// maxCalls bounds the calls in progress on one connection. Further calls wait.
@@ -48,7 +55,11 @@ type Link struct {
 
 // Versions gives go-plugin the protocol versions to negotiate. serve is nil in the host.
 func Versions(serve func(*plugin.GRPCBroker) pb.VenueServer) map[int]plugin.PluginSet {
-	return map[int]plugin.PluginSet{version: {PluginName: &venuePlugin{serve: serve}}}
+	set := plugin.PluginSet{PluginName: &venuePlugin{serve: serve}}
+	if serve != nil {
+		return map[int]plugin.PluginSet{Version1: set}
+	}
+	return map[int]plugin.PluginSet{Version1: set, Version2: set}
 }
 
 type venuePlugin struct {
@@ -87,7 +98,7 @@ func DialOptions() []grpc.DialOption {
 func EncodeLeg(leg market.Leg, inquiry bool) *pb.LegRequest {
 	return &pb.LegRequest{
 		Id: string(leg.ID), Time: int64(leg.Time), Symbol: string(leg.Symbol), Venue: string(leg.Venue),
-		Side: uint32(leg.Side), Shares: int64(leg.Shares), Price: int64(leg.Price), Inquiry: inquiry,
+		Side: pb.Side(leg.Side), Shares: int64(leg.Shares), Price: int64(leg.Price), Inquiry: inquiry,
 	}
 }
 
@@ -96,24 +107,16 @@ func DecodeLeg(r *pb.LegRequest) market.Leg {
 	return market.Leg{
 		ID: market.LegID(r.GetId()), Time: market.Time(r.GetTime()),
 		Symbol: market.Symbol(r.GetSymbol()), Venue: market.Venue(r.GetVenue()),
-		Side: market.Side(min(r.GetSide(), 255)), Shares: market.Shares(r.GetShares()), Price: market.Price(r.GetPrice()),
+		Side: enum[market.Side](r.GetSide()), Shares: market.Shares(r.GetShares()), Price: market.Price(r.GetPrice()),
 	}
 }
 
 // EncodeResult returns the reply to a leg.
 func EncodeResult(result market.LegResult) *pb.LegResult {
-	reply := &pb.LegResult{Id: string(result.ID), Seq: uint64(result.Seq)}
-	for _, fill := range result.Fills {
-		reply.Fills = append(reply.Fills, &pb.Fill{Price: int64(fill.Price), Shares: int64(fill.Shares)})
-	}
-	return reply
+	return &pb.LegResult{Id: string(result.ID), Fills: each(result.Fills, encodeLevel), Seq: uint64(result.Seq)}
 }
 
 // DecodeResult undoes EncodeResult. It checks nothing.
 func DecodeResult(reply *pb.LegResult) market.LegResult {
-	result := market.LegResult{ID: market.LegID(reply.GetId()), Seq: market.Seq(reply.GetSeq())}
-	for _, fill := range reply.GetFills() {
-		result.Fills = append(result.Fills, market.Level{Price: market.Price(fill.GetPrice()), Shares: market.Shares(fill.GetShares())})
-	}
-	return result
+	return market.LegResult{ID: market.LegID(reply.GetId()), Fills: each(reply.GetFills(), decodeLevel), Seq: market.Seq(reply.GetSeq())}
 }

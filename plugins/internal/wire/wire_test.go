@@ -21,11 +21,14 @@ import (
 func roundTrip[T any](t *testing.T, codec Codec[T]) {
 	rapid.Check(t, func(t *rapid.T) {
 		rows := rapid.SliceOfN(rapid.Make[T](), 1, 4).Draw(t, "rows")
-		batch, rest := codec.Encode(rows)
-		got, err := codec.DecodeAll(batch)
-		if err != nil || len(rest) > 0 || !same(reflect.ValueOf(got), reflect.ValueOf(rows)) {
-			t.Fatalf("got %+v, %v", got, err)
+		for _, packed := range []bool{true, false} {
+			batch, rest := codec.EncodeAs(packed, rows)
+			got, err := codec.DecodeAll(batch)
+			if err != nil || len(rest) > 0 || !same(reflect.ValueOf(got), reflect.ValueOf(rows)) {
+				t.Fatalf("packed=%t: got %+v, %v", packed, got, err)
+			}
 		}
+		batch, _ := codec.Encode(rows)
 		batch.Numbers = batch.Numbers[:len(batch.Numbers)-1]
 		if _, err := codec.DecodeAll(batch); !errors.Is(err, errMalformed) {
 			t.Fatalf("a batch cut short gave %v", err)
@@ -68,9 +71,9 @@ func TestLongTextsAreSplitOverBatches(t *testing.T) {
 		steps[i].Directive = fmt.Sprintf("%04000d", i)
 	}
 	var got []dbk.Step
-	for rest := steps; len(rest) > 0; {
+	for rest, packed := steps, true; len(rest) > 0; packed = !packed {
 		var batch *pb.Batch
-		batch, rest = BookSteps.Encode(rest)
+		batch, rest = BookSteps.EncodeAs(packed, rest)
 		rows, err := BookSteps.DecodeAll(batch)
 		if got = append(got, rows...); err != nil || len(rows)*4000 > 2*batchSize {
 			t.Fatalf("a batch of %d rows: %v", len(rows), err)
@@ -101,7 +104,7 @@ func FuzzBookUpdates(f *testing.F) {
 func TestASmallMessageCannotTakeMuchMemory(t *testing.T) {
 	for _, message := range []proto.Message{
 		&pb.Updates{Batch: &pb.Batch{Texts: make([][]byte, maxFields)}},
-		&pb.LegResult{Fills: slices.Repeat([]*pb.Fill{{}}, maxFields+1)},
+		&pb.LegResult{Fills: slices.Repeat([]*pb.Level{{}}, maxFields+1)},
 	} {
 		data, _ := protobuf{}.Marshal(message)
 		if err := (protobuf{}).Unmarshal(data, message); err == nil || !strings.Contains(err.Error(), "more than 524288 fields") {
