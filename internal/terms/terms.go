@@ -13,6 +13,9 @@ import (
 // All lists the terms. A term's place here is its number in the store, so a new one goes at the end.
 var All = number(Side, Shares, Price, MTV, Restricted, Peg, Offset, Until, IOC, Each, Group, STP, Conditional, Invite)
 
+// OfFirmUp are the terms that a firm-up may change.
+var OfFirmUp = []*Term{Shares, Price, MTV}
+
 // The terms.
 var (
 	Side = &Term{

@@ -615,11 +615,19 @@ components:
     Cause:
       type: string
       description: Cause is the term that made the Facility cancel an order.
-      enum: [ioc, self_trade]
+      enum: [ioc, self_trade, meeting_over]
     Code:
       type: string
       description: Code is the kind of a Refusal, for programs.
       enum: [too_large, unauthorized, method_not_allowed, throttled, unknown_cursor, other_partition, not_leader, store_away, stopping, busy, outcome_unknown, swap_failed, reload_failed, line_failed, internal, invalid, unknown_symbol, unknown_order, duplicate_id, closed, too_late, already_pending, over_limit, forbidden, not_found, trading_held]
+    Condition:
+      type: object
+      description: Condition is the present state of one part of a venue.
+      properties:
+        name: {type: string, description: 'It is also a metric''s label, so it stays the same.'}
+        up: {type: boolean}
+        detail: {type: string}
+      required: [name, up]
     Credentials:
       type: object
       description: Credentials sign a user in.
@@ -666,6 +674,8 @@ components:
         each: {type: boolean, description: 'Make the MTV the least size of each fill, so that the order trades only in the dark.'}
         group: {type: string, description: Never trade with an order of your firm that has this group.}
         stp: {allOf: [{$ref: '#/components/schemas/STP'}], description: 'What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both.'}
+        conditional: {type: boolean, description: 'Never trade, but invite me to firm up when a contra is there.'}
+        invite: {type: boolean, description: Let this firm order cause invitations to conditional orders.}
     Error:
       type: object
       description: Error is the body of every answer that is not a success.
@@ -813,6 +823,13 @@ components:
       properties:
         bid: {$ref: '#/components/schemas/Price'}
         offer: {$ref: '#/components/schemas/Price'}
+    Notice:
+      type: object
+      description: Notice is an event at a venue that needs a person, such as a late bust.
+      properties:
+        time: {$ref: '#/components/schemas/Time'}
+        text: {type: string}
+      required: [time, text]
     Order:
       type: object
       description: Order is an order as its owner sees it. In the report of a rejection it has no `order_id`, and only such terms as are known.
@@ -830,6 +847,10 @@ components:
         ioc: {type: boolean, description: 'Immediate or cancel: cancel whatever cannot trade on arrival.'}
         each: {type: boolean, description: 'Make the MTV the least size of each fill, so that the order trades only in the dark.'}
         stp: {allOf: [{$ref: '#/components/schemas/STP'}], description: 'What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both.'}
+        conditional: {type: boolean, description: 'Never trade, but invite me to firm up when a contra is there.'}
+        invite: {type: boolean, description: Let this firm order cause invitations to conditional orders.}
+        firm_up: {type: boolean, description: '`firm_up` marks the order that answers an invitation. It has no credit, never sweeps, and ends with its meeting.'}
+        answer_ms: {type: integer, description: '`answer_ms` is a conditional''s time to answer, in milliseconds. Zero means DefaultAnswerTime.'}
         group: {type: string, description: Never trade with an order of your firm that has this group.}
         side: {$ref: '#/components/schemas/Side'}
         mtv: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The current MTV, which falls with the shares left.'}
@@ -845,7 +866,7 @@ components:
         created: {$ref: '#/components/schemas/Time'}
         updated: {$ref: '#/components/schemas/Time'}
       required: [user, client_order_id, shares, price, mtv, status, left, filled, venues]
-    OrderStatus: {type: string, description: Status is where an order stands., enum: [new, partially_filled, pending_cancel, pending_replace, filled, cancelled, expired, rejected]}
+    OrderStatus: {type: string, description: Status is where an order stands., enum: [new, partially_filled, pending_cancel, pending_replace, filled, cancelled, expired, rejected, invited, firmed_up, declined, lapsed]}
     Orders:
       type: object
       description: 'Orders is a page of orders. They reflect the owner''s reports at least as far as `cursor`: stream after the first page''s to keep them current.'
@@ -880,6 +901,8 @@ components:
         last_error: {type: string}
         record_error: {type: string, description: '`record_error` is why the record of legs cannot be written, as on a full disk.'}
         choices: {type: array, items: {type: string}, description: What it may be swapped for.}
+        conditions: {type: array, items: {$ref: '#/components/schemas/Condition'}, description: '`conditions` describe the parts that the plugin depends on, such as its FIX sessions.'}
+        notices: {type: array, items: {$ref: '#/components/schemas/Notice'}, description: '`notices` are the plugin''s recent events that need a person, such as a late bust, oldest first.'}
       required: [role, name, state, restarts, choices]
     PluginRole: {enum: [displaybook, broker], type: string, description: Role is one of the two places that a plugin can fill.}
     PluginState: {type: string, description: State tells whether a role's plugin can be used., enum: [running, draining, restarting, stopped]}
@@ -951,6 +974,8 @@ components:
         each: {type: boolean, description: 'Make the MTV the least size of each fill, so that the order trades only in the dark.'}
         group: {type: string, description: Never trade with an order of your firm that has this group.}
         stp: {allOf: [{$ref: '#/components/schemas/STP'}], description: 'What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both.'}
+        conditional: {type: boolean, description: 'Never trade, but invite me to firm up when a contra is there.'}
+        invite: {type: boolean, description: Let this firm order cause invitations to conditional orders.}
     Report:
       type: object
       description: Report is something that happened to an order.
@@ -973,7 +998,7 @@ components:
     ReportKind:
       type: string
       description: ReportKind is what a Report tells.
-      enum: [accepted, rejected, replaced, cancelled, expired, pending_replace, pending_cancel, replace_rejected, cancel_rejected, fill, bust]
+      enum: [accepted, rejected, replaced, cancelled, expired, pending_replace, pending_cancel, replace_rejected, cancel_rejected, fill, bust, invited, firmed_up, declined, lapsed]
     Reports:
       type: object
       description: Reports is a page of reports.

@@ -52,10 +52,18 @@ declare namespace API {
   type Capacity = "agency" | "principal" | "riskless_principal";
 
   /** Cause is the term that made the Facility cancel an order. */
-  type Cause = "ioc" | "self_trade";
+  type Cause = "ioc" | "self_trade" | "meeting_over";
 
   /** Code is the kind of a Refusal, for programs. */
   type Code = "too_large" | "unauthorized" | "method_not_allowed" | "throttled" | "unknown_cursor" | "other_partition" | "not_leader" | "store_away" | "stopping" | "busy" | "outcome_unknown" | "swap_failed" | "reload_failed" | "line_failed" | "internal" | "invalid" | "unknown_symbol" | "unknown_order" | "duplicate_id" | "closed" | "too_late" | "already_pending" | "over_limit" | "forbidden" | "not_found" | "trading_held";
+
+  /** Condition is the present state of one part of a venue. */
+  interface Condition {
+    /** It is also a metric's label, so it stays the same. */
+    name: string;
+    up: boolean;
+    detail?: string;
+  }
 
   /** Credentials sign a user in. */
   interface Credentials {
@@ -121,6 +129,10 @@ declare namespace API {
     group?: string;
     /** What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both. */
     stp?: STP;
+    /** Never trade, but invite me to firm up when a contra is there. */
+    conditional?: boolean;
+    /** Let this firm order cause invitations to conditional orders. */
+    invite?: boolean;
   }
 
   /** Error is the body of every answer that is not a success. */
@@ -274,6 +286,12 @@ declare namespace API {
     offer?: Price;
   }
 
+  /** Notice is an event at a venue that needs a person, such as a late bust. */
+  interface Notice {
+    time: Time;
+    text: string;
+  }
+
   /** Order is an order as its owner sees it. In the report of a rejection it has no `order_id`, and only such terms as are known. */
   interface Order {
     /** It counts only its owner's orders. */
@@ -300,6 +318,14 @@ declare namespace API {
     each?: boolean;
     /** What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both. */
     stp?: STP;
+    /** Never trade, but invite me to firm up when a contra is there. */
+    conditional?: boolean;
+    /** Let this firm order cause invitations to conditional orders. */
+    invite?: boolean;
+    /** `firm_up` marks the order that answers an invitation. It has no credit, never sweeps, and ends with its meeting. */
+    firm_up?: boolean;
+    /** `answer_ms` is a conditional's time to answer, in milliseconds. Zero means DefaultAnswerTime. */
+    answer_ms?: number;
     /** Never trade with an order of your firm that has this group. */
     group?: string;
     side?: Side;
@@ -322,7 +348,7 @@ declare namespace API {
   }
 
   /** Status is where an order stands. */
-  type OrderStatus = "new" | "partially_filled" | "pending_cancel" | "pending_replace" | "filled" | "cancelled" | "expired" | "rejected";
+  type OrderStatus = "new" | "partially_filled" | "pending_cancel" | "pending_replace" | "filled" | "cancelled" | "expired" | "rejected" | "invited" | "firmed_up" | "declined" | "lapsed";
 
   /** Orders is a page of orders. They reflect the owner's reports at least as far as `cursor`: stream after the first page's to keep them current. */
   interface Orders {
@@ -360,6 +386,10 @@ declare namespace API {
     record_error?: string;
     /** What it may be swapped for. */
     choices: string[];
+    /** `conditions` describe the parts that the plugin depends on, such as its FIX sessions. */
+    conditions?: Condition[];
+    /** `notices` are the plugin's recent events that need a person, such as a late bust, oldest first. */
+    notices?: Notice[];
   }
 
   /** Role is one of the two places that a plugin can fill. */
@@ -450,6 +480,10 @@ declare namespace API {
     group?: string;
     /** What to cancel if the order arrives and meets one of its group: skip (nothing), newest, oldest or both. */
     stp?: STP;
+    /** Never trade, but invite me to firm up when a contra is there. */
+    conditional?: boolean;
+    /** Let this firm order cause invitations to conditional orders. */
+    invite?: boolean;
   }
 
   /** Report is something that happened to an order. */
@@ -478,7 +512,7 @@ declare namespace API {
   }
 
   /** ReportKind is what a Report tells. */
-  type ReportKind = "accepted" | "rejected" | "replaced" | "cancelled" | "expired" | "pending_replace" | "pending_cancel" | "replace_rejected" | "cancel_rejected" | "fill" | "bust";
+  type ReportKind = "accepted" | "rejected" | "replaced" | "cancelled" | "expired" | "pending_replace" | "pending_cancel" | "replace_rejected" | "cancel_rejected" | "fill" | "bust" | "invited" | "firmed_up" | "declined" | "lapsed";
 
   /** Reports is a page of reports. */
   interface Reports {

@@ -24,13 +24,15 @@ const (
 	reject    kind = "reject"
 	cancel    kind = "cancel"
 	bust      kind = "bust"
+	invite    kind = "invite"
+	lapse     kind = "lapse"
 	// book is whatever else the Display Book reports, such as the quote that `dbk show` gives.
 	book kind = "book"
 )
 
 // outcomes are the kinds that `expect nothing else` looks at.
 var (
-	outcomes = []kind{fill, route, tapePrint, reject, cancel, bust}
+	outcomes = []kind{fill, route, tapePrint, reject, cancel, bust, invite, lapse}
 	kinds    = append(slices.Clone(outcomes), legReturn, book)
 )
 
@@ -83,6 +85,10 @@ func happeningOf(event transcript.Event) happening {
 		return happening{kind: reject, order: e.Order, user: e.User, text: e.Request + ": " + e.Reason}
 	case transcript.Cancel:
 		return happening{kind: cancel, order: e.Order, user: e.User, Level: market.Level{Shares: e.Shares}, text: e.Reason}
+	case transcript.Invite:
+		return happening{kind: invite, order: e.Order, user: e.User}
+	case transcript.Lapse:
+		return happening{kind: lapse, order: e.Order, user: e.User}
 	case transcript.Report:
 		return happeningOfReport(e)
 	}
@@ -144,6 +150,9 @@ type pattern struct {
 }
 
 func (r *reader) kind() (kind, bool) {
+	if r.take("invitation", "invitations") {
+		return invite, true
+	}
 	i := slices.IndexFunc(kinds, func(k kind) bool { return r.take(string(k), string(k)+"s") })
 	if i < 0 {
 		return "", false

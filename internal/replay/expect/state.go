@@ -38,6 +38,10 @@ var statusWords = []struct {
 	{engine.Cancelled, []string{"cancelled", "canceled"}},
 	{engine.Expired, []string{"expired"}},
 	{engine.Rejected, []string{"rejected"}},
+	{engine.Invited, []string{"invited"}},
+	{engine.FirmedUp, []string{"firmed up"}},
+	{engine.Declined, []string{"declined"}},
+	{engine.Lapsed, []string{"lapsed"}},
 	{engine.Filled, []string{"filled", "complete"}},
 }
 
@@ -105,8 +109,8 @@ func (r *reader) stateDetail(s *state) error {
 	}
 	word := r.next()
 	if name, _, _ := strings.Cut(word, "="); terms.Lookup(name) == nil {
-		return fmt.Errorf("%.24q is not a status (resting, new, partially filled, pending cancel, pending replace, filled, cancelled, expired, rejected), "+
-			"nor filled=, left=, average=, working= or one of the order's terms", word)
+		return fmt.Errorf("%.24q is not a status (resting, new, partially filled, pending cancel, pending replace, filled, cancelled, expired, rejected, "+
+			"invited, firmed up, declined, lapsed), nor filled=, left=, average=, working= or one of the order's terms", word)
 	}
 	if err := s.terms.SetOptions([]string{word}, r.numbers, terms.All); err != nil || s.terms.Refusal == "" {
 		return err

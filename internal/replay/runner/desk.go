@@ -9,6 +9,7 @@ import (
 	"nybx/internal/exchange/engine"
 	"nybx/internal/replay/scenario"
 	"nybx/internal/replay/transcript"
+	"nybx/internal/terms"
 	"nybx/market"
 )
 
@@ -63,20 +64,28 @@ func (r *runner) attach(ctx context.Context, core *engine.Core) error {
 	return r.query(ctx)
 }
 
-// request enters, replaces or cancels an order.
+// request enters, replaces or cancels an order, or answers an invitation.
 func (r *runner) request(line scenario.Line) (err error) {
 	switch action := line.Action.(type) {
 	case scenario.Order:
-		view, _ := r.core.Market(line.Symbol)
-		r.midpoint = view.Midpoint
+		r.noteArrival(line.Symbol)
 		request := engine.Request{User: r.trader, ClientID: engine.ClientID(action.ID), Refused: refusal(action)}
 		entry := engine.Entry{Request: request, Symbol: line.Symbol, Terms: action.At(r.now).Terms}
+		entry.AnswerTime = action.AnswerTime
 		if r.Amend != nil {
 			if err := r.Amend(action.ID, &entry.Terms, r.midpoint); err != nil {
 				entry.Refused = &engine.Refusal{Code: engine.Invalid, Reason: err.Error()}
 			}
 		}
 		_, err = r.core.Enter(r.now, entry)
+	case scenario.Firm:
+		r.noteArrival(line.Symbol)
+		_, err = r.core.FirmUp(r.now, engine.FirmUp{
+			Request:     engine.Request{User: r.trader, ClientID: engine.ClientID(action.ID), Refused: refusal(action.Order)},
+			Conditional: engine.ClientID(action.Conditional), Change: action.At(r.now).Apply, GivesMTV: action.Has(terms.MTV),
+		})
+	case scenario.Decline:
+		_, err = r.core.Decline(r.now, engine.Cancellation{Request: engine.Request{User: r.trader}, Order: engine.ClientID(action.ID)})
 	case scenario.Replace:
 		_, err = r.core.Replace(r.now, engine.Replacement{
 			Request: engine.Request{User: r.trader, Refused: refusal(scenario.Order(action))},
@@ -92,6 +101,11 @@ func (r *runner) request(line scenario.Line) (err error) {
 		return nil
 	}
 	return err
+}
+
+func (r *runner) noteArrival(symbol market.Symbol) {
+	view, _ := r.core.Market(symbol)
+	r.midpoint = view.Midpoint
 }
 
 func refusal(order scenario.Order) *engine.Refusal {
@@ -169,11 +183,23 @@ func (r *runner) writeReport(report *engine.Report) {
 		if symbol == "" {
 			symbol = r.line.Symbol
 		}
-		r.Out.Write(r.now, symbol, transcript.Reject{Order: id, User: user, Request: refusedRequests[report.Kind], Reason: report.Refusal.Reason, Line: r.line.Number})
+		request := refusedRequests[report.Kind]
+		if _, declines := r.line.Action.(scenario.Decline); declines && user == "" {
+			request = "decline"
+		}
+		r.Out.Write(r.now, symbol, transcript.Reject{Order: id, User: user, Request: request, Reason: report.Refusal.Reason, Line: r.line.Number})
 	case engine.CancelIsQueued:
 		write(transcript.Pending{Order: id, User: user, Request: "cancel"})
 	case engine.ReplaceIsQueued:
 		write(transcript.Pending{Order: id, User: user, Request: "replace"})
+	case engine.OrderInvited:
+		r.open--
+		write(transcript.Invite{Order: id, User: user, Deadline: o.Deadline})
+	case engine.OrderLapsed:
+		write(transcript.Lapse{Order: id, User: user, Deadline: o.Deadline})
+	case engine.OrderDeclined:
+		write(transcript.Decline{Order: id, User: user, Deadline: o.Deadline})
+	case engine.OrderFirmedUp:
 	case engine.Bust:
 		write(transcript.Bust(traded))
 	}

@@ -184,6 +184,8 @@ func (r *runner) start(ctx context.Context) error {
 		switch action := line.Action.(type) {
 		case scenario.Order:
 			start.Names = append(start.Names, action.ID)
+		case scenario.Firm:
+			start.Names = append(start.Names, action.ID)
 		case scenario.Quote:
 			start.Names = append(start.Names, string(action.Venue))
 		case scenario.Directive:

@@ -84,7 +84,7 @@ func split(line string) []string {
 	return words
 }
 
-var ownVerbs = []string{"order", "replace", "cancel", "quote", "fade", "time", "date", "expect"}
+var ownVerbs = []string{"order", "replace", "cancel", "firm", "decline", "quote", "fade", "time", "date", "expect"}
 
 func (p *parser) parse(verb string, args []string, number int) (err error) {
 	var action Action
@@ -101,6 +101,10 @@ func (p *parser) parse(verb string, args []string, number int) (err error) {
 		action, err = p.replace(args)
 	case "cancel":
 		action, err = p.cancel(args)
+	case "firm":
+		action, err = p.firm(args)
+	case "decline":
+		action, err = p.decline(args)
 	case "quote":
 		action, err = p.quote(args)
 	case "expect":
@@ -241,6 +245,9 @@ func (p *parser) order(args []string) (_ Action, err error) {
 	}
 	if err == nil {
 		err = order.Set(terms.Price, price, p.numbers)
+	}
+	if err == nil {
+		err = order.takeAnswerTime(args[3:])
 	}
 	if err == nil {
 		err = order.SetOptions(args[3:], p.numbers, terms.Optional)

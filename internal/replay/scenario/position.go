@@ -57,6 +57,8 @@ func (p *Position) Pass(line Line) {
 	case Order:
 		p.List(line.Symbol)
 		_, _ = p.ids.id(action.ID) // The parser has checked it.
+	case Firm:
+		_, _ = p.ids.id(action.ID)
 	}
 	p.begun = true
 }

@@ -105,6 +105,8 @@ type Fade struct {
 type Order struct {
 	ID string
 	terms.Written
+	// AnswerTime is a conditional's, or zero for the usual one.
+	AnswerTime facility.AnswerTime
 }
 
 // Replace amends a Facility order. Only the terms that it states count.

@@ -114,7 +114,7 @@ func rowOf(event Event) row {
 	case Report:
 		return reportRow(e)
 	}
-	return faultRow(event)
+	return invitationRow(event)
 }
 
 func fillRow(e Fill) row {
