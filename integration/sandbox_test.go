@@ -282,3 +282,20 @@ func TestSandboxFollowsASwap(t *testing.T) {
 	wantAnswer(t, operator, "GET /admin/status", "", 200, `"name":"hybrid-2006"`)
 	wantEvents(t, x.Play("symbol XYZ", "dbk D1 sell 1000@20.03", "order B1 buy 1000@20.03"), "10:00:00 accept B1", "10:00:00 route B1 NYSE", "10:00:00 fill B1 NYSE")
 }
+
+func BenchmarkSandboxStart(b *testing.B) {
+	testbin.Nybx(b)
+	for b.Loop() {
+		startSandbox(b)
+	}
+}
+
+func BenchmarkSandboxTradeAndReset(b *testing.B) {
+	x := startSandbox(b, "--scenario", writeTemp(b, "opening.nybx", quotedXYZ+"\ndbk D1 sell 5000@20.05"))
+	trader := x.DialFIX("trader1")
+	for b.Loop() {
+		trader.Send("35=D|11=B1|55=XYZ|54=1|38=5000|40=2|44=20.05")
+		trader.Expect("150=0", "39=2")
+		x.Reset()
+	}
+}

@@ -8,7 +8,9 @@ import (
 
 func webScriptedClock(t *testing.T, browser chromium) {
 	x := startSandbox(t)
-	p := signedIn(t, browser, x.URL, "trader1")
+	p := openTab(t, browser, x.URL)
+	p.signIn("trader1", harnessPassword)
+	p.await("#link", "Live")
 	p.await("#clock", "10:00:00")
 	x.Play(quotedXYZ, "time 11:15")
 	p.await("#nbbo", "Midpoint 20.025")

@@ -83,6 +83,8 @@ async function load(desk) {
   desk.tape = new Tape();
   for (const print of prints) desk.tape.add(print);
   desk.tape.cursor = cursor;
+  // A reset takes the clock back, which a trail cannot show.
+  for (const symbol of desk.markets.keys()) desk.forgetTrail(symbol);
   desk.markets = new Map(quotes.map((market) => [market.symbol, market]));
   desk.changed("tape", "orders", "fills");
   desk.select(desk.markets.has(desk.symbol) ? desk.symbol : (quotes[0]?.symbol ?? ""));
