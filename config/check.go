@@ -179,6 +179,8 @@ func checkPlugins(k *checker, role string, plugins []Plugin) {
 		k.at(key+".name", checkName(p.Name))
 		k.require(!slices.ContainsFunc(plugins[:i], func(q Plugin) bool { return q.Name == p.Name }), key+".name", "%.40q is listed twice", p.Name)
 		k.require(p.Builtin == (p.Path == ""), key, "give either builtin: true or a path")
+		k.require(p.FIXConfig == "" || p.Builtin && role == "plugins.broker" && len(p.Args) == 0,
+			key+".fix_config", "this is for a broker that has builtin: true and no args")
 		sum, err := hex.DecodeString(p.SHA256)
 		k.require(p.SHA256 == "" || err == nil && len(sum) == 32, key+".sha256", "this is not 64 hex digits, as sha256sum prints")
 	}

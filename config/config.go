@@ -120,7 +120,7 @@ type Plugins struct {
 	Broker      []Plugin `yaml:"broker"`
 }
 
-// Plugin is a built-in simulator or an external program.
+// Plugin is a built-in plugin or an external program.
 type Plugin struct {
 	Name    string   `yaml:"name"`
 	Builtin bool     `yaml:"builtin"`
@@ -128,6 +128,8 @@ type Plugin struct {
 	Args    []string `yaml:"args"`
 	// SHA256, in hex, is checked against the program at every start.
 	SHA256 string `yaml:"sha256"`
+	// FIXConfig makes a built-in Routing Broker the one that reaches away markets over FIX, and is its own config file.
+	FIXConfig Path `yaml:"fix_config"`
 }
 
 // Market says what is played to plugins that are simulators.

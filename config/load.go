@@ -30,31 +30,45 @@ func Load(path string) (*Config, error) { return LoadWith(path, func(*Config) {}
 
 // LoadWith is Load for a program that supplies part of the config itself. complete may change anything before the check.
 func LoadWith(path string, complete func(*Config)) (*Config, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close() //nolint:errcheck // It was only read.
 	dir, err := filepath.Abs(filepath.Dir(path))
 	if err != nil {
 		return nil, err
 	}
-	root, err := parse(file)
-	if err != nil {
-		return nil, textfile.Locate(path, err)
-	}
 	c := Default()
 	c.Node.StateDir = c.Node.StateDir.from(dir)
-	d := decoder{dir: dir, lines: map[string]int{}}
-	d.decode(root, reflect.ValueOf(&c).Elem(), "")
-	if len(d.faults) == 0 {
-		complete(&c)
-		d.locate(c.Check())
-	}
-	if len(d.faults) > 0 {
-		return nil, report(path, d.faults)
+	if err := decodeFile(path, &c, func() error { complete(&c); return c.Check() }); err != nil {
+		return nil, err
 	}
 	return &c, nil
+}
+
+// Decode reads a plugin's own YAML file into a struct, by the rules of Load: an unknown key is a fault, and
+// a Path or a Secret is resolved. Every field must be exported and have a yaml tag. Maps are not supported.
+func Decode[T any](path string, into *T) error {
+	return decodeFile(path, into, func() error { return nil })
+}
+
+// decodeFile calls check only if the file has been read without a fault.
+func decodeFile[T any](path string, into *T, check func() error) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close() //nolint:errcheck // It was only read.
+	dir, err := filepath.Abs(filepath.Dir(path))
+	if err != nil {
+		return err
+	}
+	root, err := parse(file)
+	if err != nil {
+		return textfile.Locate(path, err)
+	}
+	d := decoder{dir: dir, lines: map[string]int{}}
+	d.decode(root, reflect.ValueOf(into).Elem(), "")
+	if len(d.faults) == 0 {
+		d.locate(check())
+	}
+	return report(path, d.faults)
 }
 
 func report(path string, faults []*textfile.LineError) error {

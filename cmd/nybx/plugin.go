@@ -21,7 +21,7 @@ func newPluginCommand() *cobra.Command {
 		Short:   "Write or check a venue plugin, or serve a built-in one",
 		Example: "  nybx plugin new my-venue --role broker\n  nybx plugin check ./my-venue",
 	}
-	cmd.AddCommand(newPluginNewCommand(), newPluginCheckCommand(), newPluginBookCommand(), newPluginBrokerCommand())
+	cmd.AddCommand(newPluginNewCommand(), newPluginCheckCommand(), newPluginBookCommand(), newPluginBrokerCommand(), newPluginFIXBrokerCommand())
 	return cmd
 }
 

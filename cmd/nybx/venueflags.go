@@ -79,6 +79,8 @@ func pluginSpec(role host.Role, command string, listed config.Plugin) (spec host
 		spec.Path = programPath(command)
 	case len(words) > 0:
 		spec.Path, spec.Args = programPath(words[0]), words[1:]
+	case listed.FIXConfig != "":
+		return host.Spec{}, fmt.Errorf("broker %q reaches its markets over FIX, so it cannot be played a scenario", listed.Name)
 	case listed.Builtin:
 		return host.Builtin(role, listed.Args...)
 	default:

@@ -13,6 +13,7 @@ import (
 	"nybx/config"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/exchange/store"
+	"nybx/internal/fixbroker"
 	"nybx/market"
 	plugin "nybx/plugins"
 	"nybx/plugins/host"
@@ -61,6 +62,9 @@ func specsOf(c config.Plugins) (specs map[host.Role][]host.Spec, err error) {
 					return nil, err
 				}
 			}
+			if each.FIXConfig != "" {
+				spec.Args = []string{"plugin", fixbroker.Command, "--config", string(each.FIXConfig)}
+			}
 			spec.Name, spec.SHA256 = each.Name, each.SHA256
 			specs[role] = append(specs[role], spec)
 		}
@@ -68,7 +72,8 @@ func specsOf(c config.Plugins) (specs map[host.Role][]host.Spec, err error) {
 	return specs, nil
 }
 
-// CheckPlugins returns a fault for each program that is missing or has the wrong checksum. It starts none.
+// CheckPlugins returns a fault for each program that is missing or has the wrong checksum,
+// and those in a FIX broker's config. It starts none.
 func CheckPlugins(c config.Plugins) error {
 	specs, err := specsOf(c)
 	faults := []error{err}
@@ -77,6 +82,12 @@ func CheckPlugins(c config.Plugins) error {
 			if err := spec.Check(); err != nil {
 				faults = append(faults, fmt.Errorf("plugins.%s[%d]: %w", role, i, err))
 			}
+		}
+	}
+	for _, broker := range c.Broker {
+		if broker.FIXConfig != "" {
+			_, err := fixbroker.Load(string(broker.FIXConfig))
+			faults = append(faults, err)
 		}
 	}
 	return errors.Join(faults...)
