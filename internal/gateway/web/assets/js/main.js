@@ -6,6 +6,7 @@ import { Desk } from "./core/desk.js";
 import { checkSession, follow } from "./core/feed.js";
 import { mountBanners } from "./frame/banners.js";
 import { watchIdle } from "./frame/idle.js";
+import { resetTitle } from "./frame/title.js";
 import { mountTop } from "./frame/top.js";
 import { mountOperator } from "./operator/screen.js";
 import { mountTrader } from "./trader/screen.js";
@@ -27,7 +28,7 @@ const signIns = new BroadcastChannel("nybx.sign-in");
  */
 function showGate(notice) {
   document.getElementById("desk")?.remove();
-  document.title = "Sign in · NYBX";
+  resetTitle("Sign in");
   byId("gate").hidden = false;
   setText(byId("gate-notice"), notice);
   if (!form.contains(document.activeElement)) (user.value ? password : user).focus();

@@ -9,7 +9,7 @@ import { extend } from "./trail.js";
 /** @import { Failure } from "./api.js" */
 /** @import { Sample } from "./trail.js" */
 
-/** @typedef {"link" | "market" | "symbol" | "tape" | "orders" | "fills" | "action" | "second"} Topic */
+/** @typedef {"link" | "account" | "market" | "symbol" | "tape" | "orders" | "fills" | "action" | "second"} Topic */
 
 /** Changes are drawn together, at most this often, however fast they come. */
 const REDRAW = 80;
@@ -23,11 +23,18 @@ export class Desk {
   loaded = false;
   tape = new Tape();
   blotter = new Blotter();
-  /** @type {{live: boolean, since: number, failure?: Failure}} A link that is not live and has not failed is starting. */
+  /** Whether the stream flows. */
+  streaming = false;
+  /**
+   * A link is live while the stream flows and requests are answered. One that is not, and has not failed, is starting.
+   * @type {{live: boolean, since: number, failure?: Failure}}
+   */
   link = { live: false, since: now() };
-  /** @type {(report: OrderReport) => void} Told of each report once the blotter has it. */
-  onReport = () => {};
 
+  /** @type {{stream?: Failure, reach?: Failure}} */
+  #failures = {};
+  /** @type {((event: StreamEvent) => void)[]} */
+  #listeners = [];
   /** @type {Map<string, Sample[]>} */
   #trails = new Map();
   /** @type {Set<{topics: Topic[], show: () => void}>} */
@@ -89,6 +96,16 @@ export class Desk {
     return () => this.#watchers.delete(watcher);
   }
 
+  /** @param {(event: StreamEvent) => void} listener Told of each event once the desk has it, and of a report only once. */
+  listen(listener) {
+    this.#listeners.push(listener);
+  }
+
+  /** @param {StreamEvent} event */
+  tell(event) {
+    for (const listener of this.#listeners) listener(event);
+  }
+
   /** @param {Topic[]} topics */
   changed(...topics) {
     if (this.#changed.size === 0) setTimeout(() => this.#redraw(), REDRAW);
@@ -134,13 +151,26 @@ export class Desk {
     this.#trails.delete(symbol);
   }
 
-  /** @param {Failure} [failure] Why the link is down. Without one it is live. */
-  setLink(failure) {
-    const live = !failure;
-    if (live && this.link.live) return;
-    this.link = { live, since: live === this.link.live ? this.link.since : now(), failure };
+  /** @param {Failure} [failure] Why the stream is down. Without one it flows. */
+  setStream(failure) {
+    this.streaming = !failure;
+    this.#failures.stream = failure;
     // The chart leaves a gap for the time that it knows nothing of.
-    if (!live) for (const trail of this.#trails.values()) extend(trail, { time: now(), bid: 0n, offer: 0n });
+    if (failure) for (const trail of this.#trails.values()) extend(trail, { time: now(), bid: 0n, offer: 0n });
+    this.#setLink();
+  }
+
+  /** @param {Failure} [failure] Why a request did not get through. Without one it did. */
+  setReach(failure) {
+    this.#failures.reach = failure;
+    this.#setLink();
+  }
+
+  #setLink() {
+    const failure = this.#failures.stream ?? this.#failures.reach;
+    const live = this.streaming && !failure;
+    if (live === this.link.live && failure === this.link.failure) return;
+    this.link = { live, since: live === this.link.live ? this.link.since : now(), failure };
     this.changed("link");
   }
 }

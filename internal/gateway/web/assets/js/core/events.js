@@ -1,15 +1,15 @@
 // Reads the server's event stream. EventSource would hide why a stream was refused, and never notice a silent one.
 
-import { noAnswer, request } from "./api.js";
+import { Failure, noAnswer, request } from "./api.js";
 
 /** Three missed heartbeats mean that the connection is lost, though it may look open. */
 const SILENCE = 7000;
 
 /**
- * Yields events until the stream fails, which it throws, or the signal ends it.
+ * Yields the events that come together, until the stream fails, which it throws, or the signal ends it.
  * @param {string} path
  * @param {AbortSignal} signal
- * @returns {AsyncGenerator<StreamEvent>}
+ * @returns {AsyncGenerator<StreamEvent[]>}
  */
 export async function* events(path, signal) {
   const stream = new AbortController();
@@ -26,7 +26,9 @@ export async function* events(path, signal) {
       watchdog = setTimeout(stop, SILENCE);
       const blocks = (rest + chunk.value).split("\n\n");
       rest = blocks.pop() ?? "";
-      yield* blocks.flatMap(parse);
+      const batch = blocks.flatMap(parse);
+      yield batch.filter(({ name }) => name !== "end");
+      for (const { name, data } of batch) if (name === "end") throw new Failure(data);
     }
   } finally {
     clearTimeout(watchdog);

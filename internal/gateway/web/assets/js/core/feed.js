@@ -1,14 +1,16 @@
 // Keeps a desk current: loads the day, follows the stream, and after any break goes on from its cursors.
 
-import { Failure, call, failure, pages, sleep, useSession } from "./api.js";
+import { call, failure, pages, sleep, useSession } from "./api.js";
 import { Blotter } from "./blotter.js";
 import { setClock } from "./clock.js";
-import { events } from "./events.js";
+import { shareStream } from "./relay.js";
 import { Tape } from "./tape.js";
 
 /** @import { Desk } from "./desk.js" */
 
 const RETRY = 1000;
+/** Each tab tries a request of its own this often, and counts as cut off if the answer takes longer than that. */
+const [PROBE, PROBE_PATIENCE] = [2000, 5000];
 const FIRST_PRINTS = 1000;
 const FIRST_CLOSED = 500;
 /** The stream carries the markets of this many symbols. Any others are asked for. */
@@ -32,6 +34,8 @@ export async function follow(desk) {
   /** @type {Set<string>} */
   const streamed = new Set();
   pollOthers(desk, streamed);
+  // A stream may flow while requests wait for a connection, and so says nothing of whether a cancel would arrive.
+  desk.every(PROBE, () => desk.streaming && checkSession(desk).catch((error) => desk.setReach(failure(error))));
   while (!desk.signal.aborted) {
     try {
       const session = await checkSession(desk);
@@ -43,7 +47,7 @@ export async function follow(desk) {
       const cause = failure(error);
       if (cause.code === "unauthorized") return desk.end(ENDED);
       if (cause.code === "unknown_cursor") day = "";
-      desk.setLink(cause);
+      desk.setStream(cause);
     }
     // Pages that lost one server do not all come back in the same instant.
     await sleep(RETRY * (0.5 + Math.random()));
@@ -56,7 +60,7 @@ export async function follow(desk) {
  */
 export async function checkSession(desk) {
   /** @type {Session} */
-  const session = await call("GET", "session");
+  const session = await call("GET", "session", undefined, PROBE_PATIENCE);
   const user = session.account?.user;
   if (user !== desk.account.user) {
     desk.end(
@@ -65,8 +69,11 @@ export async function checkSession(desk) {
         : ENDED,
     );
   }
-  if (desk.signal.aborted) return undefined;
+  if (desk.signal.aborted || !session.account) return undefined;
   useSession(session);
+  desk.account = session.account;
+  desk.changed("account");
+  desk.setReach();
   return session;
 }
 
@@ -119,15 +126,15 @@ async function loadBlotter() {
  * @param {string} day
  * @param {Set<string>} streamed
  */
-async function stream(desk, day, streamed) {
-  const own = desk.account.role === "trader" ? `&after=${desk.blotter.cursor}&pegs=true` : "";
-  streamed.clear();
-  for await (const { name, data } of events(`events?tape_after=${desk.tape.cursor}${own}`, desk.signal)) {
+function stream(desk, day, streamed) {
+  /** @param {StreamEvent} event */
+  function take(event) {
+    const { name, data } = event;
     switch (name) {
       case "heartbeat":
         setClock(data);
-        if (dayOf(data) !== day) return;
-        desk.setLink();
+        if (dayOf(data) !== day) return false;
+        desk.setStream();
         break;
       case "market":
         streamed.add(data.symbol);
@@ -135,22 +142,34 @@ async function stream(desk, day, streamed) {
         if (desk.symbol === "") desk.select(data.symbol);
         break;
       case "print":
+        if (data.seq <= desk.tape.cursor) return true;
         desk.tape.add(data);
         desk.changed("tape");
         break;
       case "report":
+        if (data.seq <= desk.blotter.cursor) return true;
         desk.blotter.apply(data);
         desk.changed("orders", "fills");
-        desk.onReport(data);
         break;
       case "pegs":
         desk.blotter.reprice(data.pegs);
         desk.changed("orders");
         break;
-      case "end":
-        throw new Failure(data);
     }
+    desk.tell(event);
+    return true;
   }
+  streamed.clear();
+  const trader = desk.account.role === "trader";
+  return shareStream(
+    desk.account.user,
+    {
+      cursors: () => ({ report: desk.blotter.cursor, print: desk.tape.cursor }),
+      path: ({ report, print }) => `events?tape_after=${print}${trader ? `&after=${report}&pegs=true` : ""}`,
+      take,
+    },
+    desk.signal,
+  );
 }
 
 /**

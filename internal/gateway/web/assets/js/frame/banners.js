@@ -3,6 +3,7 @@
 import { clockText } from "../core/clock.js";
 import { STATES } from "../market/states.js";
 import { byId, html } from "../ui/dom.js";
+import { flagTitle } from "./title.js";
 
 /** @import { Desk } from "../core/desk.js" */
 
@@ -29,18 +30,15 @@ export function setBanner(name, banner) {
     if (!before) banners.append(element);
     else if (!before.isEqualNode(element)) before.replaceWith(element);
   }
-  const first = banners.querySelector("b")?.textContent;
-  const title = first ? `${first} · NYBX` : "NYBX";
-  if (document.title !== title) document.title = title;
+  flagTitle("page", banners.querySelector("b")?.textContent ?? "");
 }
 
 /** @param {Desk} desk */
 export function mountBanners(desk) {
-  desk.watch(["link"], () => {
-    const { failure, since } = desk.link;
-    const text = `Nothing on screen has been live since ${clockText(since)}. ${failure?.message} Trying again; nothing will be missed.`;
-    const title = failure?.code === "no_answer" ? "Connection lost" : "Server unavailable";
-    setBanner("link", failure && { tone: "bad", title, text, links: failure.sendTo });
+  desk.watch(["link"], () => setBanner("link", linkBanner(desk)));
+  desk.watch(["account"], () => {
+    const text = "An operator has cancelled your open orders, and new ones are refused until you are unblocked.";
+    setBanner("blocked", desk.account.blocked ? { tone: "bad", title: "You are blocked", text } : undefined);
   });
 
   // A trader is told of the chosen symbol and of those with open orders. An operator is told of all.
@@ -56,4 +54,19 @@ export function mountBanners(desk) {
       setBanner(state, shown ? { tone, title: `${word}: ${names}`, text: meaning } : undefined);
     }
   });
+}
+
+/**
+ * @param {Desk} desk
+ * @returns {Banner | undefined}
+ */
+function linkBanner({ link: { failure, since }, streaming }) {
+  if (!failure) return undefined;
+  const silent = failure.code === "no_answer";
+  if (streaming && silent) {
+    const text = `Since ${clockText(since)} the screen has been current, but a cancel may not arrive. Close other pages of this server, or cancel by another route.`;
+    return { tone: "bad", title: "Requests are not getting through", text };
+  }
+  const text = `Nothing on screen has been live since ${clockText(since)}. ${failure.message} Trying again; nothing will be missed.`;
+  return { tone: "bad", title: silent ? "Connection lost" : "Server unavailable", text, links: failure.sendTo };
 }

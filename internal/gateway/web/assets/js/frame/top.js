@@ -18,8 +18,10 @@ export function mountTop(desk) {
   byId("sign-out").addEventListener("click", () => signOut(desk));
 
   desk.watch(["second", "link"], () => setText(find("#clock time", HTMLElement), clockText(now())));
-  desk.watch(["link"], () => {
-    if (desk.link.live) setText(byId("link"), "Live", "good");
+  desk.watch(["link", "market"], () => {
+    // A paused exchange answers, but takes no cancel.
+    const paused = [...desk.markets.values()].some(({ state }) => state === "paused");
+    if (desk.link.live) setText(byId("link"), paused ? "Paused" : "Live", paused ? "warn" : "good");
     else if (desk.link.failure) setText(byId("link"), "Offline", "bad");
     else setText(byId("link"), "Connecting", "plain");
   });

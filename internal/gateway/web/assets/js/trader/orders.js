@@ -8,7 +8,7 @@ import { ask, tell } from "../ui/dialog.js";
 import { byId, chosen, factList, find, setText } from "../ui/dom.js";
 import { Table } from "../ui/table.js";
 import { ORDER_COLUMNS, statusText } from "./columns.js";
-import { mountNews, showNews } from "./news.js";
+import { showNews } from "./news.js";
 import { openReplace } from "./replace.js";
 import { headline, termFacts } from "./terms.js";
 
@@ -80,7 +80,6 @@ export function mountOrders(desk) {
   search.addEventListener("input", show);
   byId("orders-filter").addEventListener("change", show);
   byId("cancel-all").addEventListener("click", () => cancelAll(desk));
-  mountNews();
 }
 
 /**

@@ -1,11 +1,12 @@
 // The trader's screen.
 
+import { mountSound } from "../frame/sound.js";
 import { mountMarket } from "../market/panel.js";
 import { mountTape } from "../market/tape.js";
 import { byId, stamp } from "../ui/dom.js";
 import { openBasket } from "./basket.js";
 import { mountFills } from "./fills.js";
-import { announce } from "./news.js";
+import { mountNews } from "./news.js";
 import { mountOrders } from "./orders.js";
 import { Ticket } from "./ticket.js";
 
@@ -26,7 +27,8 @@ export function mountTrader(desk, main) {
   mountTape(desk);
   mountOrders(desk);
   mountFills(desk);
-  desk.onReport = announce;
+  mountSound(desk.signal);
+  mountNews(desk);
   byId("basket-open").addEventListener("click", () => openBasket(desk));
   return [
     { letter: "B", does: "Buy", run: () => ticket.begin("buy") },
