@@ -258,8 +258,11 @@ plugins: {broker: [{name: mine, path: %s}]}`, broker)))
 	if !slices.Equal(x.Users, []string{"ann", "bo"}) {
 		t.Errorf("the users are %q", x.Users)
 	}
-	x.SetOperator("bo", "own")
+	x.Operator = "bo"
 	ann := x.Login("ann")
+	wantAnswer(t, ann, "POST /login", `{"user":"bo","password":"own"}`, 200, "token")
+	wantAnswer(t, ann, "POST /login", `{"user":"ann","password":"own"}`, 401, "wrong")
+	wantAnswer(t, ann, "POST /login", `{"user":"house","password":"`+x.Password+`"}`, 401, "wrong")
 	for range 2 {
 		// This broker is no simulator, and has a quote of its own.
 		x.Play("symbol XYZ", "dbk D1 sell 1000@20.06")

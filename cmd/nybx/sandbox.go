@@ -47,7 +47,7 @@ The users are trader1, trader2, operator and dropcopy, unless --config lists oth
 	flags := cmd.Flags()
 	flags.StringVar(&f.HTTP, "http", freePort, "the `ADDR` of the API and the web application; port 0 takes a free one")
 	flags.StringVar(&f.FIX, "fix", freePort, "the `ADDR` for FIX 4.2 and 4.4; port 0 takes a free one")
-	flags.StringVar(&f.Password, "password", "", "the `PASSWORD` of every user whom no config gives one (default random)")
+	flags.StringVar(&f.Password, "password", "", "the `PASSWORD` of every user (default random)")
 	flags.BoolVar(&f.StrictFIX, "strict-fix", false, strictFIXHelp)
 	flags.StringVarP(&f.config, "config", "c", "", "take the users, symbols and plugins from this config `FILE`")
 	flags.StringVar(&f.scenario, "scenario", "", "play this `FILE` as the opening state, to which a reset returns")
@@ -78,7 +78,7 @@ func (f *sandboxFlags) run(cmd *cobra.Command) error {
 	}
 	logger := newLogger(c.Log, cmd.ErrOrStderr())
 	err = service.Run(ctx, service.Options{
-		Config: c, Embedded: true, Logger: logger, Sandbox: sandbox.New(c, opening, logger.Named("sandbox")),
+		Config: c, Embedded: true, Logger: logger, Sandbox: sandbox.New(c, f.Password, opening, logger.Named("sandbox")),
 		Started: func(s service.Started) { f.greet(cmd.OutOrStdout(), c, s) },
 	})
 	switch {

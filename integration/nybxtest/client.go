@@ -18,13 +18,8 @@ type Client struct {
 // Login signs a user in to the HTTP API with Password.
 func (s *Sandbox) Login(user string) *Client {
 	s.t.Helper()
-	return s.login(user, s.Password)
-}
-
-func (s *Sandbox) login(user, password string) *Client {
-	s.t.Helper()
 	c := &Client{sandbox: s}
-	c.Must(http.MethodPost, "/login", map[string]string{"user": user, "password": password}, c)
+	c.Must(http.MethodPost, "/login", map[string]string{"user": user, "password": s.Password}, c)
 	return c
 }
 

@@ -29,9 +29,11 @@ type Sandbox struct {
 	// URL is that of the web pages and the API, such as http://127.0.0.1:40123. FIX is a host and a port.
 	URL string `json:"http"`
 	FIX string `json:"fix"`
-	// Password is that of all Users, but for any to whom a config gives another.
+	// Password is that of all Users.
 	Password string   `json:"password"`
 	Users    []string `json:"users"`
+	// Operator is the user in whose name Play and Reset act. Set it first if a config names no user "operator".
+	Operator string `json:"-"`
 
 	t        testing.TB
 	http     *http.Client
@@ -64,7 +66,7 @@ func StartProgram(t testing.TB, program string, flags ...string) *Sandbox {
 		t.Fatalf("nybxtest: %v", err)
 	}
 	giveUp := time.AfterFunc(patience, func() { _ = cmd.Process.Kill() })
-	s := &Sandbox{t: t, http: &http.Client{Timeout: patience, Transport: new(http.Transport)}}
+	s := &Sandbox{Operator: "operator", t: t, http: &http.Client{Timeout: patience, Transport: new(http.Transport)}}
 	t.Cleanup(func() {
 		s.http.CloseIdleConnections()
 		_ = input.Close()
@@ -106,8 +108,6 @@ type Event struct {
 
 // Play plays scenario lines, and returns when legs are back and reports are sent. With no lines it only waits for that.
 // It returns every event since the last Play or Reset, those of clients' orders too.
-//
-// It signs in as "operator" with Password. A config whose operator differs needs SetOperator first.
 func (s *Sandbox) Play(lines ...string) []Event {
 	s.t.Helper()
 	return s.script("/sandbox/play", strings.Join(lines, "\n"))
@@ -119,16 +119,10 @@ func (s *Sandbox) Reset() {
 	s.script("/sandbox/reset", "")
 }
 
-// SetOperator signs in the operator in whose name Play and Reset act.
-func (s *Sandbox) SetOperator(user, password string) {
-	s.t.Helper()
-	s.operator = s.login(user, password)
-}
-
 func (s *Sandbox) script(path, lines string) []Event {
 	s.t.Helper()
 	if s.operator == nil {
-		s.SetOperator("operator", s.Password)
+		s.operator = s.Login(s.Operator)
 	}
 	var played struct{ Events []json.RawMessage }
 	s.operator.Must(http.MethodPost, path, lines, &played)

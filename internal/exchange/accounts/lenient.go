@@ -1,6 +1,7 @@
 package accounts
 
 import (
+	"crypto/subtle"
 	"fmt"
 	"slices"
 
@@ -10,9 +11,9 @@ import (
 // leastCost is the least that Argon2id allows.
 var leastCost = cost{kibibytes: 8, passes: 1, lanes: 1}
 
-// NewLenient is New for a sandbox, whose passwords guard nothing: they are quick to check,
-// a wrong one delays no later login, and no message rate can be reached.
-func NewLenient(members []config.Member, users []config.User) (*Accounts, error) {
+// NewLenient is New for a sandbox, whose passwords guard nothing: they are quick to check, a wrong one delays no
+// later login, and shared opens every account beside its own. No message rate can be reached.
+func NewLenient(members []config.Member, users []config.User, shared string) (*Accounts, error) {
 	users = slices.Clone(users)
 	for i := range users {
 		u := &users[i]
@@ -26,7 +27,11 @@ func NewLenient(members []config.Member, users []config.User) (*Accounts, error)
 	}
 	a, err := New(members, users)
 	if err == nil {
-		a.lenient, a.decoy.cost = true, leastCost
+		a.lenient, a.shared, a.decoy.cost = true, shared, leastCost
 	}
 	return a, err
+}
+
+func (a *Accounts) isShared(password string) bool {
+	return a.shared != "" && subtle.ConstantTimeCompare([]byte(password), []byte(a.shared)) == 1
 }

@@ -106,7 +106,11 @@ func Start(ctx context.Context, options Options) (*Engine, error) {
 	if err != nil {
 		return nil, fmt.Errorf("restore the stored state: %w", err)
 	}
-	e.core.ids.archived = idFilter{make([]uint64, liveFilter)} // It has learned nothing yet.
+	filter := liveFilter
+	if options.Script != nil {
+		filter = scriptedFilter
+	}
+	e.core.ids.archived = idFilter{make([]uint64, filter)} // It has learned nothing yet.
 	e.held.Store(e.core.Held())
 	if options.Begin != nil {
 		options.Begin(e.core, options.Now())

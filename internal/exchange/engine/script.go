@@ -17,6 +17,9 @@ type Script interface {
 	Settle()
 }
 
+// scriptedFilter takes liveFilter's place, since every reset of a sandbox makes a new one and its archive is quick to ask.
+const scriptedFilter = 1 << 12
+
 // startScript is all that runs in an Engine with a Script.
 func (e *Engine) startScript() {
 	e.options.Script.Begin(e.core, e.storeAtOnce)

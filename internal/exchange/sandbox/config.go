@@ -25,7 +25,7 @@ const (
 // Settings are the command's flags.
 type Settings struct {
 	HTTP, FIX string
-	// Password is that of every user whom the config gives none.
+	// Password opens every account. A user may also have one from the config.
 	Password  string
 	StrictFIX bool
 }

@@ -29,6 +29,9 @@ import (
 
 // Sandbox is the script's side of one service. Its methods may be called at the same time.
 type Sandbox struct {
+	// Password opens every account.
+	Password string
+
 	opening *scenario.Scenario
 	// symbols are the config's, which are listed after the opening.
 	symbols []market.Symbol
@@ -57,8 +60,10 @@ type Sandbox struct {
 }
 
 // New takes what Config returns. It takes over its symbols, which the script lists and not the node.
-func New(c *config.Config, opening *scenario.Scenario, logger hclog.Logger) *Sandbox {
-	s := &Sandbox{opening: opening, day: opening, symbols: c.Symbols, parsing: ParseOptions(c), log: logger, news: make(chan struct{}, 1)}
+func New(c *config.Config, password string, opening *scenario.Scenario, logger hclog.Logger) *Sandbox {
+	s := &Sandbox{
+		Password: password, opening: opening, day: opening, symbols: c.Symbols, parsing: ParseOptions(c), log: logger, news: make(chan struct{}, 1),
+	}
 	s.parsing.Name, c.Symbols = "body", nil
 	return s
 }

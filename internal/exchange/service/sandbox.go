@@ -13,7 +13,7 @@ import (
 
 func (s *service) openAccounts() (*accounts.Accounts, error) {
 	if s.Sandbox != nil {
-		return accounts.NewLenient(s.Config.Members, s.Config.Users)
+		return accounts.NewLenient(s.Config.Members, s.Config.Users, s.Sandbox.Password)
 	}
 	return accounts.New(s.Config.Members, s.Config.Users)
 }
