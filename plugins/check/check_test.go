@@ -16,6 +16,7 @@ func TestMain(m *testing.M) {
 }
 
 func TestABrokenPluginFailsTheCheckForItsFlaw(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		role               host.Role
 		flaw, firstFailure string
@@ -30,31 +31,49 @@ func TestABrokenPluginFailsTheCheckForItsFlaw(t *testing.T) {
 		{host.RoutingBroker, "trades on inquiry", "never trades a leg"},
 		{host.RoutingBroker, "keeps NYSE legs", "passes a leg for NYSE"},
 		{host.RoutingBroker, "forgets", "after being killed"},
+		{host.RoutingBroker, "remote looks before it records", "many concurrent legs once: "},
+		{host.RoutingBroker, "remote takes turns", "it waits for the first leg to end"},
+		{host.RoutingBroker, "remote records afterwards", "a leg that traded is called unfilled"},
+		{host.RoutingBroker, "remote records NYSE legs", "gives the Display Book's fills after a kill"},
 		{host.DisplayBook, "forgets", "after being killed"},
 		{host.DisplayBook, "repeats a level", "best price must come first"},
 	} {
 		t.Run(string(c.role)+" "+c.flaw, func(t *testing.T) {
 			t.Parallel()
-			spec := func(role host.Role, args ...string) host.Spec {
-				s, err := host.Builtin(role, args...)
-				if err != nil {
-					t.Fatal(err)
-				}
-				return s
-			}
-			var failures []string
-			config := check.Config{Plugin: spec(c.role, c.flaw), DisplayBook: spec(host.DisplayBook), RoutingBroker: spec(host.RoutingBroker)}
-			ctx, stop := context.WithCancel(t.Context())
-			defer stop()
-			err := check.Run(ctx, config, func(result check.Result) {
-				if result.Outcome == check.Fail {
-					failures = append(failures, result.Name+": "+result.Detail)
-					stop()
-				}
-			})
-			if len(failures) == 0 || !strings.Contains(failures[0], c.firstFailure) {
-				t.Errorf("got %v and %q, want a first failure with %q", err, failures, c.firstFailure)
+			if failure := firstFailure(t, c.role, c.flaw); !strings.Contains(failure, c.firstFailure) {
+				t.Errorf("got %q, want a first failure with %q", failure, c.firstFailure)
 			}
 		})
 	}
+}
+
+func TestABrokerThatWritesAheadOfARemoteMarketPasses(t *testing.T) {
+	t.Parallel()
+	if failure := firstFailure(t, host.RoutingBroker, "remote"); failure != "" {
+		t.Error(failure)
+	}
+}
+
+// firstFailure runs the check until something does not pass.
+func firstFailure(t *testing.T, role host.Role, flaw string) (failure string) {
+	spec := func(role host.Role, args ...string) host.Spec {
+		s, err := host.Builtin(role, args...)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return s
+	}
+	config := check.Config{Plugin: spec(role, flaw), DisplayBook: spec(host.DisplayBook), RoutingBroker: spec(host.RoutingBroker), Trade: true}
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	err := check.Run(ctx, config, func(result check.Result) {
+		if result.Outcome != check.Pass {
+			failure = result.Name + ": " + result.Detail
+			stop()
+		}
+	})
+	if failure == "" && err != nil {
+		t.Fatal(err)
+	}
+	return failure
 }

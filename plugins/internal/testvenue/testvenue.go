@@ -75,6 +75,9 @@ func keeperOf(env plugins.Env, flaw string) keeper {
 }
 
 func openBroker(env plugins.Env, book dbk.Executor, flaw string) (routingbroker.Broker, error) {
+	if strings.HasPrefix(flaw, remotePrefix) {
+		return openRemote(env, book, flaw)
+	}
 	switch flaw {
 	case "cannot open":
 		return nil, errors.New("no line to the market\x1b[2J")
@@ -96,6 +99,15 @@ func openBroker(env plugins.Env, book dbk.Executor, flaw string) (routingbroker.
 	}
 	return &broker{sim, keeperOf(env, flaw), flaw}, err
 }
+
+func tellSide(role, flaw string, leg market.Leg) {
+	if strings.HasPrefix(flaw, "tells the side") {
+		fmt.Fprintln(os.Stderr, role, "got", leg.ID, "as", leg.Side)
+	}
+}
+
+func (b *broker) TakesExempt() bool { return strings.HasSuffix(b.flaw, "takes exempt") }
+func (b *book) TakesExempt() bool   { return strings.HasSuffix(b.flaw, "takes exempt") }
 
 type broker struct {
 	*brokersim.Broker
@@ -129,6 +141,7 @@ func (b *broker) Watch(ctx context.Context, publish func([]routingbroker.Update)
 }
 
 func (b *broker) Route(ctx context.Context, leg market.Leg) (market.LegResult, error) {
+	tellSide("broker", b.flaw, leg)
 	sent := leg
 	switch b.flaw {
 	case "never answers":
@@ -218,6 +231,7 @@ func (b *book) Watch(ctx context.Context, publish func([]dbk.Update) error) erro
 
 // Execute, in a book that "buys away", fills a leg from the first away market's offer.
 func (b *book) Execute(ctx context.Context, leg market.Leg) (market.LegResult, error) {
+	tellSide("displaybook", b.flaw, leg)
 	if b.flaw != "buys away" {
 		return b.Exchange.Execute(ctx, leg)
 	}
