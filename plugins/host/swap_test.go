@@ -120,7 +120,7 @@ func TestABadReplacementLeavesTheOldOneRunning(t *testing.T) {
 		"SHA-256":                        tampered,
 		"without a handshake: no config": script("echo no config >&2"),
 		"plugin message: hello":          script("echo hello; read line"),
-		"incompatible API version":       script(`echo "1|2|unix|$PLUGIN_UNIX_SOCKET_DIR/s|grpc|"; read line`),
+		"incompatible API version":       script(`echo "1|99|unix|$PLUGIN_UNIX_SOCKET_DIR/s|grpc|"; read line`),
 		"not its own local socket":       script(`echo "1|1|unix|` + t.TempDir() + `/s|grpc|"; read line`),
 		"the other role":                 spec(t, host.DisplayBook, ""),
 		"no line to the market [2J":      spec(t, host.RoutingBroker, "cannot open"),

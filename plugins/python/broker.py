@@ -83,7 +83,8 @@ class Broker:
         """gRPC turns any exception into the status UNKNOWN, which leaves the leg in doubt."""
         if leg.venue == "NYSE":
             return await self.book.send(leg)
-        result = await self.legs.answer(leg, self.trade)
+        # The outcome is recorded even if nybx gives up waiting for it.
+        result = await asyncio.shield(self.legs.answer(leg, self.trade))
         result.seq = self.seq
         return result
 
