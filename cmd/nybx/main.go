@@ -19,6 +19,7 @@ func subcommands() []*cobra.Command {
 		newPluginCommand(),
 		newRunCommand(),
 		newTestCommand(),
+		newCompareCommand(),
 		newExamplesCommand(),
 		newDemoCommand(),
 		newSandboxCommand(),

@@ -13,19 +13,18 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"nybx/internal/replay/compare"
 	"nybx/internal/replay/runner"
-	"nybx/internal/replay/scenario"
 	"nybx/internal/replay/transcript"
 	"nybx/internal/terms"
 	"nybx/internal/textfile"
-	"nybx/market"
 )
 
 type runFlags struct {
 	venueFlags
 	quoteFlags
-	example, quotes, until string
-	json                   bool
+	example, quotes, until, report string
+	json, summary, csv             bool
 }
 
 func newRunCommand() *cobra.Command {
@@ -48,7 +47,7 @@ A CSV has the columns time, id, symbol, side, shares and price, and may have the
 The exit code is 1 if an expect line fails, and 2 if the input cannot be parsed.`,
 		Example: `  nybx run --example midpoint-then-display-book
   nybx run blocks.nybx --json
-  nybx run orders.csv --quotes quotes-2018-01-02.csv.gz --until 16:00`,
+  nybx run orders.csv --quotes quotes-2018-01-02.csv.gz --until 16:00 --summary`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) > 1 || (len(args) == 1) == (flags.example != "") {
 				return errors.New("give one FILE, or --example NAME ('nybx examples' lists them)")
@@ -56,7 +55,13 @@ The exit code is 1 if an expect line fails, and 2 if the input cannot be parsed.
 			if flags.quotes == "-" && len(args) == 1 && args[0] == "-" {
 				return errors.New("only one of the two files can be standard input")
 			}
-			return nil
+			if flags.csv && flags.json {
+				return errors.New("choose one of --csv and --json")
+			}
+			if flags.report != "" && flags.quotes == "" {
+				return errors.New("--report draws a day of quotes, so it needs --quotes")
+			}
+			return checkPageName(flags.report)
 		},
 		RunE: flags.run,
 	}
@@ -64,13 +69,16 @@ The exit code is 1 if an expect line fails, and 2 if the input cannot be parsed.
 	flags.quoteFlags.add(cmd)
 	cmd.Flags().StringVar(&flags.example, "example", "", "play the built-in scenario `NAME`")
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print one JSON event a line")
+	cmd.Flags().BoolVar(&flags.summary, "summary", false, "print only how each order fared, and not each round")
+	cmd.Flags().BoolVar(&flags.csv, "csv", false, "print only a row of CSV for each order")
+	cmd.Flags().StringVar(&flags.report, "report", "", "write a page with charts to `FILE`.html")
 	cmd.Flags().StringVar(&flags.quotes, "quotes", "", "take the market from a TAQ quote `FILE`, gzipped or not")
 	cmd.Flags().StringVar(&flags.until, "until", "", "after the last line, play on to this `TIME`, such as 16:00")
 	return cmd
 }
 
 func (f *runFlags) run(cmd *cobra.Command, args []string) error {
-	script, err := f.readScenario(cmd, args)
+	script, err := scenarioSource{strings.Join(args, ""), f.example, f.date, f.until, f.quotes != ""}.read(cmd)
 	if err != nil {
 		return badInput(err)
 	}
@@ -111,7 +119,14 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 	if f.json {
 		config.Out = transcript.NewJSON(out)
 	}
-	err = runner.Run(cmd.Context(), config)
+	if f.summary {
+		config.Out, config.Executions = transcript.Summary(config.Out), true
+	}
+	if f.csv || f.report != "" {
+		err = f.measure(cmd.Context(), config, out)
+	} else {
+		err = runner.Run(cmd.Context(), config)
+	}
 	if unmet, failed := errors.AsType[runner.UnmetError](err); failed {
 		return errors.New(unmet.In(script.Name))
 	}
@@ -121,49 +136,24 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 	return err
 }
 
-func (f *runFlags) readScenario(cmd *cobra.Command, args []string) (script *scenario.Scenario, err error) {
-	options := scenario.Options{RealQuotes: f.quotes != ""}
-	if f.date != "" {
-		if options.Date, err = textfile.ParseDate(f.date, market.Date{}); err != nil {
-			return nil, fmt.Errorf("--date %w", err)
-		}
+// measure plays a run for its CSV or its page. It gives them even if an expectation fails.
+func (f *runFlags) measure(ctx context.Context, config runner.Config, out io.Writer) error {
+	study := &compare.Study{Charts: f.report != ""}
+	if f.csv {
+		config.Out = nil
 	}
-	var in io.Reader
-	if f.example != "" {
-		example, err := scenario.FindExample(f.example)
-		if err != nil {
-			return nil, err
-		}
-		in, options.Name = strings.NewReader(example.Text), example.Name
-	} else {
-		file, _, err := openInput(cmd, args[0])
-		if err != nil {
-			return nil, err
-		}
-		defer file.Close() //nolint:errcheck // It is only read.
-		in, options.Name = file, inputName(args[0])
+	err := study.Watch(ctx, config)
+	if !study.Played() {
+		return err
 	}
-	if script, err = scenario.Parse(in, options); err != nil {
-		return nil, err
+	for _, note := range study.Notes() {
+		config.Note(note)
 	}
-	// An example's numbers are for its own market and day.
-	if f.example != "" && (f.quotes != "" || f.date != "") {
-		script.DropExpectations()
+	var csvErr error
+	if f.csv {
+		csvErr = study.WriteCSV(out, compare.Breakdown{Day: true, Order: true})
 	}
-	if script.Date = cmp.Or(script.Date, options.Date); f.date != "" && script.Date != options.Date {
-		return nil, fmt.Errorf("%s is for %s, but --date says %s", options.Name, script.Date, options.Date)
-	}
-	if f.until != "" {
-		until, err := textfile.ParseClock([]byte(f.until))
-		if err != nil {
-			return nil, fmt.Errorf("--until %w", err)
-		}
-		if until < script.End() {
-			return nil, fmt.Errorf("--until %s is before the last line of %s", f.until, options.Name)
-		}
-		script.Lines = append(script.Lines, scenario.Line{Number: script.Lines[len(script.Lines)-1].Number, Action: scenario.Advance(until)})
-	}
-	return script, nil
+	return cmp.Or(csvErr, writePage(study, f.report), err)
 }
 
 // openInput returns a file and its size, which is zero if it is not known.

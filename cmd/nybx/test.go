@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -58,8 +59,9 @@ func (f *testFlags) run(cmd *cobra.Command, args []string) error {
 	if f.examples {
 		cases = append(cases, suite.Examples()...)
 	}
-	if err := checkOutputName("--junit", f.junit, ".nybx"); err != nil {
-		return err
+	// A --junit whose value was left out takes the next argument, and must not overwrite it.
+	if strings.EqualFold(filepath.Ext(f.junit), ".nybx") {
+		return badInput(fmt.Errorf("--junit names the file to write, and %s looks like an input", f.junit))
 	}
 	started, err := f.start(cmd, cmd.ErrOrStderr())
 	if err != nil {
@@ -96,16 +98,6 @@ func (f *testFlags) run(cmd *cobra.Command, args []string) error {
 		return badInput(err)
 	}
 	return err
-}
-
-// checkOutputName keeps a flag whose value was left out from taking the next argument, an input, and overwriting it.
-func checkOutputName(flag, path string, inputs ...string) error {
-	for _, extension := range inputs {
-		if filepath.Ext(path) == extension {
-			return badInput(fmt.Errorf("%s names the file to write, and %s looks like an input", flag, path))
-		}
-	}
-	return nil
 }
 
 // writeOutput makes the file's folder too, as a build's reports often go in a new one.

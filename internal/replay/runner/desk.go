@@ -73,7 +73,7 @@ func (r *runner) request(line scenario.Line) (err error) {
 		entry := engine.Entry{Request: request, Symbol: line.Symbol, Terms: action.At(r.now).Terms}
 		entry.AnswerTime = action.AnswerTime
 		if r.Amend != nil {
-			if err := r.Amend(action.ID, &entry.Terms, r.midpoint); err != nil {
+			if err := r.Amend(action.ID, &entry.Terms, r.now, r.midpoint); err != nil {
 				entry.Refused = &engine.Refusal{Code: engine.Invalid, Reason: err.Error()}
 			}
 		}

@@ -48,7 +48,7 @@ type Config struct {
 	Broker routingbroker.Simulator
 
 	// Amend, if not nil, may change the terms of each order as it arrives at this midpoint. Its error refuses the order.
-	Amend func(id string, terms *facility.Terms, midpoint market.Price) error
+	Amend func(id string, terms *facility.Terms, now market.Time, midpoint market.Price) error
 	// Quoted, if not nil, is told a symbol's NBBO after each update of its market.
 	Quoted func(market.Time, market.Symbol, market.NBBO)
 	// Executions asks for the execution report, which a run on real quotes always has.
@@ -57,6 +57,14 @@ type Config struct {
 	Out transcript.Writer
 	// Note is told of things that the user may not expect, such as rows that were not used.
 	Note func(text string)
+}
+
+// Day returns the day that is played.
+func (c *Config) Day() market.Date {
+	if c.Quotes != nil {
+		return c.Quotes.Date()
+	}
+	return cmp.Or(c.Scenario.Date, ordinaryDay)
 }
 
 // QuoteFileError means that the quote file broke off in the middle of a run.
@@ -115,12 +123,9 @@ type listing struct {
 }
 
 func newRunner(config Config) *runner {
-	r := &runner{Config: config, day: cmp.Or(config.Scenario.Date, ordinaryDay), listings: map[market.Symbol]*listing{}, changed: func() {}}
+	r := &runner{Config: config, day: config.Day(), listings: map[market.Symbol]*listing{}, changed: func() {}}
 	r.ledger = expect.NewLedger(config.Out)
 	r.Out = r.ledger
-	if config.Quotes != nil {
-		r.day = config.Quotes.Date()
-	}
 	r.now, r.trader = r.day.At(config.Scenario.Start), "scenario"
 	r.sizes = map[market.Symbol]facility.Sizes{}
 	r.byID, r.out = map[engine.OrderID]*execution{}, map[market.LegID]transcript.Leg{}

@@ -33,7 +33,7 @@ func (w *textWriter) expect(e Expect) {
 	}
 }
 
-// Verdicts closes a run that has `expect` lines.
+// Verdicts closes a run. People are then told how its `expect` lines went, and what a replay cannot know.
 type Verdicts struct{}
 
 func (Verdicts) kind() string { return "" }

@@ -21,8 +21,8 @@ type textWriter struct {
 	// section is the heading under which the summing-up now stands.
 	section string
 	last    Event
-	// rests says that orders were open at the end.
-	rests bool
+	// rests says that orders were open at the end, and replays that the market is a quote file.
+	rests, replays bool
 	// expected counts the `expect` lines, and failed those that did not hold.
 	expected, failed int
 }
@@ -56,6 +56,9 @@ func (w *textWriter) Write(at market.Time, symbol market.Symbol, event Event) {
 	case Expect:
 		w.expect(e)
 	case Verdicts:
+		if w.replays {
+			w.unknowns()
+		}
 		w.verdicts()
 	case End:
 		w.end(e)
@@ -175,7 +178,7 @@ func (w *textWriter) start(e Start) {
 	if len(e.Symbols) == 1 {
 		only, w.symbolWidth = string(e.Symbols[0]), 0
 	}
-	if e.Quotes != "" {
+	if w.replays = e.Quotes != ""; w.replays {
 		quotes = "quotes from " + e.Quotes
 	}
 	if e.Title != "" {
