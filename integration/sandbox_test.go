@@ -132,8 +132,12 @@ func TestSandboxRoutes(t *testing.T) {
 		}
 	}
 	operator, trader := x.Login("operator"), x.Login("trader1")
-	wantAnswer(t, trader, "POST /sandbox/play", "", 403, "for operators")
-	wantAnswer(t, trader, "POST /sandbox/reset", "", 403, "for operators")
+	for _, route := range []string{"/sandbox/play", "/sandbox/reset"} {
+		wantAnswer(t, trader, "POST "+route, "", 403, "for operators")
+		if status, answer := (loggedIn{t: t, URL: x.URL}).Call(http.MethodPost, route, nil); status != http.StatusUnauthorized {
+			t.Errorf("%s with no token: %d %s", route, status, answer)
+		}
+	}
 	wantAnswer(t, operator, "POST /sandbox/play", "", 200, `{"events":[]}`)
 	wantAnswer(t, operator, "POST /sandbox/play", "symbol XYZ\ntime 11:00\nquote ARCA", 400, "body:3: expected a line like")
 	wantAnswer(t, trader, "GET /quotes", "", 200, `{"quotes":[]}`)

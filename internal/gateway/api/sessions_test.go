@@ -31,6 +31,10 @@ func TestEveryRouteChecksWhoCalls(t *testing.T) {
 		if slices.Contains(public, line) {
 			continue
 		}
+		if strings.Contains(line, "/sandbox/") {
+			operator.refused(line, "", "404 not_found", "no route")
+			continue
+		}
 		line = regexp.MustCompile(`{\w+}`).ReplaceAllString(line, "XYZ")
 		v.stranger().refused(line, "", "401 unauthorized", "sign in")
 		v.stranger().with("Authorization", "Bearer nybx_GUESS").refused(line, "", "401 unauthorized", "not valid")
