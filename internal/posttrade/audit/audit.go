@@ -28,6 +28,7 @@ const (
 	Priority     Rule = "priority"
 	SelfTrade    Rule = "self-trade"
 	Bands        Rule = "bands"
+	Invited      Rule = "invited"
 	Hours        Rule = "hours"
 	Ended        Rule = "ended"
 	Quotes       Rule = "quotes"
@@ -92,6 +93,11 @@ type Auditor struct {
 	legs map[market.LegID]*leg
 	tape tape
 
+	invitations map[engine.OrderID]invitation
+	// uninvited are the conditionals of a meeting whose invitations must come next, and firming is one whose firm-up must.
+	uninvited []*order
+	firming   *order
+
 	round *round
 	// filling is the order whose lit fills await the return of their leg.
 	filling *order
@@ -126,7 +132,8 @@ func New() *Auditor {
 	return &Auditor{
 		opening: true, symbols: map[market.Symbol]*symbol{}, orders: map[engine.OrderID]*order{},
 		reports: map[engine.UserID]engine.Cursor{}, legs: map[market.LegID]*leg{},
-		tape: tape{trades: map[engine.Cursor]*trade{}},
+		invitations: map[engine.OrderID]invitation{},
+		tape:        tape{trades: map[engine.Cursor]*trade{}},
 	}
 }
 
@@ -155,7 +162,7 @@ func (a *Auditor) Finish(dayIsOver bool) (Summary, error) {
 	case a.failed != nil:
 	case a.summary.Events == 0:
 		a.failed = ErrEmpty
-	case len(a.tape.owed) > 0 || a.filling != nil || a.last.Action != nil && a.last.Action.Verb == bustVerb:
+	case len(a.tape.owed) > 0 || a.filling != nil || len(a.uninvited) > 0 || a.firming != nil || a.last.Action != nil && a.last.Action.Verb == bustVerb:
 		a.failed = at(&a.last, broken(Stream, "the stream ends in the middle of a trade"))
 	default:
 		a.failed = cmp.Or(a.endRound(), a.checkAllEnded(dayIsOver))
@@ -174,7 +181,7 @@ func (a *Auditor) check(e *engine.Event) error {
 	if o := a.filling; o != nil && !isLitFill(e) && (e.Leg == nil || e.Leg.Stage != engine.LegReturned) {
 		return broken(Shares, "order %q has fills that no leg brought back", o.id)
 	}
-	if err := a.checkOrdered(e); err != nil {
+	if err := cmp.Or(a.checkOrdered(e), a.checkInvitationOrder(e)); err != nil {
 		return err
 	}
 	if !continuesRound(e) {
@@ -188,6 +195,8 @@ func (a *Auditor) check(e *engine.Event) error {
 		return a.checkReport(e)
 	case e.Round != nil:
 		return a.beginRound(e)
+	case e.Meeting != nil:
+		return a.checkMeeting(e)
 	case e.Leg != nil:
 		return a.checkLeg(e.Leg, e.Time)
 	case e.Trade != nil:
@@ -218,7 +227,7 @@ func (a *Auditor) checkPlace(e *engine.Event) error {
 		a.dayEnd, a.nyse = a.summary.Day.AddDays(1).At(0), market.NYSEHours(a.summary.Day)
 	}
 	parts := 0
-	for _, set := range [...]bool{e.Report != nil, e.Round != nil, e.Leg != nil, e.Trade != nil, e.State != nil, e.Action != nil} {
+	for _, set := range [...]bool{e.Report != nil, e.Round != nil, e.Meeting != nil, e.Leg != nil, e.Trade != nil, e.State != nil, e.Action != nil} {
 		if set {
 			parts++
 		}

@@ -28,6 +28,8 @@ type order struct {
 	legs   int
 	routed market.Shares
 	fills  []fill
+	// meeting is the latest that it was in.
+	meeting *meeting
 	// metInSweep is set if an order of its group asked for its cancel while its legs were out.
 	metInSweep bool
 }
@@ -45,12 +47,15 @@ func (o *order) left() market.Shares {
 }
 
 func (s *symbol) add(o *order) {
+	s.expect(o)
+	if o.Conditional {
+		return
+	}
 	key := o.pricing()
 	if s.levels[key] == nil {
 		s.levels[key] = map[*order]bool{}
 	}
 	s.levels[key][o] = true
-	s.expect(o)
 }
 
 func (s *symbol) remove(o *order) {
@@ -80,6 +85,8 @@ func (a *Auditor) checkReport(e *engine.Event) error {
 	switch {
 	case r.Kind == engine.OrderRejected, r.Kind == engine.CancelRejected, r.Kind == engine.ReplaceRejected:
 		return nil
+	case r.Kind == engine.OrderFirmedUp, r.Kind == engine.OrderDeclined, r.Kind == engine.OrderLapsed:
+		return a.endInvitation(e)
 	case r.Kind == engine.Bust, r.Kind == engine.Fill && r.Venue == market.NYBX:
 		return broken(Printed, "the dark %s of order %q has no print", r.Kind, r.Order.ID)
 	case r.Kind == engine.OrderAccepted && o != nil:
@@ -118,6 +125,8 @@ func (a *Auditor) applyReport(e *engine.Event, o *order) error {
 	switch r.Kind {
 	case engine.ReplaceIsQueued, engine.CancelIsQueued:
 		return nil
+	case engine.OrderInvited:
+		return a.invite(e, o)
 	case engine.Fill:
 		if a.filling != nil && a.filling != o {
 			return broken(Shares, "order %q has fills that no leg brought back", a.filling.id)
@@ -155,13 +164,18 @@ func (a *Auditor) applyReport(e *engine.Event, o *order) error {
 func (a *Auditor) enter(e *engine.Event, o *order) error {
 	s := a.symbol(o.symbol)
 	s.remove(o)
-	if e.Report.Kind == engine.OrderAccepted {
+	if e.Report.Kind == engine.OrderAccepted && a.firming == nil {
 		if err := s.checkIOCs(); err != nil {
 			return err
 		}
 	}
-	if err := o.setTerms(e.Report.Order.Terms, e, s.rules.Lot); err != nil {
+	if err := o.setTerms(e.Report.Order.Terms, e, s); err != nil {
 		return err
+	}
+	if a.firming != nil {
+		if err := a.checkFirmUp(o); err != nil {
+			return err
+		}
 	}
 	o.named.ClientID = e.Report.Order.ClientID
 	s.add(o)

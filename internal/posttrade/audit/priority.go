@@ -122,9 +122,9 @@ func (r *round) passedOver(q queued, own, contras []queued) *queued {
 	}
 	behind := slices.DeleteFunc(slices.Clone(own), func(other queued) bool { return !r.ahead(q, other) })
 	wanted := sharesRange{max(1, q.Floor-q.dark), q.Left - q.dark}
-	if len(contras) == 1 && contras[0].Working.Each {
-		// It trades with one order only, so q would have to take the whole of its fill.
-		wanted.least = max(wanted.least, contras[0].dark)
+	if slices.ContainsFunc(contras, func(contra queued) bool { return contra.Working.Each }) {
+		// Such a cross has one order on this side, so q would have to take its place.
+		wanted.least = max(wanted.least, own[0].dark)
 	}
 	switch {
 	case len(behind) == 0, wanted.least > wanted.most:
@@ -144,17 +144,14 @@ func (r *round) mayTrade(q queued, contras []queued) bool {
 	if r.taker != nil {
 		return r.market.Usable(r.parties[r.taker].Working, q.Working) != 0
 	}
-	return (!q.Working.Each || len(contras) == 1) && !slices.ContainsFunc(contras, func(contra queued) bool {
-		price := r.market.DarkPrice(q.Working, contra.Working)
-		return price == 0 || q.SharesGroup(contra.Working) || !r.market.Buyer.Clear(price) || !r.market.Seller.Clear(price)
-	})
+	return (!q.Working.Each || len(contras) == 1) && !slices.ContainsFunc(contras, func(contra queued) bool { return !r.market.Meet(q.Working, contra.Working) })
 }
 
 // canSweep reports whether q surely had a valid sweep: the Display Book alone meets its MTV, or it needs no more than its credit.
 func (r *round) canSweep(q queued, contras []queued) bool {
 	depth := r.market.Facing(q.Working.Side).Depth(q.Price)
 	switch {
-	case r.market.lots(q.Left) == 0, q.Working.Each:
+	case r.market.lots(q.Left) == 0, q.DarkOnly:
 		return false
 	case depth > 0 && depth+q.Credit >= q.Working.MTV:
 		return true

@@ -36,27 +36,35 @@ func continuesRound(e *engine.Event) bool {
 		e.Report != nil && e.Report.Kind == engine.Fill && e.Report.Venue == market.NYBX
 }
 
-func (a *Auditor) beginRound(e *engine.Event) error {
+// newRound checks that the symbol may trade, and the snapshot that a round or a meeting was planned on.
+func (a *Auditor) newRound(e *engine.Event, planned *engine.Round) (*round, error) {
 	s := a.symbol(e.Symbol)
 	switch {
 	case s.state == engine.Stale || s.state == engine.Paused:
-		return broken(Stale, "a round is played while the symbol is %s", s.state)
+		return nil, broken(Stale, "a round is played while the symbol is %s", s.state)
 	case s.state != engine.Trading:
-		return broken(Halted, "a round is played while the symbol's state is %.16q", s.state)
+		return nil, broken(Halted, "a round is played while the symbol's state is %.16q", s.state)
 	case s.halted:
-		return broken(Halted, "a round is played after an operator's halt")
+		return nil, broken(Halted, "a round is played after an operator's halt")
 	case s.awaited > 0:
-		return broken(Legs, "a round is played while another's legs are out")
+		return nil, broken(Legs, "a round is played while another's legs are out")
 	}
 	if err := cmp.Or(a.checkHours(e, "a round is played", a.nyse.Open), s.checkExpiries(e.Time)); err != nil {
-		return err
+		return nil, err
 	}
-	m, err := s.market(e.Round, e.Time)
+	m, err := s.market(planned, e.Time)
+	if err != nil {
+		return nil, err
+	}
+	s.arrived = nil
+	return &round{restricted: s.restricted, event: *e, market: m, parties: map[*order]*party{}}, nil
+}
+
+func (a *Auditor) beginRound(e *engine.Event) (err error) {
+	a.round, err = a.newRound(e, e.Round)
 	if err != nil {
 		return err
 	}
-	s.arrived = nil
-	a.round = &round{restricted: s.restricted, event: *e, market: m, parties: map[*order]*party{}}
 	if e.Round.Taker == "" {
 		a.summary.Crosses++
 		return nil
@@ -73,6 +81,8 @@ func (a *Auditor) join(id engine.OrderID) (*order, error) {
 	switch {
 	case o == nil || o.symbol != r.event.Symbol:
 		return nil, broken(Shares, "order %q trades, but is not open in the symbol", id)
+	case o.Conditional:
+		return nil, broken(Invited, "order %q is conditional, and trades", id)
 	case o.legs > 0:
 		return nil, broken(Shares, "order %q trades while %s of its shares are out", id, o.routed)
 	case o.carried || o.Expiry != 0 && o.Expiry <= r.event.Time:
@@ -168,6 +178,9 @@ func (r *round) checkLadder() (err error) {
 
 // checkTaker checks that the sweep is valid in one of the two ways that the rules allow.
 func (r *round) checkTaker(s *symbol) error {
+	if r.taker.FirmUp {
+		return broken(Invited, "order %q is a firm-up, and sweeps", r.taker.id)
+	}
 	p, v := r.parties[r.taker], r.market.Facing(r.taker.Side)
 	var book, lit market.Shares
 	for venue, leg := range r.legs {

@@ -157,6 +157,8 @@ type Working struct {
 	Left, MTV     market.Shares
 	Credit, Floor market.Shares
 	Each          bool
+	// DarkOnly is set in an order that has no credit and never sweeps.
+	DarkOnly bool
 	// Group is as Scoped gives it.
 	Group string
 }
@@ -168,9 +170,9 @@ func (w Working) SharesGroup(other Working) bool { return w.Group != "" && w.Gro
 
 // Work prices an order that has these shares left. Its Price is zero if it sits out.
 func (m *Market) Work(t facility.Terms, left market.Shares) Working {
-	w := Working{Side: t.Side, Price: m.WorkingPrice(t), Left: left, MTV: min(t.MTV, left), Each: t.Each, Group: t.Group}
+	w := Working{Side: t.Side, Price: m.WorkingPrice(t), Left: left, MTV: min(t.MTV, left), Each: t.Each, DarkOnly: t.Each || t.FirmUp, Group: t.Group}
 	for _, quote := range m.Facing(t.Side).Away {
-		if !t.Restricted && !t.Each && keener(t.Side, w.Price, quote.Price) {
+		if !t.Restricted && !w.DarkOnly && keener(t.Side, w.Price, quote.Price) {
 			w.Credit += quote.Shares
 		}
 	}
@@ -196,10 +198,16 @@ func (m *Market) DarkPrice(a, b Working) market.Price {
 	}
 }
 
+// Meet reports whether two orders on opposite sides may be in one cross.
+func (m *Market) Meet(a, b Working) bool {
+	price := m.DarkPrice(a, b)
+	return price != 0 && !a.SharesGroup(b) && m.Buyer.Clear(price) && m.Seller.Clear(price)
+}
+
 // Usable returns the price at which a dark order is a rung of a taker's ladder, or zero if it is not one.
 func (m *Market) Usable(taker, contra Working) market.Price {
 	price := m.DarkPrice(taker, contra)
-	if price == 0 || taker.Each || taker.SharesGroup(contra) || contra.Floor > taker.Left || m.Facing(taker.Side).Blocked(price) || !m.Facing(contra.Side).Clear(price) {
+	if price == 0 || taker.DarkOnly || taker.SharesGroup(contra) || contra.Floor > taker.Left || m.Facing(taker.Side).Blocked(price) || !m.Facing(contra.Side).Clear(price) {
 		return 0
 	}
 	return price

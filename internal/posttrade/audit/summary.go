@@ -14,6 +14,7 @@ type Summary struct {
 	Events, Orders          int
 	Crosses, Sweeps         int
 	DarkTrades, Busts, Legs int
+	Invitations, FirmUps    int
 	DarkShares, LitShares   market.Shares
 	// OpenOrders and LegsOut are as the stream ends. Disputed counts venues' answers that differ from an operator's settlement.
 	OpenOrders, LegsOut, Disputed int
@@ -35,7 +36,7 @@ func (s Summary) Write(w io.Writer) error {
 	}{
 		{"events", s.Events}, {"orders", s.Orders}, {"crosses", s.Crosses}, {"sweeps", s.Sweeps},
 		{"dark trades", s.DarkTrades}, {"dark shares", int(s.DarkShares)}, {"busts", s.Busts},
-		{"legs", s.Legs}, {"lit shares", int(s.LitShares)},
+		{"invitations", s.Invitations}, {"firm-ups", s.FirmUps}, {"legs", s.Legs}, {"lit shares", int(s.LitShares)},
 		{"orders still open", s.OpenOrders}, {"legs still out", s.LegsOut}, {"settlements disputed", s.Disputed},
 	} {
 		fmt.Fprintf(&text, "  %-20s %13s\n", row.name, market.Shares(row.count))

@@ -9,7 +9,7 @@ import (
 )
 
 // setTerms checks the terms that an order is accepted or replaced with.
-func (o *order) setTerms(t facility.Terms, e *engine.Event, lot market.Lot) error {
+func (o *order) setTerms(t facility.Terms, e *engine.Event, s *symbol) error {
 	mayOffset := t.Peg == facility.PrimaryPeg || t.Peg == facility.MarketPeg
 	traded := o.filled + o.busted
 	switch {
@@ -19,9 +19,11 @@ func (o *order) setTerms(t facility.Terms, e *engine.Event, lot market.Lot) erro
 		return broken(Terms, "order %q may not have an offset of %s", o.id, t.Offset)
 	case t.Side == 0 || traded > 0 && t.Side != o.Side:
 		return broken(Terms, "order %q may not have the side %q", o.id, t.Side)
-	case t.Shares < lot.Shares() || t.Shares > market.MaxShares || t.Shares <= traded || t.MTV < 0:
+	case t.Shares < s.rules.Lot.Shares() || t.Shares > market.MaxShares || t.Shares <= traded || t.MTV < 0:
 		return broken(Terms, "order %q may not be for %s shares with an MTV of %s", o.id, t.Shares, t.MTV)
-	case t.IOC && t.Expiry != 0, t.Each && t.MTV == 0, t.STP != facility.STPSkip && t.Group == "":
+	case t.Conditional && t.Shares < s.block(), o.Shares != 0 && (o.FirmUp || o.Conditional != t.Conditional):
+		return broken(Terms, "order %q is a conditional under the block size, or has a replace that its kind may not", o.id)
+	case t.IOC && (t.Expiry != 0 || t.Conditional || t.Invite), t.Each && t.MTV == 0, t.STP != facility.STPSkip && t.Group == "":
 		return broken(Terms, "order %q has terms that do not go together", o.id)
 	}
 	o.Terms, o.entered = t, e.Seq
@@ -54,6 +56,10 @@ func (s *symbol) checkCause(e *engine.Event, o *order) error {
 		if !o.IOC {
 			return broken(Ended, "order %q is cancelled as immediate or cancel, which it is not", o.id)
 		}
+	case engine.MeetingOver:
+		if !o.FirmUp || o.meeting.unanswered > 0 {
+			return broken(Ended, "order %q is cancelled as a firm-up whose meeting is over, which it is not", o.id)
+		}
 	case engine.SelfTrade:
 		mode := facility.STPOldest
 		if o == arrived {
@@ -62,7 +68,7 @@ func (s *symbol) checkCause(e *engine.Event, o *order) error {
 		group := o.scoped().Group
 		asked := arrived != nil && group == arrived.scoped().Group && (arrived.STP == mode || arrived.STP == facility.STPBoth)
 		// An order whose legs are out is cancelled when they return.
-		if group == "" || !asked && !o.metInSweep && !o.carried {
+		if group == "" || o.Conditional || !asked && !o.metInSweep && !o.carried {
 			return broken(SelfTrade, "order %q is cancelled to prevent a self-trade, and no arriving order of its group asks for that", o.id)
 		}
 	default:
@@ -92,11 +98,11 @@ func (s *symbol) checkIOCs() error {
 	waiting := s.iocs[:0]
 	for _, o := range s.iocs {
 		switch {
-		case !o.IOC || o.left() == 0:
+		case !o.IOC && !o.FirmUp || o.left() == 0:
 		case o.legs > 0:
 			waiting = append(waiting, o)
 		default:
-			return broken(Ended, "order %q is immediate or cancel, and still rests", o.id)
+			return broken(Ended, "order %q is immediate or cancel, or a firm-up whose meeting is over, and still rests", o.id)
 		}
 	}
 	s.iocs = waiting

@@ -62,6 +62,9 @@ type trailRow struct {
 	Detail string       `json:"detail,omitzero"`
 	Cause  engine.Cause `json:"cause,omitzero"`
 
+	Deadline market.Time     `json:"deadline,omitzero"`
+	Answers  engine.ClientID `json:"firms_up,omitzero"`
+
 	// Terms adds a column for each term that has none above. It stays last, so that a new term moves no column.
 	facility.Terms
 }
@@ -75,6 +78,8 @@ func WriteTrail(w io.Writer, format Format, day store.Day) error {
 			row.report(e.Report)
 		case e.Round != nil:
 			row.round(e.Round)
+		case e.Meeting != nil:
+			row.meeting(e.Meeting)
 		case e.Leg != nil:
 			row.leg(e.Leg)
 		case e.Trade != nil:
@@ -97,6 +102,7 @@ func (row *trailRow) report(r *engine.Report) {
 	row.Peg, row.Offset, row.Expiry, row.Terms = o.Peg, o.Offset, o.Expiry, o.Terms
 	row.Status, row.Filled, row.Left, row.Cause = o.Status, o.Filled, o.Left, r.Cause
 	row.Shares, row.Price, row.Venue, row.Print, row.Detail = r.Shares, r.Price, r.Venue, r.Trade, r.Reason
+	row.Deadline, row.Answers = o.Deadline, o.Answers
 	if r.Refusal != nil {
 		row.Detail = fmt.Sprintf("%s: %s", r.Refusal.Code, r.Refusal.Reason)
 	}
@@ -110,6 +116,16 @@ func (row *trailRow) round(r *engine.Round) {
 		row.Bid, row.Offer = r.Lit.NBBO.Bid, r.Lit.NBBO.Offer
 		row.Detail = "bids: " + describe(&r.Lit.Bids) + "; offers: " + describe(&r.Lit.Offers)
 	}
+}
+
+func (row *trailRow) meeting(m *engine.Meeting) {
+	row.Event, row.Bid, row.Offer = "meeting", m.Lit.NBBO.Bid, m.Lit.NBBO.Offer
+	var pairs []string
+	for _, pair := range m.Pairs {
+		row.Shares += pair.Shares
+		pairs = append(pairs, fmt.Sprintf("%s would buy %d@%s from %s", pair.Buy, pair.Shares, pair.Price, pair.Sell))
+	}
+	row.Detail = strings.Join(pairs, "; ")
 }
 
 // shownLevels keeps a deep Display Book inside a spreadsheet's cell. The export has all of it.

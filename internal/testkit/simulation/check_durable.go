@@ -133,7 +133,7 @@ func (w *world) checkAnswers() {
 		delete(latest, r.ID)
 	}
 	for i := range w.Events {
-		if r := w.Events[i].Report; r != nil && latest[r.Order.ID] != nil && latest[r.Order.ID].Status.Open() {
+		if r := w.Events[i].Report; r != nil && latest[r.Order.ID] != nil && latest[r.Order.ID].Status.Live() {
 			w.fail(Durable, "order %s was last reported open, but a restart would not find it", r.Order.ID)
 		}
 	}

@@ -19,8 +19,8 @@ func (w *world) picture(c *engine.Core) picture {
 	p := make(picture, len(w.plan.symbols))
 	for i, symbol := range w.plan.symbols {
 		p[i] = append([]engine.Queued{}, c.Resting(symbol)...) // It is nil for a symbol that is not listed.
-		// A restart puts the legs that an IOC order waited for in doubt, which cancels it.
-		p[i] = slices.DeleteFunc(p[i], func(o engine.Queued) bool { return o.IOC })
+		// A restart puts the legs that an IOC order waited for in doubt, which cancels it. So it is for a finished firm-up.
+		p[i] = slices.DeleteFunc(p[i], func(o engine.Queued) bool { return o.IOC || o.FirmUp })
 		for j := range p[i] {
 			p[i][j].WorkingPrice = 0 // Quotes move a peg without any commit.
 		}
@@ -46,6 +46,7 @@ func (n *node) restore() *engine.Core {
 
 // checkRestart runs as a node takes over. It compares the orders that it finds with those that the last leader had.
 func (w *world) checkRestart(n *node, stored engine.Stored) {
+	w.countIf(slices.ContainsFunc(stored.Orders, func(r engine.Record) bool { return r.Status == engine.Invited }), invitationRestored)
 	before, known := w.pictures[stored.Counters]
 	if !known || stored.Evidence != nil {
 		return

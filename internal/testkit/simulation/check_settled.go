@@ -34,7 +34,7 @@ func (v *view) checkSettled() {
 
 func (v *view) search(symbol market.Symbol, m *audit.Market) {
 	w := v.n.w
-	var orders []audit.Working
+	var orders, seeking []audit.Working
 	for _, o := range v.n.core.Resting(symbol) {
 		if slices.ContainsFunc(v.out, func(l *outLeg) bool { return l.Order == o.ID }) {
 			continue
@@ -46,22 +46,27 @@ func (v *view) search(symbol market.Symbol, m *audit.Market) {
 		if working.Price != o.WorkingPrice {
 			w.fail(Settled, "order %s works at %s, and should at %s", o.ID, o.WorkingPrice, working.Price)
 		}
-		if working.Price != 0 {
+		if working.Price != 0 && (o.Conditional || o.Invite) {
+			seeking = append(seeking, m.Seeking(audit.Scoped(o.Terms, firmOf(o.User)), o.Left, blockSize))
+		}
+		if working.Price != 0 && !o.Conditional {
 			orders = append(orders, working)
 		}
 	}
-	if m.Crossed() || len(orders) == 0 {
+	if m.Crossed() || len(orders)+len(seeking) == 0 {
 		return
 	}
 	w.Tally[bookSearched]++
-	meeting := slices.DeleteFunc(slices.Clone(orders), func(a audit.Working) bool {
-		return !slices.ContainsFunc(orders, func(b audit.Working) bool { return opposed(a, b) && mayCross(m, a, b) })
-	})
-	if cross := findCross(m, nil, meeting[:min(len(meeting), maxCrossing)]); cross != nil {
+	// With no invitation open, no order is engaged.
+	invited := slices.ContainsFunc(traders, func(id engine.UserID) bool { return len(v.n.core.Invitations(id)) > 0 })
+	if cross := anyCross(m, seeking); cross != nil && !invited {
+		w.fail(Settled, "in %s these could meet: %+v, in %+v", symbol, cross, m)
+	}
+	if cross := anyCross(m, orders); cross != nil {
 		w.fail(Settled, "in %s these could cross: %+v, in %+v", symbol, cross, m)
 	}
 	for _, taker := range orders {
-		if l := newLadder(m, taker, orders); !taker.Each && l.walk(0, taker.Left, 0, 0) {
+		if l := newLadder(m, taker, orders); !taker.DarkOnly && l.walk(0, taker.Left, 0, 0) {
 			w.fail(Settled, "in %s %+v could sweep %+v, in %+v", symbol, taker, l.rungs, m)
 		}
 	}
@@ -72,9 +77,11 @@ const maxCrossing = 12
 
 func opposed(a, b audit.Working) bool { return (a.Side == market.Buy) != (b.Side == market.Buy) }
 
-func mayCross(m *audit.Market, a, b audit.Working) bool {
-	price := m.DarkPrice(a, b)
-	return price != 0 && !a.SharesGroup(b) && m.Buyer.Clear(price) && m.Seller.Clear(price)
+func anyCross(m *audit.Market, orders []audit.Working) []audit.Working {
+	meeting := slices.DeleteFunc(slices.Clone(orders), func(a audit.Working) bool {
+		return !slices.ContainsFunc(orders, func(b audit.Working) bool { return opposed(a, b) && m.Meet(a, b) })
+	})
+	return findCross(m, nil, meeting[:min(len(meeting), maxCrossing)])
 }
 
 // findCross returns a valid cross of the chosen orders and some of the rest, or nil.
@@ -97,7 +104,7 @@ func findCross(m *audit.Market, chosen, rest []audit.Working) []audit.Working {
 		return chosen
 	}
 	for i, next := range rest {
-		if slices.ContainsFunc(chosen, func(o audit.Working) bool { return opposed(o, next) && !mayCross(m, o, next) }) {
+		if slices.ContainsFunc(chosen, func(o audit.Working) bool { return opposed(o, next) && !m.Meet(o, next) }) {
 			continue
 		}
 		if cross := findCross(m, append(chosen, next), rest[i+1:]); cross != nil {

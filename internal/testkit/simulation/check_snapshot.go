@@ -116,7 +116,9 @@ func (v *view) check(b *engine.Batch) {
 		v.catchUp(b.Day, e.Seq)
 		switch {
 		case e.Round != nil:
-			v.checkRound(e)
+			v.checkRound(e, e.Round.Lit, e.Round.Quotes)
+		case e.Meeting != nil:
+			v.checkRound(e, e.Meeting.Lit, e.Meeting.Quotes)
 		case e.Rules != nil:
 			v.symbols[e.Symbol].rules = *e.Rules
 		case e.Leg != nil:
@@ -159,17 +161,17 @@ func (v *view) trading(s *symbolView, now market.Time) bool {
 	return v.hasBook && v.hasQuotes && s.book.Status == dbk.Open && !s.beyondBands() && session.Open <= now && now < session.Close
 }
 
-func (v *view) checkRound(e *engine.Event) {
+func (v *view) checkRound(e *engine.Event, lit *mtv.Lit, quotes []market.VenueQuote) {
 	w, s := v.n.w, v.symbols[e.Symbol]
 	want := s.published()
-	missing := func(q market.VenueQuote) bool { return !slices.Contains(e.Round.Quotes, q) }
-	switch m, lit := s.market(), e.Round.Lit; {
+	missing := func(q market.VenueQuote) bool { return !slices.Contains(quotes, q) }
+	switch m := s.market(); {
 	case !v.trading(s, e.Time):
 		w.fail(Snapshot, "the market is shut or its data is missing, yet: %s", describe(e))
 	case v.bookSeq < s.bookTaken || v.quoteSeq < s.quotesTaken:
 		w.fail(Snapshot, "the market data does not yet reflect the last sweep: %s", describe(e))
-	case len(want) != len(e.Round.Quotes) || slices.ContainsFunc(want, missing):
-		w.fail(Snapshot, "the latest quotes are %v, but the round has %v: %s", want, e.Round.Quotes, describe(e))
+	case len(want) != len(quotes) || slices.ContainsFunc(want, missing):
+		w.fail(Snapshot, "the latest quotes are %v, but the round has %v: %s", want, quotes, describe(e))
 	case len(s.suspect) == 0 && (!sameInterest(lit.Bids, m.Seller.Interest) || !sameInterest(lit.Offers, m.Buyer.Interest)):
 		w.fail(Snapshot, "the latest market has bids %v and offers %v: %s", m.Seller.Interest, m.Buyer.Interest, describe(e))
 	}

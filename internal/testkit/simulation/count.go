@@ -12,12 +12,15 @@ func (w *world) countEvents() {
 		switch e := &w.Events[i]; {
 		case e.Round != nil:
 			w.countRound(e.Round, w.Events[i+1:])
+		case e.Meeting != nil:
+			w.countIf(len(e.Meeting.Pairs) > 1, manyMet)
 		case e.Report != nil:
 			w.countReport(e.Report)
 		case e.Leg != nil:
 			w.countLeg(e)
 		case e.Action != nil:
 			w.countIf(e.Action.Verb == "bust", tradeBusted)
+			w.countIf(e.Action.Verb == "suspend", userSuspended)
 			w.countIf(e.Action.Verb == "block", userBlocked)
 			w.countIf(e.Action.Verb == "delist", symbolDelisted)
 			w.countIf(e.Action.Verb == "settle", legSettled)
@@ -63,6 +66,11 @@ func (w *world) countReport(r *engine.Report) {
 	w.countIf(filled && r.Order.Each, eachFilled)
 	w.countIf(r.Cause == engine.ImmediateOrCancel, iocCancelled)
 	w.countIf(r.Cause == engine.SelfTrade, selfTradeCancelled)
+	w.countIf(filled && r.Order.FirmUp, firmUpFilled)
+	w.countIf(r.Kind == engine.OrderRejected && r.Order.FirmUp && r.Refusal.Code == engine.TooLate, firmUpLate)
+	w.countIf(r.Cause == engine.MeetingOver, firmUpCancelled)
+	w.countIf(r.Kind == engine.OrderDeclined, declined)
+	w.countIf(r.Kind == engine.OrderLapsed, lapsed)
 	w.countIf(r.Kind == engine.CancelIsQueued, cancelQueued)
 	w.countIf(r.Kind == engine.ReplaceIsQueued, replaceQueued)
 	w.countIf(r.Kind == engine.OrderExpired, orderExpired)

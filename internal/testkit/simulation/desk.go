@@ -48,6 +48,9 @@ func (k *desk) hear(e *engine.Event) {
 	switch r := e.Report; {
 	case r != nil && r.Order.User != lurkerID && r.Refusal == nil:
 		k.open = slices.DeleteFunc(k.open, func(o *engine.Order) bool { return o.ID == r.Order.ID })
+		if r.Kind == engine.OrderInvited {
+			k.answer(&r.Order)
+		}
 		if !r.Order.Status.Open() {
 			return
 		}
@@ -116,8 +119,39 @@ func (k *desk) addTodaysTerms(t *facility.Terms) {
 	if d.oneIn(2) {
 		t.Group, t.STP = pick(d, "A", "A", "B"), pick(d, facility.STPSkip, facility.STPSkip, facility.STPNewest, facility.STPOldest, facility.STPBoth)
 	}
+	if k.w.plan.conditionals && !t.IOC {
+		t.Conditional, t.Invite = d.oneIn(3), d.oneIn(2)
+	}
+	if t.Conditional {
+		t.AnswerTime = pick[facility.AnswerTime](d, 0, 100, 400, 2000)
+	}
 	if t.Side != market.Buy {
 		t.Side = pick(d, t.Side, t.Side, market.SellShort, market.SellShortExempt)
+	}
+}
+
+// answer has a trader answer an invitation: at once, just about at its deadline, in both ways together, or never.
+func (k *desk) answer(o *engine.Order) {
+	d := k.dice
+	firmUp := func() {
+		shares, request := pick(d, o.Shares, o.Shares, o.Shares/2, o.Shares*2), k.request(o.User)
+		p := engine.FirmUp{Request: request, Conditional: o.ClientID, Change: func(t *facility.Terms) { t.Shares = shares }}
+		k.call(request, engine.OrderAccepted, o.ClientID, func(c *engine.Core, now market.Time) (engine.Answer, error) { return c.FirmUp(now, p) })
+	}
+	decline := func() {
+		p := engine.Cancellation{Request: k.request(o.User), Order: o.ClientID}
+		k.call(p.Request, engine.OrderDeclined, o.ClientID, func(c *engine.Core, now market.Time) (engine.Answer, error) { return c.Decline(now, p) })
+	}
+	switch throw := d.IntN(10); {
+	case throw < 5:
+		firmUp()
+	case throw < 7:
+		k.w.after(max(0, o.Deadline.Sub(k.w.now())-d.between(0, 20*time.Millisecond)), firmUp)
+	case throw == 7:
+		decline()
+	case throw == 8:
+		firmUp()
+		pick(d, firmUp, decline)()
 	}
 }
 
@@ -129,6 +163,7 @@ func (k *desk) amend(o *engine.Order) {
 		return
 	}
 	terms := k.terms(pick(k.dice, o.Side, o.Side, o.Side, o.Side.Opposite()))
+	terms.Conditional, terms.IOC = o.Conditional, terms.IOC && !o.Conditional
 	replace := engine.Replacement{Request: request, Order: o.ClientID, Change: func(t *facility.Terms) { *t = terms }}
 	k.call(request, engine.OrderReplaced, o.ClientID, func(c *engine.Core, now market.Time) (engine.Answer, error) { return c.Replace(now, replace) })
 }

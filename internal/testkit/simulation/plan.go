@@ -23,9 +23,9 @@ type plan struct {
 	// mtvOdds and pegOdds are the one in how many orders that have an MTV and a peg.
 	mtvOdds, pegOdds int
 	// today is whether the seed uses the terms and market rules that came after the filing, such as this lot.
-	today  bool
-	lot    market.Lot
-	faults map[Happening]bool
+	today, conditionals bool
+	lot                 market.Lot
+	faults              map[Happening]bool
 }
 
 var (
@@ -55,6 +55,7 @@ func newPlan(options Options) plan {
 		p.setting, p.start = "midday", session.Open.Add(3*time.Hour)
 	}
 	p.today = d.oneIn(2)
+	p.conditionals = p.today && d.oneIn(2)
 	// In a smaller lot, the secrecy runs' hidden orders would be past the size that the search is exact for.
 	if p.today && !options.Steady {
 		p.lot = pick[market.Lot](d, 0, 0, 40, 10, 1)
@@ -71,10 +72,13 @@ func (p *plan) String() string {
 	return fmt.Sprintf("%s; %s near %s in lots of %s under the %s rules; faults: %q", p.setting, p.symbols, p.centre, p.lot.Shares(), p.rules, chosen)
 }
 
+// blockSize suits the sizes that the traders draw.
+const blockSize = 300
+
 func (p *plan) sizes() map[market.Symbol]facility.Sizes {
 	sizes := map[market.Symbol]facility.Sizes{}
 	for _, symbol := range p.symbols {
-		sizes[symbol] = facility.Sizes{Lot: p.lot}
+		sizes[symbol] = facility.Sizes{Lot: p.lot, Block: blockSize}
 	}
 	return sizes
 }

@@ -85,6 +85,14 @@ const (
 	smallLotRound      Happening = "round in a smaller lot"
 	bandedRound        Happening = "round within price bands"
 	priceTestRound     Happening = "round under the short-sale test"
+	manyMet            Happening = "meeting of three or more"
+	firmUpFilled       Happening = "fill of a firm-up"
+	firmUpLate         Happening = "firm-up too late"
+	firmUpCancelled    Happening = "rest of a firm-up cancelled"
+	declined           Happening = "invitation declined"
+	lapsed             Happening = "invitation lapsed"
+	userSuspended      Happening = "conditionals suspended"
+	invitationRestored Happening = "invitation open at a takeover"
 	legShort           Happening = "leg back short"
 	legDoubted         Happening = "leg in doubt"
 	legSettled         Happening = "leg settled by an operator"
@@ -114,6 +122,7 @@ const (
 var Happenings = slices.Concat(faults, []Happening{
 	pairCrossed, manyCrossed, bookSwept, awaySwept, bothSwept, darkSwept, pegFilled, mtvFilled, oddLotFilled,
 	iocCancelled, eachFilled, selfTradeCancelled, smallLotRound, bandedRound, priceTestRound,
+	manyMet, firmUpFilled, firmUpLate, firmUpCancelled, declined, lapsed, userSuspended, invitationRestored,
 	legShort, legDoubted, legSettled, legDisputed, legWithdrawn, legRedirected, queryRefused,
 	cancelQueued, replaceQueued, orderExpired, tradeBusted, userBlocked,
 	symbolDelisted, retryRepeated, twoLeaders, commitFenced, closeInSweep, dayRolled, legCarried,

@@ -45,6 +45,8 @@ func describe(e *engine.Event) string {
 		return head + fmt.Sprintf("print %d busts print %d", e.Trade.Seq, e.Trade.Busts)
 	case e.Trade != nil:
 		return head + fmt.Sprintf("print %d %s %s@%s", e.Trade.Seq, e.Trade.Market, e.Trade.Shares, e.Trade.Price)
+	case e.Meeting != nil:
+		return head + fmt.Sprintf("meeting %v, NBBO %s", e.Meeting.Pairs, e.Meeting.Lit.NBBO)
 	case e.State != nil:
 		return head + "is " + string(*e.State)
 	default:
