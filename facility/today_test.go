@@ -2,6 +2,7 @@ package facility
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 	"time"
 
@@ -148,6 +149,12 @@ var waitingCrowds = map[string]func(i int) Terms{
 	"pegs of one group": func(i int) Terms {
 		return with([]Terms{buy("100@90.00"), sell("100@1.00")}[i%2], func(t *Terms) { t.Peg, t.Group = MidpointPeg, "A" })
 	},
+	"conditionals too large for a seller who invites": func(i int) Terms {
+		if i == 0 {
+			return with(sell("4000@1.00"), func(t *Terms) { t.Peg, t.Invite = MidpointPeg, true })
+		}
+		return with(buy("9000@90.00"), func(t *Terms) { t.Peg, t.Conditional = MidpointPeg, true })
+	},
 	"pegs too small for an MTV on each fill": func(i int) Terms {
 		if i == 0 {
 			return with(limit(market.Sell, "500@1.00", 500), func(t *Terms) { t.Peg, t.Each = MidpointPeg, true })
@@ -164,9 +171,11 @@ func TestAQuoteReadsNoOrderOfACrowdThatCannotTrade(t *testing.T) {
 			d.enter(OrderID(i+1), order(i))
 		}
 		before := d.WorkingPrice(1)
-		d.buys.last, d.sells.last = nil, nil
+		for _, q := range d.queues {
+			q.last = nil
+		}
 		d.expect(d.away("ARCA", "1000@20.02", "1000@20.10"), "")
-		if d.buys.last != nil || d.sells.last != nil || d.WorkingPrice(1) == before {
+		if slices.ContainsFunc(d.queues, func(q *queue) bool { return q.last != nil }) || d.WorkingPrice(1) == before {
 			t.Errorf("%s: the quote walked a queue, or moved no price", name)
 		}
 	}

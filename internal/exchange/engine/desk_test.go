@@ -124,6 +124,8 @@ func brief(e engine.Event) string {
 		return fmt.Sprint(r.Kind, " ", r.Order.ClientID)
 	case e.Round != nil:
 		return "round"
+	case e.Meeting != nil:
+		return "meeting"
 	case e.Leg != nil:
 		return fmt.Sprint("leg ", e.Leg.Venue, " ", e.Leg.Stage)
 	case e.Trade != nil:

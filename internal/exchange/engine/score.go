@@ -102,7 +102,8 @@ func (c *Core) score(r *Record, points Percent) {
 	in := SymbolScore{Symbol: r.Symbol}
 	s.Symbols = slices.Clone(s.Symbols)
 	if i := slices.IndexFunc(s.Symbols, func(other SymbolScore) bool { return other.Symbol == r.Symbol }); i >= 0 {
-		in, s.Symbols = s.Symbols[i], slices.Delete(s.Symbols, i, i+1)
+		in = s.Symbols[i]
+		s.Symbols = slices.Delete(s.Symbols, i, i+1)
 	}
 	in.Zeros++
 	if points > 0 {

@@ -182,7 +182,8 @@ func (c *Core) addToState(r *Record, into *facility.State) {
 	if r.Sweep != nil {
 		into.Sweeps[r.Ref] = *r.Sweep
 		if r.Created.Date() != c.counters.Day {
-			order.Expiry = r.Created // Only a leg in doubt has kept it past its day's close.
+			// Only a leg in doubt has kept it past its day's close, so it expires when that returns.
+			order.Expiry, order.IOC = r.Created, false
 		}
 	}
 	if r.Sweep != nil && r.Pending != nil {
