@@ -536,7 +536,7 @@ declare namespace API {
   }
 
   /** An event as `nybx run --json` prints it. */
-  type ScenarioEvent = Record<string, >;
+  type ScenarioEvent = Record<string, unknown>;
 
   /** Session says who is signed in, if anyone is. */
   interface Session {

@@ -58,6 +58,8 @@ func typeScriptOf(schema node) string {
 		return strings.Join(words, " | ")
 	case kind == "array":
 		return typeScriptOf(schema.get("items")) + "[]"
+	case kind == "object" && !schema.has("additionalProperties"):
+		return "Record<string, unknown>"
 	case kind == "object":
 		return "Record<string, " + typeScriptOf(schema.get("additionalProperties")) + ">"
 	case kind == "integer":
