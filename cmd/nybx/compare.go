@@ -85,14 +85,15 @@ func (f *compareFlags) run(cmd *cobra.Command, args []string) error {
 		return badInput(err)
 	}
 	script := study.Scenario
-	notes := script.Notes
+	study.Remarks = script.Notes
 	if len(files) > 1 && f.date == "" && script.Date != (market.Date{}) {
-		notes = append(notes, fmt.Sprintf("%s is for %s, but is played on each file's day", script.Name, script.Date))
+		study.Remarks = append(study.Remarks, fmt.Sprintf("%s is for %s, but is played on each file's day", script.Name, script.Date))
 		script.Date = market.Date{}
 	}
 
 	skipped, err := f.playDays(cmd, study, files)
-	for _, note := range slices.Concat(notes, skipped, study.Notes()) {
+	study.Remarks = append(study.Remarks, skipped...)
+	for _, note := range study.Notes() {
 		fmt.Fprintln(cmd.ErrOrStderr(), "nybx: note:", note)
 	}
 	switch {

@@ -36,6 +36,8 @@ type Study struct {
 	Orders []string
 	// Charts keeps what WritePage draws.
 	Charts bool
+	// Remarks come first among the Notes.
+	Remarks []string
 
 	mu   sync.Mutex
 	days []*day
@@ -57,8 +59,8 @@ type day struct {
 func (s *Study) Check() error {
 	ids := map[string]bool{}
 	for _, line := range s.Scenario.Lines {
-		if order, is := line.Action.(scenario.Order); is {
-			ids[strings.ToLower(order.ID)] = true
+		if id := entered(line); id != "" {
+			ids[strings.ToLower(id)] = true
 		}
 	}
 	for _, id := range s.Orders {
@@ -70,6 +72,17 @@ func (s *Study) Check() error {
 		return fmt.Errorf("%s has no order to measure", s.Scenario.Name)
 	}
 	return nil
+}
+
+// entered returns the id of the order that a line enters, if it enters one.
+func entered(line scenario.Line) string {
+	switch action := line.Action.(type) {
+	case scenario.Order:
+		return action.ID
+	case scenario.Firm:
+		return action.ID
+	}
+	return ""
 }
 
 func (s *Study) measures(id string) bool {
@@ -110,7 +123,16 @@ func closeOf(date market.Date) market.Time {
 // toTheClose returns a scenario with only some of another's lines, that goes on to the close.
 func toTheClose(script *scenario.Scenario, date market.Date, keep func(scenario.Action) bool) *scenario.Scenario {
 	longer := *script
-	longer.Lines = slices.DeleteFunc(slices.Clone(script.Lines), func(line scenario.Line) bool { return !keep(line.Action) })
+	longer.Lines = nil
+	for _, line := range script.Lines {
+		if !keep(line.Action) {
+			if line.Symbol == "" {
+				continue
+			}
+			line.Action = scenario.Select{} // In a CSV, nothing else names the symbol.
+		}
+		longer.Lines = append(longer.Lines, line)
+	}
 	if end := closeOf(date).Sub(date.At(0)); script.End() < end {
 		longer.Lines = append(longer.Lines, scenario.Line{Number: script.Lines[len(script.Lines)-1].Number, Action: scenario.Advance(end)})
 	}
@@ -159,9 +181,7 @@ func (s *Study) play(ctx context.Context, runs []runner.Config, needsQuotes bool
 		}
 	}
 	d.notes, d.account = append(records[0].notes, d.notes...), describe(records[0].account)
-	for variant, r := range records[:len(runs)] {
-		s.measure(d, variant, r, tracks)
-	}
+	s.measure(d, records[:len(runs)], tracks)
 	if s.Charts {
 		for _, symbol := range d.symbols {
 			d.plots = append(d.plots, s.plot(d, symbol, tracks[symbol], records[:len(runs)]))
@@ -178,7 +198,7 @@ func playTogether(ctx context.Context, file *shared, runs []runner.Config) ([]*r
 	var playing sync.WaitGroup
 	var last market.Time
 	for i, run := range runs {
-		r, ended := &record{next: run.Out, fills: map[string][]fill{}}, make(chan struct{})
+		r, ended := &record{next: run.Out, fills: map[string][]fill{}, firmedUp: map[string]bool{}}, make(chan struct{})
 		records[i], run.Out, run.Executions = r, r, true
 		if run.Note == nil {
 			run.Note = func(text string) { r.notes = append(r.notes, text) }
@@ -236,25 +256,42 @@ func (d *day) followFile(file *shared, tracks map[market.Symbol]*track, drop boo
 	}
 }
 
-func (s *Study) measure(d *day, variant int, r *record, tracks map[market.Symbol]*track) {
-	for _, e := range r.orders {
-		if quoted := tracks[e.symbol]; quoted != nil && s.measures(e.is.Order) {
-			d.outcomes = append(d.outcomes, outcome{e.is.Order, e.symbol, e.is.Side, variant, measureOrder(e.is, r.fills[e.is.Order], quoted)})
+// measure adds each variant's outcomes to a day, and a note for each reason for which an order was rejected.
+func (s *Study) measure(d *day, records []*record, tracks map[market.Symbol]*track) {
+	var refusals []string
+	under := map[string][]Variant{}
+	for variant, r := range records {
+		for _, e := range r.orders {
+			if quoted := tracks[e.symbol]; quoted != nil && s.measures(e.is.Order) {
+				d.outcomes = append(d.outcomes, outcome{e.is.Order, e.symbol, e.is.Side, variant, measureOrder(e.is, r.fills[e.is.Order], quoted)})
+			}
+		}
+		for _, e := range r.refused {
+			if tracks[e.symbol] != nil && s.measures(e.is.Order) {
+				d.outcomes = append(d.outcomes, outcome{id: e.is.Order, symbol: e.symbol, variant: variant, figures: figures{rejected: 1}})
+			}
+			refusal := fmt.Sprintf("order %s is rejected: %s", e.is.Order, e.is.Reason)
+			if under[refusal] = append(under[refusal], s.Variants[variant]); len(under[refusal]) == 1 {
+				refusals = append(refusals, refusal)
+			}
 		}
 	}
-	for i, e := range r.refused {
-		if tracks[e.symbol] != nil && s.measures(e.is.Order) {
-			d.outcomes = append(d.outcomes, outcome{id: e.is.Order, symbol: e.symbol, variant: variant, figures: figures{rejected: 1}})
-		}
-		if i == 0 {
-			note := fmt.Sprintf("%s, %s: order %s is rejected: %s", d.date, s.Variants[variant], e.is.Order, e.is.Reason)
-			if more := len(r.refused) - 1; more > 0 {
-				note += fmt.Sprintf(" (and %d more)", more)
+	for _, refusal := range refusals[:min(len(refusals), maxRefusals)] {
+		when := "on " + d.date.String()
+		if variants := under[refusal]; len(variants) < len(records) {
+			if when += " with " + variants[0].String(); len(variants) > 1 {
+				when += fmt.Sprintf(" and %d more", len(variants)-1)
 			}
-			d.notes = append(d.notes, note)
 		}
+		d.notes = append(d.notes, when+", "+refusal)
+	}
+	if more := len(refusals) - maxRefusals; more > 0 {
+		d.notes = append(d.notes, fmt.Sprintf("on %s, %d more rejections are not listed", d.date, more))
 	}
 }
+
+// maxRefusals bounds a day's notes about rejected orders.
+const maxRefusals = 5
 
 // describe gives events as the end of a transcript does.
 func describe(events []event[transcript.Event]) string {
@@ -292,8 +329,8 @@ type SameDayError struct{ error }
 func (s *Study) Played() bool { return len(s.days) > 0 }
 
 // Notes returns what the user may not expect, once the days are played.
-func (s *Study) Notes() (notes []string) {
-	crossed := false
+func (s *Study) Notes() []string {
+	notes, crossed := slices.Clone(s.Remarks), false
 	for _, d := range s.days {
 		notes = append(notes, d.notes...)
 		crossed = crossed || slices.ContainsFunc(d.outcomes, func(o outcome) bool { return o.dark > 0 })

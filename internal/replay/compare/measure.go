@@ -99,6 +99,8 @@ type record struct {
 	// orders are those accepted and refused are the others, each in order of arrival.
 	orders  []event[transcript.Execution]
 	refused []event[transcript.Reject]
+	// firmedUp holds the conditionals that were invited and did not let it go. Their shares count in their firm orders.
+	firmedUp map[string]bool
 	// account is the events that describe the market data.
 	account []event[transcript.Event]
 	ended   bool
@@ -127,8 +129,16 @@ func (r *record) Write(at market.Time, symbol market.Symbol, written transcript.
 		if e.Request == "order" {
 			r.refused = append(r.refused, event[transcript.Reject]{at, symbol, e})
 		}
+	case transcript.Invite:
+		r.firmedUp[e.Order] = true
+	case transcript.Lapse:
+		delete(r.firmedUp, e.Order)
+	case transcript.Decline:
+		delete(r.firmedUp, e.Order)
 	case transcript.Execution:
-		r.orders = append(r.orders, event[transcript.Execution]{at, symbol, e})
+		if !r.firmedUp[e.Order] {
+			r.orders = append(r.orders, event[transcript.Execution]{at, symbol, e})
+		}
 	case transcript.End:
 		r.ended = true
 	case transcript.Resting, transcript.LastSale, transcript.Verdicts:

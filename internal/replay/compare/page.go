@@ -54,9 +54,9 @@ type pagePlot struct {
 var charted = []struct{ name, title, hint string }{
 	{"filled_percent", "Filled", "of the shares ordered"},
 	{"dark_percent", "Dark", "of the shares filled"},
-	{"seconds_to_fill", "Time to fill", "for the average share"},
+	{"seconds_to_fill", "Time to fill", "per filled share"},
 	{"slippage_bp", "Slippage", "less is better"},
-	{"total_cost_bp", "Total cost", "with unfilled shares"},
+	{"total_cost_bp", "Total cost", "with the unfilled"},
 	{"move_1m_bp", "Move after 1 min", "more is better"},
 }
 

@@ -42,8 +42,8 @@ func (m *mark) price() market.Price { return market.Price(m.paid / market.Notion
 
 func (s *Study) plot(d *day, symbol market.Symbol, quoted *track, runs []*record) plot {
 	p := plot{symbol: symbol, from: cmp.Or(market.NYSEHours(d.date).Open, d.date.At(9*time.Hour+30*time.Minute)), to: quoted.end + 1}
-	if len(quoted.moves) > 0 {
-		p.from = max(p.from, quoted.moves[0].at)
+	if len(quoted.moves) > 0 && quoted.moves[0].at.Sub(p.from) > time.Minute {
+		p.from = quoted.moves[0].at
 	}
 	var fills [][]fill
 	for _, r := range runs {

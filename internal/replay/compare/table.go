@@ -15,7 +15,6 @@ import (
 	"github.com/shopspring/decimal"
 
 	"nybx/internal/posttrade/report"
-	"nybx/internal/replay/scenario"
 	"nybx/internal/replay/transcript"
 	"nybx/market"
 )
@@ -60,9 +59,7 @@ func (s *Study) rows(by Breakdown) (rows []*row) {
 	}
 	place := map[string]int{}
 	for i, line := range slices.Backward(s.Scenario.Lines) {
-		if order, is := line.Action.(scenario.Order); is {
-			place[order.ID] = i
-		}
+		place[entered(line)] = i
 	}
 	slices.SortStableFunc(rows, func(a, b *row) int {
 		return cmp.Or(cmp.Compare(a.date.String(), b.date.String()), place[a.id]-place[b.id], cmp.Compare(a.symbol, b.symbol), a.variant-b.variant)
