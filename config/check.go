@@ -157,6 +157,22 @@ func (c *Config) checkPartitions(k *checker) {
 	if c.Node.Partition != "" {
 		k.at("node.partition", oneOf(c.Node.Partition, names...))
 	}
+	c.checkSizes(k, listed)
+	c.checkGrossPercents(k)
+}
+
+func (c *Config) checkGrossPercents(k *checker) {
+	if !slices.ContainsFunc(c.Partitions, func(p Partition) bool { return p.GrossPercent != 0 }) {
+		return
+	}
+	sum := 0
+	for i, p := range c.Partitions {
+		key := fmt.Sprintf("partitions[%d].gross_percent", i)
+		k.require(p.GrossPercent != 0 || len(p.Symbols) == 0, key, "give every partition its part of the gross limits, or none")
+		k.at(key, between(p.GrossPercent, 0, 100))
+		sum += p.GrossPercent
+	}
+	k.require(sum == 100, "partitions", "the partitions' gross_percent add up to %d, not 100", sum)
 }
 
 // Partition returns the one that this node serves.

@@ -24,6 +24,7 @@ type Config struct {
 	// Symbols are the NYSE-listed symbols that trade. A file has either these or Partitions.
 	Symbols    []market.Symbol `yaml:"symbols"`
 	Partitions []Partition     `yaml:"partitions"`
+	Sizes      []Sizes         `yaml:"sizes"`
 	Hours      Hours           `yaml:"hours"`
 	Plugins    Plugins         `yaml:"plugins"`
 	Market     Market          `yaml:"market"`
@@ -92,6 +93,8 @@ type Redis struct {
 type Partition struct {
 	Name    string          `yaml:"name"`
 	Symbols []market.Symbol `yaml:"symbols"`
+	// GrossPercent is the partition's part of every gross limit. If no partition has one, the parts are equal.
+	GrossPercent int `yaml:"gross_percent,omitempty"`
 }
 
 // MainPartition names the one partition of a file that lists only symbols.

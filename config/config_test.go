@@ -59,7 +59,7 @@ func TestDefaults(t *testing.T) {
 		c.Hours != NYSEHours || c.Market.Play != PlayNothing || c.Node.StateDir != Path(filepath.Join(dir, "nybx-state")) {
 		t.Errorf("got %+v", c)
 	}
-	if p, err := c.Partition(); err != nil || !reflect.DeepEqual(p, Partition{"main", []market.Symbol{"XYZ"}}) {
+	if p, err := c.Partition(); err != nil || !reflect.DeepEqual(p, Partition{Name: "main", Symbols: []market.Symbol{"XYZ"}}) {
 		t.Errorf("the partition is %v, %v", p, err)
 	}
 }

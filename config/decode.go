@@ -94,6 +94,8 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string) {
 		d.decodeKeys(node, into, key, 0)
 	case into.Kind() == reflect.Slice:
 		d.decodeList(node, into, key)
+	case node.Kind == yaml.MappingNode && into.Type() == reflect.TypeFor[market.Symbol]():
+		err = errors.New("this takes a symbol alone; a lot or a block size goes under sizes, as in sizes: [{symbols: [XYZ], lot: 40}]")
 	case node.Kind != yaml.ScalarNode:
 		err = errors.New("this takes one value, not a list or keys")
 	default:

@@ -15,8 +15,17 @@ import (
 type Member struct {
 	Firm string `yaml:"firm"`
 	// Sponsor is the member organization through which a sponsored participant clears.
-	Sponsor string `yaml:"sponsor,omitempty"`
+	Sponsor string     `yaml:"sponsor,omitempty"`
+	Limits  FirmLimits `yaml:"limits,omitempty"`
 }
+
+// FirmLimits bound a firm's users together with those of the firms that it sponsors.
+type FirmLimits struct {
+	// Gross is as in Limits.
+	Gross int64 `yaml:"gross,omitempty"`
+}
+
+const maxDollars = 100_000_000_000_000
 
 // Role is what a user may do.
 type Role string
@@ -67,6 +76,8 @@ type Limits struct {
 	MessagesPerSecond int `yaml:"messages_per_second,omitempty"`
 	// CollarBasisPoints is how far through the far side of the NBBO a limit order may be priced.
 	CollarBasisPoints int64 `yaml:"collar_bps,omitempty"`
+	// Gross bounds the dollars in open orders plus the day's fills, over all partitions. By default there is none.
+	Gross int64 `yaml:"gross,omitempty"`
 }
 
 // OrDefaults fills in the limits that are not set. The defaults admit the largest order in a $1,000 stock.
@@ -77,6 +88,7 @@ func (l Limits) OrDefaults() Limits {
 		OpenOrders:        cmp.Or(l.OpenOrders, 10_000),
 		MessagesPerSecond: cmp.Or(l.MessagesPerSecond, 2_000),
 		CollarBasisPoints: cmp.Or(l.CollarBasisPoints, 2_000),
+		Gross:             l.Gross,
 	}
 }
 
@@ -89,7 +101,8 @@ func (l Limits) check(key string) error {
 	}
 	return errors.Join(
 		within("shares", int64(l.Shares), int64(market.MaxShares)),
-		within("dollars", l.Dollars, 100_000_000_000_000),
+		within("dollars", l.Dollars, maxDollars),
+		within("gross", l.Gross, maxDollars),
 		within("open_orders", int64(l.OpenOrders), 100_000_000),
 		within("messages_per_second", int64(l.MessagesPerSecond), 100_000_000),
 		within("collar_bps", l.CollarBasisPoints, 1_000_000),
@@ -141,7 +154,7 @@ func checkAccounts(members []Member, users []User) error {
 	taken := map[string]bool{}
 	for i, m := range members {
 		key := fmt.Sprintf("members[%d]", i)
-		faults = append(faults, checkAccountName(key+".firm", m.Firm, taken), m.checkSponsor(key+".sponsor", firms))
+		faults = append(faults, checkAccountName(key+".firm", m.Firm, taken), m.checkSponsor(key+".sponsor", firms), Limits{Gross: m.Limits.Gross}.check(key+".limits"))
 	}
 	clear(taken)
 	for i, u := range users {

@@ -11,9 +11,9 @@ func TestFaultsInMembersAndUsersNameTheirKeys(t *testing.T) {
 	for want, spoil := range map[string]func(*[]Member, *User){
 		"<nil>": func(*[]Member, *User) {},
 		"members[2].firm: firm-a is listed twice":   func(m *[]Member, _ *User) { *m = append(*m, Member{Firm: "firm-a"}) },
-		`members[2].sponsor: "X" is not among`:      func(m *[]Member, _ *User) { *m = append(*m, Member{"D", "X"}) },
-		"members[2].sponsor: FUND-C is itself":      func(m *[]Member, _ *User) { *m = append(*m, Member{"D", "FUND-C"}) },
-		"members[2].sponsor: D is itself":           func(m *[]Member, _ *User) { *m = append(*m, Member{"D", "D"}) },
+		`members[2].sponsor: "X" is not among`:      func(m *[]Member, _ *User) { *m = append(*m, Member{Firm: "D", Sponsor: "X"}) },
+		"members[2].sponsor: FUND-C is itself":      func(m *[]Member, _ *User) { *m = append(*m, Member{Firm: "D", Sponsor: "FUND-C"}) },
+		"members[2].sponsor: D is itself":           func(m *[]Member, _ *User) { *m = append(*m, Member{Firm: "D", Sponsor: "D"}) },
 		`users[1].name: "a b" is not 1 to 32`:       func(_ *[]Member, u *User) { u.Name = "a b" },
 		"users[1].name: Trader1 is listed twice":    func(_ *[]Member, u *User) { u.Name = "Trader1" },
 		"users[1]: firm is missing":                 func(_ *[]Member, u *User) { u.Firm = "" },

@@ -5,7 +5,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"nybx/internal/exchange/engine"
 	"nybx/internal/gateway/api/wire"
 	"nybx/internal/gateway/client"
 )
@@ -19,9 +18,10 @@ func newAdminCommand() *cobra.Command {
 		Example: "  export NYBX_USER=operator\n  nybx admin status\n  nybx admin halt XYZ",
 	},
 		r.statusCommand(), r.reloadCommand(), r.swapCommand(),
-		r.controlCommand("halt", "Stop trading in a symbol, and keep its orders"),
+		r.orAll(r.controlCommand("halt", "Stop trading in a symbol or in all, and keep the orders"), "halt every symbol of every partition"),
 		r.controlCommand("delist", "Cancel a symbol's orders, and refuse new ones"),
-		r.controlCommand("resume", "Lift a halt or a delisting"),
+		r.orAll(r.controlCommand("resume", "Lift a halt or a delisting"), "lift the halt of every symbol, and leave each symbol's own"),
+		r.bandsCommand(), r.shortSaleTestCommand(), r.grossCommand(),
 		r.usersCommand(), r.blockCommand(), r.unblockCommand(), r.ordersCommand(), r.bookCommand(), r.whyCommand(),
 		r.legsCommand(), r.settleCommand(), r.bustCommand(), r.lossCommand(), r.acknowledgeCommand(), r.trailCommand(),
 		r.playCommand(), r.resetCommand(),
@@ -49,30 +49,25 @@ func (r *remote) swapCommand() *cobra.Command {
 		})
 }
 
-func (r *remote) controlCommand(verb, short string) *cobra.Command {
-	return asking(r, adminCommand(verb+" SYMBOL", short, verb+" XYZ", cobra.ExactArgs(1)),
-		client.PrintState, func(ctx context.Context, c *client.Client, args []string) (engine.Market, error) {
-			return c.Control(ctx, verb, args[0])
-		})
-}
-
 func (r *remote) usersCommand() *cobra.Command {
 	return asking(r, adminCommand("users", "List the traders and their limits", "users", cobra.NoArgs),
 		client.PrintUsers, func(ctx context.Context, c *client.Client, _ []string) ([]wire.User, error) { return c.Users(ctx) })
 }
 
 func (r *remote) blockCommand() *cobra.Command {
-	return asking(r, adminCommand("block USER", "Cancel all of a user's orders, and refuse new ones", "block trader1", cobra.ExactArgs(1)),
-		client.PrintCancelled, func(ctx context.Context, c *client.Client, args []string) (wire.Cancelled, error) {
-			return c.Block(ctx, args[0])
-		})
+	cmd := adminCommand("block USER", "Cancel all of a user's orders, and refuse new ones", "block trader1", cobra.ExactArgs(1))
+	reason := reasonFlag(cmd)
+	return asking(r, cmd, client.PrintCancelled, func(ctx context.Context, c *client.Client, args []string) (wire.Cancelled, error) {
+		return c.Block(ctx, args[0], *reason)
+	})
 }
 
 func (r *remote) unblockCommand() *cobra.Command {
-	return asking(r, adminCommand("unblock USER", "Let a user enter orders again", "unblock trader1", cobra.ExactArgs(1)),
-		client.PrintDone, func(ctx context.Context, c *client.Client, args []string) (client.Done, error) {
-			return c.Unblock(ctx, args[0])
-		})
+	cmd := adminCommand("unblock USER", "Let a user enter orders again", "unblock trader1", cobra.ExactArgs(1))
+	reason := reasonFlag(cmd)
+	return asking(r, cmd, client.PrintDone, func(ctx context.Context, c *client.Client, args []string) (client.Done, error) {
+		return c.Unblock(ctx, args[0], *reason)
+	})
 }
 
 func (r *remote) ordersCommand() *cobra.Command {

@@ -6,6 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -23,6 +26,7 @@ type demoFlags struct {
 	quiet                              bool
 	speed                              float64
 	symbols                            []string
+	lots                               map[string]int
 }
 
 func newDemoCommand() *cobra.Command {
@@ -55,6 +59,7 @@ traders to meet. The users are trader1, trader2 and operator.`,
 	flags.StringVar(&f.quotes, "quotes", "", "play this TAQ `FILE` as the market, from 09:30")
 	flags.Float64Var(&f.speed, "speed", 1, "play the quote file at `N` times its own pace")
 	flags.StringSliceVar(&f.symbols, "symbols", nil, "trade these `SYMBOLS` in place of the demo's own, or of the first in the quote file")
+	flags.StringToIntVar(&f.lots, "lots", nil, "give symbols a round lot other than 100, as in `XYZ=40,ACME=10`")
 	cmd.MarkFlagsMutuallyExclusive("quiet-market", "quotes")
 	return cmd
 }
@@ -101,14 +106,23 @@ func (f *demoFlags) config() (_ *config.Config, err error) {
 			return nil, fmt.Errorf("--symbols: %w", err)
 		}
 	}
+	for _, name := range slices.Sorted(maps.Keys(f.lots)) {
+		symbol, err := textfile.ParseSymbol(name)
+		if err != nil {
+			return nil, fmt.Errorf("--lots: %w", err)
+		}
+		c.Sizes = append(c.Sizes, config.Sizes{Symbols: []market.Symbol{symbol}, Lot: market.Lot(f.lots[name])})
+	}
 	if err := c.Check(); err != nil {
-		return nil, errors.New(demoFlagNames.Replace(err.Error()))
+		return nil, errors.New(sizesKey.ReplaceAllString(demoFlagNames.Replace(err.Error()), "--lots:"))
 	}
 	return &c, nil
 }
 
 // demoFlagNames makes a fault in the demo's config name the flag that caused it.
 var demoFlagNames = strings.NewReplacer("http.listen:", "--http:", "fix.listen:", "--fix:", "redis.url:", "--redis:", "market.speed:", "--speed:")
+
+var sizesKey = regexp.MustCompile(`sizes\[\S+:`)
 
 func (f *demoFlags) greet(out io.Writer, c *config.Config, s service.Started) {
 	played, kept := "moving, with other block traders to meet", "embedded: nothing is kept after the demo stops (--redis URL keeps it)"

@@ -46,14 +46,14 @@ func (a *Accounts) Reloaded() <-chan struct{} { return a.current.Load().replaced
 
 // Prepare does the part of a reload that is slow or may fail, and changes nothing. The config must have been checked.
 func (a *Accounts) Prepare(members []config.Member, users []config.User) (*Roster, error) {
-	sponsors := map[string]string{}
+	firms := map[string]config.Member{}
 	for _, m := range members {
-		sponsors[m.Firm] = m.Sponsor
+		firms[m.Firm] = m
 	}
 	last, next := a.current.Load(), &Roster{byID: map[engine.UserID]*Account{}, replaced: make(chan struct{})}
 	var faults []error
 	for _, u := range users {
-		account := newAccount(u, engine.Firm(cmp.Or(sponsors[u.Firm], u.Firm)))
+		account := newAccount(u, firms[u.Firm], firms[firms[u.Firm].Sponsor])
 		before := last.byID[account.ID]
 		var err error
 		if account.password, err = passwordOf(u, before); err != nil {
@@ -109,15 +109,21 @@ func (a *Accounts) Replace(next *Roster) {
 	close(last.replaced)
 }
 
-func newAccount(u config.User, clearer engine.Firm) *Account {
+func notional(dollars int64) market.Notional {
+	return market.Notional(dollars) * market.Notional(market.Dollar)
+}
+
+// newAccount takes the zero Member for a firm that has no sponsor.
+func newAccount(u config.User, firm, sponsor config.Member) *Account {
 	limits := u.Limits.OrDefaults()
 	return &Account{
 		ID: engine.UserID(u.Name), Role: cmp.Or(u.Role, config.Trader), Config: u,
 		User: engine.User{
-			Firm: engine.Firm(u.Firm), Clearer: clearer, AgencyOnly: u.Floor == config.FloorBroker,
+			Firm: engine.Firm(u.Firm), Clearer: engine.Firm(cmp.Or(firm.Sponsor, u.Firm)), AgencyOnly: u.Floor == config.FloorBroker,
 			Defaults: engine.Defaults(u.Defaults),
+			Gross:    engine.GrossLimits{User: notional(limits.Gross), Firm: notional(firm.Limits.Gross), Sponsor: notional(sponsor.Limits.Gross)},
 			Limits: engine.Limits{
-				Shares: limits.Shares, Value: market.Notional(limits.Dollars) * market.Notional(market.Dollar),
+				Shares: limits.Shares, Value: notional(limits.Dollars),
 				OpenOrders: limits.OpenOrders, Collar: limits.CollarBasisPoints,
 			},
 		},

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"slices"
 
 	"nybx/facility"
@@ -69,6 +70,7 @@ func (c *Core) tell(r *Record, report *Report) {
 func (c *Core) send(r *Record, report *Report) {
 	r.Updated = c.Now()
 	c.touchOrder(r)
+	c.recount(r, report)
 	report.Order = r.Order
 	c.report(report)
 }
@@ -105,10 +107,12 @@ func (c *Core) applyAnswer(e *facility.Event, req *request) {
 		c.accept(r)
 		r.Entered, report.Kind, report.Origin = e.Entered, OrderAccepted, r.Origin
 		report.Firm, report.Clearer = r.Firm, r.Clearer
+		r.Reference, report.Warning = req.reference, req.warning
 		c.tell(r, report)
 	case facility.Replaced:
 		r.Terms, r.Entered = req.terms, e.Entered
 		r.MTV = e.MTV
+		r.Reference, report.Warning = cmp.Or(req.reference, r.Reference), req.warning
 		c.tellReplaced(req, report)
 	case facility.Cancelled:
 		if traded := r.Filled + r.Busted; req.mayEnd && traded > 0 {
@@ -125,6 +129,7 @@ func (c *Core) applyAnswer(e *facility.Event, req *request) {
 	case facility.ReplacePending, facility.CancelPending:
 		c.useRequestID(req)
 		req.waited, r.Pending, report.Kind = true, &req.Pending, answers[e.Kind]
+		r.Reference, report.Warning = max(r.Reference, req.reference), req.warning
 		c.tell(r, report)
 	default:
 		report.Kind, report.Refusal = answers[e.Kind], asRefusal(e.Err)

@@ -76,7 +76,9 @@ func (c *Core) Ready() *Batch {
 func (c *Core) Committed(now market.Time, b *Batch) {
 	c.backlog -= len(b.Events) + len(b.Notes)
 	for _, s := range b.Symbols {
-		c.symbols[s.Symbol].storedSales = s.Sales
+		if s.Symbol != allSymbols {
+			c.symbols[s.Symbol].storedSales = s.Sales
+		}
 	}
 	c.excuseLate(now, b)
 	c.evict(b)
@@ -118,13 +120,14 @@ func (c *Core) seal() {
 	b.Orders = make([]Record, len(b.orders))
 	for i, r := range b.orders {
 		b.Orders[i] = *r
+		b.Orders[i].counted = 0
 	}
 	for _, u := range b.users {
 		b.Users = append(b.Users, u.UserState)
 	}
 	for _, s := range b.symbols {
 		pegs := s.Pegs
-		if !s.frozen {
+		if !s.frozen && s != c.all {
 			pegs = s.facility.PegHistory()
 		}
 		if s.changed || !slices.Equal(pegs, s.Pegs) {

@@ -18,7 +18,7 @@ import (
 type Config struct {
 	// Symbols are the NYSE-listed symbols that trade here.
 	Symbols []market.Symbol
-	// Sizes holds the lot and block size of each symbol that does not have the usual ones. It is read when a symbol is listed.
+	// Sizes holds the lot and block size of each symbol that does not have the usual ones. It is read when a symbol is listed, and as a day starts.
 	Sizes map[market.Symbol]facility.Sizes
 	// Calendar gives the hours. Nil means market.NYSEHours.
 	Calendar market.Calendar
@@ -42,6 +42,7 @@ type Config struct {
 type Core struct {
 	config   Config
 	counters Counters
+	dayStart market.Time
 	dayEnd   market.Time
 	hours    Hours
 	// due is no later than the first time at which a symbol has something to do.
@@ -58,6 +59,11 @@ type Core struct {
 	suspending []Action
 	lastRef    facility.OrderID
 	ids        idCache
+
+	// all stores the halt of every symbol. It has no Facility.
+	all *symbol
+	// firms holds what counts toward each firm's gross limit.
+	firms map[Firm]*Gross
 
 	// holds are those that concern every symbol.
 	holds             facility.Hold
@@ -192,9 +198,11 @@ func (c *Core) rollOver(now market.Time) {
 	c.beginDay()
 	c.ids.newDay()
 	c.dropOldSettled()
+	c.countGross()
 	// A day's stream must stand alone, so it starts with the states and with any leg still out.
 	for _, s := range c.listed {
 		s.state = ""
+		c.resize(s)
 		c.announce(s)
 	}
 	for _, f := range c.flights {
@@ -238,7 +246,7 @@ func (c *Core) hold(s *symbol, hold facility.Hold, on bool) {
 		switch {
 		case on:
 			return f.Hold(c.Now(), hold)
-		case s.Halted: // A resume that breaks an invariant must not lift the halt that this causes.
+		case c.stopped(s): // A resume that breaks an invariant must not lift the halt that this causes.
 			return f.Release(c.Now(), hold&^facility.Halt)
 		}
 		return f.Release(c.Now(), hold)

@@ -82,6 +82,8 @@ type Report struct {
 	Refusal *Refusal `json:"refusal,omitempty"`
 	// Reason says why an order was cancelled without its owner asking, or a trade busted.
 	Reason string `json:"reason,omitempty"`
+	// Warning is set in the answer to an entry or a replace, if a gross limit is near.
+	Warning string `json:"warning,omitempty"`
 	// Cause is set in a cancel that an order's terms brought about.
 	Cause Cause `json:"cause,omitempty"`
 }

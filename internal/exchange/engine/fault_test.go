@@ -50,11 +50,11 @@ func TestABrokenInvariantHaltsOnlyItsSymbol(t *testing.T) {
 	d.expect("cancelled B2 1,000", "accepted S1")
 
 	// A resume with the cause still there halts the symbol again, and a restart keeps it halted.
-	d.check(d.Resume(d.now, "operator", xyz))
+	d.check(d.Resume(d.now, "operator", xyz, ""))
 	d.expect("resume", "open", "halt", "halted")
 	d.restart()
 	d.expect("halted")
-	d.check(d.Resume(d.now, "operator", xyz))
+	d.check(d.Resume(d.now, "operator", xyz, ""))
 	d.expect("resume", "open", "round", "print N.X 20.025", "fill B1 1,000", "fill S1 1,000")
 }
 
@@ -87,7 +87,7 @@ func TestASymbolThatBreaksWhileHaltedIsFrozen(t *testing.T) {
 	d.expect("halt", "halted")
 	_, err := d.cancel("", "B1")
 	wantRefusal(t, err, engine.Closed, "")
-	wantRefusal(t, d.Resume(d.now, "operator", xyz), engine.Closed, "")
+	wantRefusal(t, d.Resume(d.now, "operator", xyz, ""), engine.Closed, "")
 	d.commit()
 
 	broken = false

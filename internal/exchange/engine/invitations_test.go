@@ -185,7 +185,7 @@ func TestAFirmUpScoresNothingOnlyIfItsOwnerCancelsIt(t *testing.T) {
 	for i, cancel := range []func(){
 		func() { must(d.cancel("X", "FC1")) },
 		func() { d.CancelAll(d.now, "trader1", "", nil) },
-		func() { must(d.Block(d.now, "operator", "trader1")) },
+		func() { must(d.Block(d.now, "operator", "trader1", "")) },
 	} {
 		d.enter("trader2", engine.ClientID(fmt.Sprint("waits", i)), conditional(sell(10_000, "20.01")))
 		must(d.firmUp(d.invite(), 8000))

@@ -29,7 +29,7 @@ func (c *Core) Reconfigure(now market.Time, symbols []market.Symbol) {
 			c.List(name)
 		} else if s.unlisted {
 			s.unlisted = false
-			c.hold(s, facility.Halt, s.Halted || s.Delisted)
+			c.hold(s, facility.Halt, c.stopped(s))
 		}
 	}
 }
@@ -45,11 +45,7 @@ func (c *Core) List(name market.Symbol) {
 	}
 	s.facility, s.sizes, s.storedSales = facility.New(c.facilityConfig(name)), c.config.Sizes[name], s.Sales
 	c.symbols[name], c.listed = s, append(c.listed, s)
-	holds := c.holds
-	if s.Halted || s.Delisted {
-		holds |= facility.Halt
-	}
-	c.hold(s, holds, true)
+	c.holdNew(s)
 	if s.book.Seq != 0 || len(s.away) > 0 {
 		c.requote(s)
 	}

@@ -64,7 +64,7 @@ func TestOrdersThatTheConfigBarsAreCancelledBeforeAnyRound(t *testing.T) {
 
 func TestASymbolThatIsListedAgainKeepsItsHaltAndKnowsItsMarket(t *testing.T) {
 	d := newDesk(t, engine.Config{})
-	d.check(d.Halt(d.now, "operator", xyz))
+	d.check(d.Halt(d.now, "operator", xyz, ""))
 	d.commit()
 	d.config.Symbols = nil
 	d.restart()
@@ -79,7 +79,7 @@ func TestASymbolThatIsListedAgainKeepsItsHaltAndKnowsItsMarket(t *testing.T) {
 	if m, _ := d.Market(xyz); m.State != engine.Halted || len(d.legs) > 0 || d.Counters().LastPrint != 0 {
 		t.Fatalf("the symbol is %s, with legs %v and %d prints", m.State, d.legs, d.Counters().LastPrint)
 	}
-	d.check(d.Resume(d.now, "operator", xyz))
+	d.check(d.Resume(d.now, "operator", xyz, ""))
 	if d.commit(); len(d.legs) != 2 || !slices.ContainsFunc(d.legs, func(l market.Leg) bool { return l.Venue == "ARCA" }) {
 		t.Errorf("the legs are %v, want one for ARCA's better offer and one for the Display Book", d.legs)
 	}

@@ -101,10 +101,11 @@ func (c *Core) takeLoss(now market.Time, e *Evidence) {
 	next := Cursor(loss.Number) * LossStep
 	loss.Items = mergeItems(loss.Items, slices.Concat(c.restoreHalts(e), c.restoreBlocks(e), c.lostNumbers(e, next), lostRecords(e)))
 	c.counters.LastPrint = next
+	c.restoreFills(e)
 	c.setLoss(loss)
 	// A Facility that is called may expire orders, whose reports need the new numbers.
 	for _, s := range c.listed {
-		if s.Halted || s.Delisted {
+		if c.stopped(s) {
 			c.hold(s, facility.Halt, true)
 		}
 	}
@@ -119,6 +120,9 @@ func (c *Core) setLoss(loss Loss) {
 // restoreHalts puts back the halts and delistings that were lost. It lifts none: that is the operator's to do.
 func (c *Core) restoreHalts(e *Evidence) (items []LossItem) {
 	for _, was := range e.Symbols {
+		if was.Symbol == allSymbols {
+			items = append(items, c.restoreHaltOfAll(was)...)
+		}
 		s := c.symbols[was.Symbol]
 		if s == nil || was.Halted == s.Halted && was.Delisted == s.Delisted {
 			continue

@@ -12,31 +12,33 @@ import (
 // maxDetail is the most bytes of an operator's own words that are kept.
 const maxDetail = 256
 
+func clipDetail(text string) string { return fmt.Sprintf("%.*s", maxDetail, text) }
+
 const byOperator = "cancelled by an operator"
 
 // Audit puts on record something that an operator did or looked at. The inputs in this file do so themselves.
 func (c *Core) Audit(now market.Time, a Action) {
 	c.Advance(now)
-	a.Target, a.Detail = fmt.Sprintf("%.*s", maxDetail, a.Target), fmt.Sprintf("%.*s", maxDetail, a.Detail)
+	a.Target, a.Detail = clipDetail(a.Target), clipDetail(a.Detail)
 	c.emit("", Event{Action: &a})
 }
 
-// Halt stops trading in a symbol until Resume. Its orders stay.
-func (c *Core) Halt(now market.Time, operator UserID, name market.Symbol) error {
-	return c.control(now, operator, "halt", name, func(s *SymbolState) { s.Halted = true })
+// Halt stops trading in a symbol until Resume. Its orders stay. The reason is public, unlike any other of an operator's.
+func (c *Core) Halt(now market.Time, operator UserID, name market.Symbol, reason string) error {
+	return c.control(now, operator, "halt", name, reason, func(s *SymbolState) { s.Halted, s.HaltReason = true, clipDetail(reason) })
 }
 
 // Delist cancels a symbol's orders and refuses new ones, until Resume.
-func (c *Core) Delist(now market.Time, operator UserID, name market.Symbol) error {
-	return c.control(now, operator, "delist", name, func(s *SymbolState) { s.Delisted = true })
+func (c *Core) Delist(now market.Time, operator UserID, name market.Symbol, reason string) error {
+	return c.control(now, operator, "delist", name, reason, func(s *SymbolState) { s.Delisted = true })
 }
 
-// Resume lifts an operator's halt or delisting. A halt on the Exchange is not the operator's to lift.
-func (c *Core) Resume(now market.Time, operator UserID, name market.Symbol) error {
-	return c.control(now, operator, "resume", name, func(s *SymbolState) { s.Halted, s.Delisted = false, false })
+// Resume lifts an operator's halt or delisting. It lifts neither HaltAll nor a halt on the Exchange.
+func (c *Core) Resume(now market.Time, operator UserID, name market.Symbol, reason string) error {
+	return c.control(now, operator, "resume", name, reason, func(s *SymbolState) { s.Halted, s.Delisted, s.HaltReason = false, false, "" })
 }
 
-func (c *Core) control(now market.Time, operator UserID, verb string, name market.Symbol, change func(*SymbolState)) error {
+func (c *Core) control(now market.Time, operator UserID, verb string, name market.Symbol, reason string, change func(*SymbolState)) error {
 	s := c.symbols[name]
 	if s == nil || s.unlisted {
 		return refuseTerm(UnknownSymbol, "symbol", fmt.Sprintf("%q does not trade here", clip(name)))
@@ -44,14 +46,14 @@ func (c *Core) control(now market.Time, operator UserID, verb string, name marke
 	if s.frozen {
 		return refuse(Closed, fmt.Sprintf("%s needs a restart of the node after a broken invariant: %s", name, s.fault))
 	}
-	c.Audit(now, Action{Operator: operator, Verb: verb, Target: string(name)})
+	c.Audit(now, Action{Operator: operator, Verb: verb, Target: string(name), Detail: reason})
 	change(&s.SymbolState)
 	if !s.Halted {
 		s.fault = ""
 	}
 	s.changed = true
 	c.touchSymbol(s)
-	c.hold(s, facility.Halt, s.Halted || s.Delisted)
+	c.hold(s, facility.Halt, c.stopped(s))
 	if s.Delisted {
 		c.cancelAll(c.ordersIn(s), Pending{Reason: "the symbol is delisted"})
 	}
@@ -59,25 +61,25 @@ func (c *Core) control(now market.Time, operator UserID, verb string, name marke
 }
 
 // Block cancels all of a user's orders and refuses new ones, until Unblock. It returns how many it cancelled.
-func (c *Core) Block(now market.Time, operator, id UserID) (int, error) {
-	if err := c.setBlocked(now, operator, "block", id, true); err != nil {
+func (c *Core) Block(now market.Time, operator, id UserID, reason string) (int, error) {
+	if err := c.setBlocked(now, operator, "block", id, reason, true); err != nil {
 		return 0, err
 	}
 	return c.cancelAll(c.ordersOf(id), Pending{Reason: byOperator}), nil
 }
 
 // Unblock lets a user enter orders again.
-func (c *Core) Unblock(now market.Time, operator, id UserID) error {
-	return c.setBlocked(now, operator, "unblock", id, false)
+func (c *Core) Unblock(now market.Time, operator, id UserID, reason string) error {
+	return c.setBlocked(now, operator, "unblock", id, reason, false)
 }
 
-func (c *Core) setBlocked(now market.Time, operator UserID, verb string, id UserID, blocked bool) error {
+func (c *Core) setBlocked(now market.Time, operator UserID, verb string, id UserID, reason string, blocked bool) error {
 	if c.config.Users != nil && c.users[id] == nil {
 		if _, known := c.config.Users(id); !known {
 			return refuseTerm(NotFound, "user", fmt.Sprintf("no user %q trades here", clip(id)))
 		}
 	}
-	c.Audit(now, Action{Operator: operator, Verb: verb, Target: string(id)})
+	c.Audit(now, Action{Operator: operator, Verb: verb, Target: string(id), Detail: reason})
 	u := c.user(id)
 	u.Blocked = blocked
 	c.touchUser(u)

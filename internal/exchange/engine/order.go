@@ -129,6 +129,8 @@ type Record struct {
 	// Firm and Clearer are the owner's, as they were at entry.
 	Firm    Firm `json:"firm,omitempty"`
 	Clearer Firm `json:"clearer,omitempty"`
+	// Reference is the market price when a sale was entered or last replaced. See openValue.
+	Reference market.Price `json:"reference,omitzero"`
 	// Sweep holds the order's legs while they are out, as the Facility last gave them.
 	// Pending is the request that waits for them.
 	Sweep   *facility.Sweep `json:"sweep,omitempty"`
@@ -140,6 +142,8 @@ type Record struct {
 
 	// excused marks an invitation that its owner may not have been able to answer, through no fault of their own.
 	excused bool
+	// counted is the order's part in the open totals of gross limits.
+	counted market.Notional
 	// batch is the last batch that changed the record.
 	batch uint64
 }

@@ -63,6 +63,8 @@ type Answer struct {
 	Order Order
 	// Repeat is set if the request was a retry of one already carried out.
 	Repeat bool
+	// Warning is as in the request's report.
+	Warning string
 }
 
 // request is an entry, replace or cancel on its way through a Facility.
@@ -74,6 +76,10 @@ type request struct {
 	invited facility.OrderID
 	// imposed marks a cancel that the order's owner had no part in.
 	imposed bool
+	// reference and warning are left by checkGross. A trial is checked, and not carried out.
+	reference market.Price
+	warning   string
+	trial     bool
 	// waited is set once the request is pending. Until then, a refusal is left here for its caller to report.
 	waited  bool
 	refusal error
@@ -98,6 +104,7 @@ func (c *Core) enter(e Entry, asked facility.Terms, invited *Record) (Answer, er
 	if err == nil {
 		err = c.admit(e, r, earlier)
 	}
+	var warning string
 	if err == nil {
 		s := c.symbols[e.Symbol]
 		c.lastRef++
@@ -107,7 +114,10 @@ func (c *Core) enter(e Entry, asked facility.Terms, invited *Record) (Answer, er
 			action, req.invited = facility.FirmUpOrder, invited.Ref
 			r.Answers, r.Offered, r.Meeting = invited.ClientID, invited.Shares, invited.Meeting
 		}
-		err = c.ask(s, action, req)
+		if err = c.checkGross(s, req); err == nil {
+			err = c.ask(s, action, req)
+		}
+		warning = req.warning
 	}
 	if refusal := asRefusal(err); refusal != nil {
 		r.Status, r.ClientID, r.Symbol, r.Account, r.Capacity = Rejected, clip(r.ClientID), clip(r.Symbol), clip(r.Account), clip(r.Capacity)
@@ -117,15 +127,18 @@ func (c *Core) enter(e Entry, asked facility.Terms, invited *Record) (Answer, er
 		c.report(&Report{Kind: OrderRejected, Order: r.Order, Origin: e.Origin, Refusal: refusal})
 		err = refusal
 	}
-	return Answer{Order: r.Order}, err
+	return Answer{Order: r.Order, Warning: warning}, err
 }
 
-// Vet returns what Enter would refuse an order for, the hours aside. It changes and reports nothing.
+// Vet returns what Enter would refuse an order for, the hours and firms' gross limits aside. It changes and reports nothing.
 func (c *Core) Vet(e Entry) error {
 	e = c.withDefaults(e)
 	earlier, err := c.findRequest(e.Request)
 	if err == nil {
 		err = c.admit(e, &Record{}, earlier)
+	}
+	if err == nil {
+		err = c.checkGross(c.symbols[e.Symbol], &request{order: &Record{Order: Order{User: e.User}}, terms: e.Terms, trial: true})
 	}
 	if refusal := asRefusal(err); refusal != nil {
 		return refusal
@@ -249,6 +262,9 @@ func (c *Core) Replace(now market.Time, p Replacement) (Answer, error) {
 		if _, err := c.vet(p.User, s, &r.terms); err != nil {
 			return err
 		}
+		if err := c.checkGross(s, r); err != nil {
+			return err
+		}
 		return c.ask(s, facility.ReplaceOrder, r)
 	})
 }
@@ -271,6 +287,7 @@ func (c *Core) amend(now market.Time, req Request, target ClientID, rejection Re
 	if err != nil {
 		return Answer{}, err
 	}
+	var warning string
 	earlier, err := c.findRequest(req)
 	switch {
 	case err != nil:
@@ -286,7 +303,9 @@ func (c *Core) amend(now market.Time, req Request, target ClientID, rejection Re
 	case !r.Status.Open():
 		err = tooLate(r)
 	default:
-		err = do(c.symbols[r.Symbol], &request{Pending: Pending{Request: req.ClientID, Origin: req.Origin, Echo: req.Echo}, order: r})
+		asked := &request{Pending: Pending{Request: req.ClientID, Origin: req.Origin, Echo: req.Echo}, order: r}
+		err = do(c.symbols[r.Symbol], asked)
+		warning = asked.warning
 	}
 
 	order := Order{User: req.User, ClientID: clip(target), Status: Rejected}
@@ -297,7 +316,7 @@ func (c *Core) amend(now market.Time, req Request, target ClientID, rejection Re
 		c.report(&Report{Kind: rejection, Order: order, Request: clip(req.ClientID), Origin: req.Origin, Echo: req.Echo, Refusal: refusal})
 		err = refusal
 	}
-	return Answer{Order: order}, err
+	return Answer{Order: order, Warning: warning}, err
 }
 
 // CancelAll cancels those of a user's open orders that pass a test, which may be nil, and returns how many.

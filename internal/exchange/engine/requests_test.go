@@ -220,7 +220,7 @@ func TestABlockOutlivesARestart(t *testing.T) {
 		d.enter("trader1", engine.ClientID(fmt.Sprint(i)), buy(100, "20.01"))
 	}
 	d.commit()
-	if cancelled := must(d.Block(d.now, "operator", "trader1")); cancelled != orders {
+	if cancelled := must(d.Block(d.now, "operator", "trader1", "")); cancelled != orders {
 		t.Errorf("the block cancels %d orders", cancelled)
 	}
 	d.store(d.Ready())
@@ -233,21 +233,21 @@ func TestABlockOutlivesARestart(t *testing.T) {
 	if open := d.OpenOrders("trader1"); len(open) != 0 {
 		t.Errorf("%d orders are still open", len(open))
 	}
-	d.check(d.Unblock(d.now, "operator", "trader1"))
+	d.check(d.Unblock(d.now, "operator", "trader1", ""))
 	d.enter("trader1", "B1", buy(100, "20.01"))
 }
 
 func TestHaltKeepsOrdersAndDelistingCancelsThem(t *testing.T) {
 	d := newDesk(t, engine.Config{})
-	d.check(d.Halt(d.now, "operator", xyz))
+	d.check(d.Halt(d.now, "operator", xyz, ""))
 	d.enter("trader1", "B1", buy(200, "20.03"))
 	d.enter("trader2", "S1", sell(100, "20.02"))
 	d.expect("halt", "halted", "accepted B1", "accepted S1")
 	d.restart()
 	d.expect("halted")
-	d.check(d.Resume(d.now, "operator", xyz))
+	d.check(d.Resume(d.now, "operator", xyz, ""))
 	d.expect("resume", "open", "round", "print N.X 20.025", "fill B1 100", "fill S1 100")
-	d.check(d.Delist(d.now, "operator", xyz))
+	d.check(d.Delist(d.now, "operator", xyz, ""))
 	_, err := d.Enter(d.now, entry("trader1", "B2", buy(100, "20.01")))
 	wantRefusal(t, err, engine.UnknownSymbol, "symbol")
 	d.expect("delist", "delisted", "cancelled B1 100", "rejected B2 unknown_symbol")

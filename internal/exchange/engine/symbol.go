@@ -18,6 +18,8 @@ type SymbolState struct {
 	// Halted and Delisted are an operator's doing.
 	Halted   bool `json:"halted,omitzero"`
 	Delisted bool `json:"delisted,omitzero"`
+	// HaltReason is public.
+	HaltReason string `json:"halt_reason,omitempty"`
 	// Sales is the last few prints that stand, oldest first, so that a bust can uncover the one before.
 	Sales []TapeEntry     `json:"sales,omitempty"`
 	Pegs  json.RawMessage `json:"pegs,omitempty"`
@@ -81,6 +83,9 @@ func (c *Core) restoreSymbols(stored Stored) error {
 	for _, s := range stored.Symbols {
 		saved[s.Symbol] = s
 	}
+	c.all = &symbol{SymbolState: saved[allSymbols]}
+	c.all.Symbol = allSymbols
+	delete(saved, allSymbols)
 	states := map[market.Symbol]*facility.State{}
 	names := slices.Clone(c.config.Symbols)
 	stateOf := func(name market.Symbol) *facility.State {
@@ -98,6 +103,7 @@ func (c *Core) restoreSymbols(stored Stored) error {
 		}
 		c.restoreOrder(r, stateOf(r.Symbol))
 	}
+	c.countGross()
 	for _, s := range stored.Symbols {
 		if len(s.Settled) > 0 && states[s.Symbol] == nil {
 			names = append(names, s.Symbol)
@@ -114,7 +120,7 @@ func (c *Core) restoreSymbols(stored Stored) error {
 		state.Symbol = name
 		s := c.add(state, f)
 		s.unlisted = i >= len(c.config.Symbols)
-		if s.Halted || s.Delisted || s.unlisted {
+		if c.stopped(s) {
 			c.apply(s, f.Hold(c.Now(), facility.Halt))
 		}
 	}
@@ -203,7 +209,7 @@ func (c *Core) stateOf(s *symbol) State {
 	switch {
 	case s.Delisted || s.unlisted:
 		return Delisted
-	case s.Halted || s.frozen || s.book.Status == dbk.Halted:
+	case s.Halted || c.all.Halted || s.frozen || s.book.Status == dbk.Halted:
 		return Halted
 	case c.loss.Held:
 		return Held

@@ -21,6 +21,7 @@ type User struct {
 	// AgencyOnly is for a member on the trading floor.
 	AgencyOnly bool
 	Limits     Limits
+	Gross      GrossLimits
 	Defaults   Defaults
 }
 
@@ -73,11 +74,14 @@ type UserState struct {
 	Blocked bool   `json:"blocked,omitzero"`
 	// Score is replaced, never changed, since a sealed batch may share it.
 	Score *Score `json:"score,omitempty"`
+	// Fills are those of the last day on which the user had any.
+	Fills *DayFills `json:"fills,omitempty"`
 }
 
 type user struct {
 	UserState
 	open  map[facility.OrderID]*Record
+	gross Gross
 	batch uint64
 }
 

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"nybx/dbk"
+	"nybx/facility"
 	"nybx/market"
 )
 
@@ -16,6 +17,12 @@ type Market struct {
 	State    State        `json:"state"`
 	NBBO     market.NBBO  `json:"nbbo"`
 	Midpoint market.Price `json:"midpoint,omitzero"`
+	// Halts are those that stand. The symbol trades once all are lifted.
+	Halts []Halt `json:"halts,omitempty"`
+	// Lot is the shares in a round lot, which is the least order. Block is the least conditional order.
+	Lot   market.Shares `json:"lot,omitzero"`
+	Block market.Shares `json:"block,omitzero"`
+	market.Restrictions
 	// Quote, Bids and Offers are what the Display Book displays.
 	Quote  market.Quote   `json:"display_book"`
 	Bids   []market.Level `json:"bids"`
@@ -63,7 +70,8 @@ func (c *Core) Market(name market.Symbol) (Market, bool) {
 		Symbol: name, State: s.state, NBBO: s.nbbo(), Quote: book.Quote, BookLastSale: book.LastSale,
 		Bids: displayed(book.Bids, book.Quote.Bid, s.sizes.Lot), Offers: displayed(book.Offers, book.Quote.Offer, s.sizes.Lot),
 		SlowBid: slow(book.Bids, market.Buy), SlowOffer: slow(book.Offers, market.Sell),
-		Away: append([]market.VenueQuote{}, s.away...),
+		Away: append([]market.VenueQuote{}, s.away...), Halts: c.haltsOf(s),
+		Lot: s.sizes.Lot.Shares(), Block: cmp.Or(s.sizes.Block, facility.DefaultBlock), Restrictions: s.Restrictions,
 	}
 	m.Midpoint = m.NBBO.Midpoint()
 	slices.SortFunc(m.Away, func(a, b market.VenueQuote) int { return cmp.Compare(a.Venue, b.Venue) })

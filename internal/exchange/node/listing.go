@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"nybx/config"
+	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/exchange/store"
 	"nybx/internal/sets"
@@ -28,13 +29,14 @@ const (
 // listing is where a config has its symbols trade.
 type listing struct {
 	symbols    []market.Symbol
+	sizes      map[market.Symbol]facility.Sizes
 	partitions []string
 	// homes gives the partition of each symbol that trades in another.
 	homes map[market.Symbol]string
 }
 
 func listingOf(c *config.Config, partition string) *listing {
-	l := &listing{homes: map[market.Symbol]string{}}
+	l := &listing{homes: map[market.Symbol]string{}, sizes: c.SizesBySymbol()}
 	for _, p := range c.AllPartitions() {
 		if l.partitions = append(l.partitions, p.Name); p.Name == partition {
 			l.symbols = p.Symbols
@@ -197,6 +199,7 @@ func (n *Node) Reload(ctx context.Context, c *config.Config, apply func(*engine.
 	return epoch.Engine.Do(ctx, func(core *engine.Core, now market.Time) error {
 		n.listing.Store(next)
 		apply(core, now)
+		core.SetSizes(next.sizes)
 		core.Reconfigure(now, next.served(conflicts))
 		return nil
 	})

@@ -199,7 +199,7 @@ func (n *Node) lead(ctx context.Context, lease *store.Epoch) error {
 
 func (n *Node) engineOptions(lease *store.Epoch, symbols []market.Symbol) engine.Options {
 	c := engine.Config{
-		Symbols: symbols, Calendar: n.options.Config.Hours.Calendar(), Users: n.options.Users,
+		Symbols: symbols, Sizes: n.listing.Load().sizes, Calendar: n.options.Config.Hours.Calendar(), Users: n.options.Users,
 		LegPrefix: n.plugins.newLegPrefix(), Custody: n.plugins.custody,
 	}
 	if n.partition.Name != config.MainPartition {

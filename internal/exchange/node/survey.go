@@ -168,6 +168,25 @@ func (n *Node) Locate(symbol market.Symbol) error {
 	return &ElsewhereError{Symbol: symbol, Partition: home, Leader: n.survey.leaders[home]}
 }
 
+// OtherPartition is a partition and its leader's URL, which is empty while none is known.
+type OtherPartition struct{ Name, URL string }
+
+// OtherPartitions returns those of the config that this node does not serve.
+func (n *Node) OtherPartitions() (others []OtherPartition) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for _, name := range n.listing.Load().partitions {
+		other := OtherPartition{Name: name}
+		if leader := n.survey.leaders[name]; leader != nil {
+			other.URL = leader.HTTP
+		}
+		if name != n.partition.Name {
+			others = append(others, other)
+		}
+	}
+	return others
+}
+
 // Status is a node's state, for operators. Nothing in it depends on orders.
 type Status struct {
 	Name, Partition string

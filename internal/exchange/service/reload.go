@@ -42,7 +42,7 @@ type reading struct {
 
 func newReading(c *config.Config) *reading {
 	// A Secret has no field that JSON can see.
-	text, _ := json.Marshal([]any{c.Members, c.Users, c.AllPartitions(), c.FIX.CancelOnDisconnect})
+	text, _ := json.Marshal([]any{c.Members, c.Users, c.AllPartitions(), c.Sizes, c.FIX.CancelOnDisconnect})
 	return &reading{config: c, Digest: fmt.Sprintf("%x", sha256.Sum256(text)), read: market.TimeOf(time.Now())}
 }
 
@@ -123,6 +123,7 @@ func (s *service) replaceConfig(ctx context.Context, n *node.Node, operator engi
 	changes := wire.Reload{
 		UsersAdded: listOf(roster.Added), UsersRemoved: listOf(roster.Removed), UsersChanged: listOf(roster.Changed),
 		SymbolsAdded: listOf(sets.Without(partition.Symbols, before.Symbols)), SymbolsRemoved: listOf(sets.Without(before.Symbols, partition.Symbols)),
+		SizesChanged: resized(s.reading.Load().config, next.config, sets.Within(partition.Symbols, before.Symbols)),
 		NeedsRestart: listOf(needsRestart(s.Config, next.config)),
 	}
 	err = n.Reload(ctx, next.config, func(core *engine.Core, now market.Time) {
@@ -153,11 +154,22 @@ func (s *service) prepare(partition string) (*reading, *accounts.Roster, error) 
 		return nil, nil, fmt.Errorf("this node serves partition %[1]s, and the file does not give it that one. To close it, "+
 			"keep {name: %[1]s, symbols: []} under partitions and reload; to serve another, restart the node", partition)
 	}
-	roster, err := s.accounts.Prepare(c.Members, c.Users)
+	roster, err := s.accounts.Prepare(accountsOf(c))
 	if err = errors.Join(err, checkResources(c)); err != nil {
 		return nil, nil, err
 	}
 	return newReading(c), roster, nil
+}
+
+// resized returns those of the symbols whose lot or block size differs between two configs.
+func resized(before, next *config.Config, symbols []market.Symbol) (changed []market.Symbol) {
+	was, is := before.SizesBySymbol(), next.SizesBySymbol()
+	for _, symbol := range symbols {
+		if was[symbol] != is[symbol] {
+			changed = append(changed, symbol)
+		}
+	}
+	return changed
 }
 
 // listOf never returns nil, so that JSON has a list.

@@ -10,7 +10,7 @@ import (
 )
 
 // reloadable are the keys that a reload puts in force. It refuses to change node.partition.
-var reloadable = []string{"members", "users", "symbols", "partitions", "fix.cancel_on_disconnect", "node.partition"}
+var reloadable = []string{"members", "users", "symbols", "partitions", "sizes", "fix.cancel_on_disconnect", "node.partition"}
 
 // needsRestart returns the keys in which a file differs from the one that the node started with, and that a reload leaves alone.
 func needsRestart(running, next *config.Config) []string {

@@ -15,7 +15,7 @@ func (s *service) openAccounts() (*accounts.Accounts, error) {
 	if s.Sandbox != nil {
 		return accounts.NewLenient(s.Config.Members, s.Config.Users, s.Sandbox.Password)
 	}
-	return accounts.New(s.Config.Members, s.Config.Users)
+	return accounts.New(accountsOf(s.Config))
 }
 
 func (s *service) script() node.Script {

@@ -87,6 +87,7 @@ func Run(ctx context.Context, options Options) (err error) {
 		return err
 	}
 	defer s.market.Close()
+	s.market.FollowLots(s.lots)
 	if c.Market.Play == config.PlayNothing && c.Plugins.DisplayBook[0].Builtin && s.Sandbox == nil {
 		s.Logger.Warn("the built-in Display Book is played no market, so no symbol will open; set market.play")
 	}
@@ -174,6 +175,14 @@ func (s *service) engine() *engine.Engine {
 		return epoch.Engine
 	}
 	return nil
+}
+
+// lots returns nil unless the node leads.
+func (s *service) lots() (lots map[market.Symbol]market.Lot) {
+	if e := s.engine(); e != nil {
+		e.Peek(func(c *engine.Core) { lots = c.Lots() })
+	}
+	return lots
 }
 
 // settle waits briefly until the node trades or is plainly a standby, so that the first

@@ -247,8 +247,8 @@ func (d *desk) story() {
 	wantError(d.t, d.try("trader2", "odd", limit(market.Sell, 50, 2002)), "round lot")
 	d.enter("trader2", "gone", limit(market.Sell, 100, 2100))
 	d.cancel("trader2", "gone")
-	d.ok(d.Halt(d.now, "operator", "ABC"))
-	must(d.Block(d.now, "operator", "trader3"))
+	d.ok(d.Halt(d.now, "operator", "ABC", ""))
+	must(d.Block(d.now, "operator", "trader3", ""))
 	d.Note(engine.Note{Bucket: "fix:trader1", Field: "next-in", Value: []byte("42")}, engine.Note{Bucket: "fix:trader1", Field: "7", Value: []byte("8=FIX.4.4\x01\xff")})
 	d.commit()
 

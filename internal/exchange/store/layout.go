@@ -40,6 +40,9 @@ func (c *codec) record(r *engine.Record) {
 		unsigned(c, &r.Meeting)
 		signed(c, &r.Offered)
 	}
+	if c.since(2) {
+		signed(c, &r.Reference)
+	}
 }
 
 func (c *codec) order(o *engine.Order) {
@@ -134,6 +137,18 @@ func (c *codec) user(u *engine.UserState) {
 	if c.since(2) {
 		optional(c, &u.Score, (*codec).score)
 	}
+	if c.since(2) {
+		optional(c, &u.Fills, (*codec).dayFills)
+	}
+}
+
+func (c *codec) dayFills(d *engine.DayFills) {
+	signed(c, &d.Start)
+	list(c, &d.Firms, func(c *codec, f *engine.FirmFills) {
+		text(c, &f.Firm)
+		text(c, &f.Clearer)
+		signed(c, &f.Value)
+	})
 }
 
 func (c *codec) symbol(s *engine.SymbolState) {
@@ -154,6 +169,9 @@ func (c *codec) symbol(s *engine.SymbolState) {
 	if c.since(2) {
 		c.restrictions(&s.Restrictions)
 		c.restrictions(&s.Published)
+	}
+	if c.since(2) {
+		text(c, &s.HaltReason)
 	}
 }
 
@@ -229,6 +247,9 @@ func (c *codec) report(r *engine.Report, in *engine.Event) {
 	if c.since(2) {
 		text(c, &r.Cause)
 		text(c, &r.Echo)
+	}
+	if c.since(2) {
+		text(c, &r.Warning)
 	}
 }
 

@@ -91,8 +91,8 @@ func TestAStateDirectoryOutlastsRedisAndTheNode(t *testing.T) {
 	w, dir := newWorld(), t.TempDir()
 	d := w.desk(t, w.processAt(t, dir))
 	d.story()
-	equal(t, "halt", d.Halt(d.now, "operator", "XYZ"), nil)
-	must(d.Block(d.now, "operator", "trader2"))
+	equal(t, "halt", d.Halt(d.now, "operator", "XYZ", ""), nil)
+	must(d.Block(d.now, "operator", "trader2", ""))
 	d.commit()
 	printed := d.Counters().LastPrint
 

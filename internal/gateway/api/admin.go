@@ -77,7 +77,11 @@ func (c *call) status() wire.Status {
 		if problem, status.Held = epoch.Engine.Err(), epoch.Engine.Held(); problem == nil && status.Held {
 			problem = engine.ErrTradingHeld
 		}
-		epoch.Engine.Peek(func(core *engine.Core) { describeLegs(core, &status) })
+		epoch.Engine.Peek(func(core *engine.Core) {
+			describeLegs(core, &status)
+			status.AllHalted, status.AllHaltedReason = core.AllHalted()
+			status.GrossWarnings = c.grossWarnings(core)
+		})
 	}
 	if n.ClockErr != nil {
 		problem = n.ClockErr
@@ -131,21 +135,6 @@ func (c *call) swapPlugin() error {
 	return refuse(wire.SwapFailed, "the old plugin still runs: %s", err)
 }
 
-func (c *call) haltSymbol() error   { return c.control("halt", (*engine.Core).Halt) }
-func (c *call) delistSymbol() error { return c.control("delist", (*engine.Core).Delist) }
-func (c *call) resumeSymbol() error { return c.control("resume", (*engine.Core).Resume) }
-
-func (c *call) control(verb string, f func(*engine.Core, market.Time, engine.UserID, market.Symbol) error) error {
-	symbol, err := c.symbol(c.r.PathValue("symbol"))
-	if err != nil {
-		return err
-	}
-	if err := c.operate(verb, string(symbol), func(core *engine.Core, now market.Time) error { return f(core, now, c.account.ID, symbol) }); err != nil {
-		return err
-	}
-	return c.getQuote()
-}
-
 func (c *call) listUsers() error {
 	var answer wire.Users
 	err := c.do(func(core *engine.Core, _ market.Time) error {
@@ -156,19 +145,27 @@ func (c *call) listUsers() error {
 }
 
 func (c *call) blockUser() error {
+	reason, err := c.optionalReason()
+	if err != nil {
+		return err
+	}
 	var answer wire.Cancelled
 	user := c.r.PathValue("user")
-	err := c.operate("block", user, func(core *engine.Core, now market.Time) (err error) {
-		answer.Cancelled, err = core.Block(now, c.account.ID, engine.UserID(user))
+	err = c.operate("block", user, func(core *engine.Core, now market.Time) (err error) {
+		answer.Cancelled, err = core.Block(now, c.account.ID, engine.UserID(user), reason)
 		return err
 	})
 	return c.reply(answer, err)
 }
 
 func (c *call) unblockUser() error {
+	reason, err := c.optionalReason()
+	if err != nil {
+		return err
+	}
 	user := c.r.PathValue("user")
 	return c.doneUnless(c.operate("unblock", user, func(core *engine.Core, now market.Time) error {
-		return core.Unblock(now, c.account.ID, engine.UserID(user))
+		return core.Unblock(now, c.account.ID, engine.UserID(user), reason)
 	}))
 }
 

@@ -188,7 +188,12 @@ func (c *call) describeSession() wire.Session {
 	if c.session == nil {
 		return answer
 	}
-	c.epoch.Engine.Peek(func(core *engine.Core) { answer.Account = new(describeUser(core, c.account)) })
+	c.epoch.Engine.Peek(func(core *engine.Core) {
+		answer.Account = new(describeUser(core, c.account))
+		if limit := c.account.Gross.User; limit > 0 {
+			answer.Gross = new(wire.GrossUseOf(core.UserGross(c.account.ID), limit))
+		}
+	})
 	answer.Expires = c.sessions.expires(c.session)
 	if c.session.Web {
 		answer.CSRFToken, answer.IdleSeconds = csrfToken(c.secret), int(c.sessions.config.Idle.Seconds())

@@ -39,6 +39,9 @@ type call struct {
 	account *accounts.Account
 	session *session
 	secret  string
+
+	// warning is the one that came with the answer to the caller's entry or replace.
+	warning string
 }
 
 func (s *Server) newCall(w http.ResponseWriter, r *http.Request) *call {

@@ -50,7 +50,7 @@ func TestGeneratedFilesAreCurrent(t *testing.T) {
 		handler := runtime.FuncForPC(reflect.ValueOf(r.handle).Pointer()).Name()
 		source.Operations = append(source.Operations, apigen.Operation{
 			Method: r.method, Path: lineOf(r.path), ID: path.Ext(handler)[1:], Tag: r.tag(), Doc: r.doc, Public: r.access == anyone,
-			Query: strings.Fields(r.query), Body: reflect.TypeOf(r.body), Answer: reflect.TypeOf(r.answer),
+			Query: strings.Fields(r.query), Body: reflect.TypeOf(r.body), BodyOptional: r.bodyOptional, Answer: reflect.TypeOf(r.answer),
 		})
 	}
 	openAPI, typeScript, err := source.Generate()

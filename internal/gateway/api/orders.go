@@ -43,7 +43,7 @@ func (c *call) orderID() (engine.ClientID, error) {
 func (c *call) ask(f func(*engine.Core, market.Time) (engine.Answer, error)) (order engine.Queued, repeat bool, err error) {
 	err = c.do(func(core *engine.Core, now market.Time) error {
 		answer, err := f(core, now)
-		order.Order, repeat = answer.Order, answer.Repeat
+		order.Order, repeat, c.warning = answer.Order, answer.Repeat, answer.Warning
 		if err == nil && order.Status.Open() {
 			priced, _ := core.Order(order.User, order.ClientID) // An open order is always at hand.
 			order.WorkingPrice = priced.WorkingPrice
@@ -51,6 +51,13 @@ func (c *call) ask(f func(*engine.Core, market.Time) (engine.Answer, error)) (or
 		return err
 	})
 	return order, repeat, err
+}
+
+// warned returns the order that ask gave, with the request's warning.
+func (c *call) warned(order engine.Queued) wire.Order {
+	answer := wire.OrderOf(order)
+	answer.Warning = c.warning
+	return answer
 }
 
 func reused(id engine.ClientID) *wire.Error {
@@ -75,7 +82,7 @@ func (c *call) enterOrder() error {
 	case err != nil:
 		return err
 	case !repeat:
-		c.send(http.StatusCreated, wire.OrderOf(order))
+		c.send(http.StatusCreated, c.warned(order))
 		return nil
 	case order.Account != entry.Account || order.Capacity != cmp.Or(entry.Capacity, engine.Agency):
 		return reused(body.ClientID)
@@ -124,7 +131,7 @@ func (c *call) replaceOrder() error {
 			return reused(p.ClientID)
 		}
 	}
-	return c.reply(wire.OrderOf(order), err)
+	return c.reply(c.warned(order), err)
 }
 
 func (c *call) cancelOrder() (err error) {

@@ -31,6 +31,8 @@ type route struct {
 	long bool
 	// body and answer are zero values of the types that it reads and answers with, if those are JSON.
 	body, answer any
+	// bodyOptional marks a route that may be called with none.
+	bodyOptional bool
 	// doc starts with a summary of one sentence.
 	doc string
 }
@@ -92,19 +94,27 @@ var routes = []route{
 		doc: "Read the leader's config file again, and put its users, limits and symbols in force. If the file has a fault, nothing changes."},
 	{method: post, path: "/admin/plugins/{role}/swap", access: operators, handle: (*call).swapPlugin, body: wire.Swap{}, answer: wire.Status{},
 		doc: "Replace a plugin with one that the config names."},
-	{method: post, path: "/admin/symbols/{symbol}/halt", access: operators, handle: (*call).haltSymbol, answer: engine.Market{},
+	{method: post, path: "/admin/symbols/{symbol}/halt", access: operators, handle: (*call).haltSymbol, body: wire.Reason{}, bodyOptional: true, answer: engine.Market{},
 		doc: "Stop trading, and keep the orders."},
-	{method: post, path: "/admin/symbols/{symbol}/delist", access: operators, handle: (*call).delistSymbol, answer: engine.Market{},
+	{method: post, path: "/admin/symbols/{symbol}/delist", access: operators, handle: (*call).delistSymbol, body: wire.Reason{}, bodyOptional: true, answer: engine.Market{},
 		doc: "Cancel the orders, and refuse new ones."},
-	{method: post, path: "/admin/symbols/{symbol}/resume", access: operators, handle: (*call).resumeSymbol, answer: engine.Market{},
-		doc: "Lift an operator's halt or delisting."},
+	{method: post, path: "/admin/symbols/{symbol}/resume", access: operators, handle: (*call).resumeSymbol, body: wire.Reason{}, bodyOptional: true, answer: engine.Market{},
+		doc: "Lift an operator's halt or delisting of this symbol. A halt of every symbol stays."},
+	{method: post, path: "/admin/symbols/{symbol}/restrict", access: operators, handle: (*call).restrictSymbol, body: wire.Restriction{}, answer: engine.Market{},
+		doc: "Set the price bands or the short-sale test. Each stands until an operator or the Display Book changes it."},
+	{method: post, path: "/admin/halt", access: operators, handle: (*call).haltAll, body: wire.Reason{}, answer: wire.HaltOfAll{},
+		doc: "Halt every symbol of this partition, and any that is listed meanwhile. It needs a reason."},
+	{method: post, path: "/admin/resume", access: operators, handle: (*call).resumeAll, body: wire.Reason{}, answer: wire.HaltOfAll{},
+		doc: "Lift the halt of every symbol. It needs a reason. Each symbol's own halt or delisting stays."},
+	{method: get, path: "/admin/gross", access: operators, handle: (*call).listGrossLimits, answer: wire.GrossLimits{},
+		doc: "How much of each gross limit is in use. It is a look at orders. Poll `gross_warnings` in the status instead."},
 	{method: get, path: "/admin/symbols/{symbol}/orders", access: operators, handle: (*call).listRestingOrders, query: paging, long: true, answer: wire.Orders{},
 		doc: "Everyone's open orders in a symbol, by time stamp."},
 	{method: get, path: "/admin/users", access: operators, handle: (*call).listUsers, answer: wire.Users{},
 		doc: "Those who may trade."},
-	{method: post, path: "/admin/users/{user}/block", access: operators, handle: (*call).blockUser, answer: wire.Cancelled{},
+	{method: post, path: "/admin/users/{user}/block", access: operators, handle: (*call).blockUser, body: wire.Reason{}, bodyOptional: true, answer: wire.Cancelled{},
 		doc: "Cancel all of a user's orders, and refuse new ones."},
-	{method: post, path: "/admin/users/{user}/unblock", access: operators, handle: (*call).unblockUser,
+	{method: post, path: "/admin/users/{user}/unblock", access: operators, handle: (*call).unblockUser, body: wire.Reason{}, bodyOptional: true,
 		doc: "Let a user enter orders again."},
 	{method: get, path: "/admin/users/{user}/orders", access: operators, handle: (*call).listUsersOrders, query: "status symbol " + paging, long: true, answer: wire.Orders{},
 		doc: "A user's orders of today."},

@@ -139,8 +139,8 @@ func (c *Client) Swap(ctx context.Context, role, name string) (wire.Status, erro
 }
 
 // Control halts, resumes or delists a symbol, as verb says.
-func (c *Client) Control(ctx context.Context, verb, symbol string) (engine.Market, error) {
-	return call[engine.Market](ctx, c, request{method: http.MethodPost, path: admin("symbols", symbol, verb)})
+func (c *Client) Control(ctx context.Context, verb, symbol, reason string) (engine.Market, error) {
+	return call[engine.Market](ctx, c, request{method: http.MethodPost, path: admin("symbols", symbol, verb), body: wire.Reason{Reason: reason}})
 }
 
 // Users returns the traders.
@@ -150,13 +150,13 @@ func (c *Client) Users(ctx context.Context) ([]wire.User, error) {
 }
 
 // Block cancels a user's orders and refuses new ones.
-func (c *Client) Block(ctx context.Context, user string) (wire.Cancelled, error) {
-	return call[wire.Cancelled](ctx, c, request{method: http.MethodPost, path: admin("users", user, "block")})
+func (c *Client) Block(ctx context.Context, user, reason string) (wire.Cancelled, error) {
+	return call[wire.Cancelled](ctx, c, request{method: http.MethodPost, path: admin("users", user, "block"), body: wire.Reason{Reason: reason}})
 }
 
 // Unblock lifts a block.
-func (c *Client) Unblock(ctx context.Context, user string) (Done, error) {
-	_, err := call[struct{}](ctx, c, request{method: http.MethodPost, path: admin("users", user, "unblock")})
+func (c *Client) Unblock(ctx context.Context, user, reason string) (Done, error) {
+	_, err := call[struct{}](ctx, c, request{method: http.MethodPost, path: admin("users", user, "unblock"), body: wire.Reason{Reason: reason}})
 	return Done{user + " may enter orders again."}, err
 }
 

@@ -78,6 +78,9 @@ func PrintOrders(w io.Writer, orders []wire.Order) { orderTable(orders, false).w
 // PrintOrder prints an order and where it has filled.
 func PrintOrder(w io.Writer, o wire.Order) {
 	PrintOrders(w, []wire.Order{o})
+	if o.Warning != "" {
+		PrintDone(w, Done{"Warning: " + o.Warning})
+	}
 	if len(o.Venues) == 0 {
 		return
 	}
@@ -126,7 +129,13 @@ func PrintQuotes(w io.Writer, markets []engine.Market) {
 	for _, m := range markets {
 		t.add(string(m.Symbol), string(m.State), orBlank(m.NBBO.Bid), orBlank(m.NBBO.Offer), orBlank(m.Midpoint), lastSale(m.LastSale), orBlank(m.BookLastSale))
 	}
-	if t.write(w, "No symbols."); len(markets) == 1 {
+	t.write(w, "No symbols.")
+	for _, m := range markets {
+		if note := rulesNote(m); note != "" {
+			PrintDone(w, Done{string(m.Symbol) + ": " + note})
+		}
+	}
+	if len(markets) == 1 {
 		fmt.Fprintln(w)
 		depthTable(markets[0]).write(w, "No quotes.")
 	}

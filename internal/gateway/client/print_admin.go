@@ -39,6 +39,10 @@ func PrintStatus(w io.Writer, s wire.Status) {
 	for _, warning := range s.Store.Warnings {
 		line("Warning", warning)
 	}
+	line("All halted", s.AllHaltedReason+when(s.AllHalted && s.AllHaltedReason == "", "yes"))
+	for _, warning := range s.GrossWarnings {
+		line("Warning", warning)
+	}
 	line("Legs in doubt", when(s.Leading, count(s.LegsInDoubt)))
 	line("Unconfirmed", when(s.LegsUnconfirmed > 0, count(s.LegsUnconfirmed)+" of the legs that an operator settled"))
 	for _, d := range s.Disputes {
@@ -67,7 +71,7 @@ func PrintStatus(w io.Writer, s wire.Status) {
 
 // PrintState prints whether a symbol trades.
 func PrintState(w io.Writer, m engine.Market) {
-	PrintDone(w, Done{fmt.Sprintf("%s is %s.", m.Symbol, m.State)})
+	PrintDone(w, Done{fmt.Sprintf("%s is %s.", m.Symbol, m.State) + when(len(m.Halts) > 1 || len(m.Halts) == 1 && m.Halts[0].Scope != engine.HaltOfSymbol, " It is under "+haltsNote(m)+".")})
 }
 
 // PrintUsers prints the traders and their limits.

@@ -102,7 +102,7 @@ func (v view) render(f wire.Fields, r *engine.Report) (string, wire.Fields) {
 	if r.Refusal != nil {
 		f = v.orderReject(f, r.Refusal)
 	} else {
-		f = f.Text(wire.Text, r.Reason)
+		f = f.Text(wire.Text, cmp.Or(r.Reason, r.Warning))
 	}
 	if r.Order.User != v.user {
 		return wire.ExecutionReport, v.owner(f, r.Order.User)

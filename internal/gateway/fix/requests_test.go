@@ -61,11 +61,11 @@ func TestWhatWasRejectedIsRejectedAgainWhenItIsResent(t *testing.T) {
 	c := v.logon(v44, "trader1")
 	const order = "11=A|38=500|" + buy
 	v.do(func(core *engine.Core, now market.Time) error {
-		_, err := core.Block(now, "operator", "trader1")
+		_, err := core.Block(now, "operator", "trader1", "")
 		return err
 	})
 	c.Send("35=D|" + order).Expect("150=8|58~blocked")
-	v.do(func(core *engine.Core, now market.Time) error { return core.Unblock(now, "operator", "trader1") })
+	v.do(func(core *engine.Core, now market.Time) error { return core.Unblock(now, "operator", "trader1", "") })
 	c.Send("35=D|97=Y|" + order).Expect("150=8|58~blocked")
 	v.crash()
 	v.open()

@@ -76,6 +76,9 @@ var ErrEmpty = errors.New("there are no events to audit")
 
 // Auditor checks one day's events, in order. It keeps the open orders, and a few words for each dark trade and leg.
 type Auditor struct {
+	// allHalted is by an operator's action, whatever states are announced.
+	allHalted bool
+
 	summary Summary
 	last    engine.Event
 	dayEnd  market.Time
@@ -205,6 +208,8 @@ func (a *Auditor) check(e *engine.Event) error {
 		a.takeState(e)
 	case e.Action.Verb == engine.LossVerb:
 		a.summary.Losses++
+	case e.Action.Verb == engine.HaltAllVerb, e.Action.Verb == engine.ResumeAllVerb:
+		a.allHalted = e.Action.Verb == engine.HaltAllVerb
 	case e.Action.Verb == "halt", e.Action.Verb == "delist", e.Action.Verb == "resume":
 		a.symbol(market.Symbol(e.Action.Target)).halted = e.Action.Verb != "resume"
 	}

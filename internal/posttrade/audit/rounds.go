@@ -44,7 +44,7 @@ func (a *Auditor) newRound(e *engine.Event, planned *engine.Round) (*round, erro
 		return nil, broken(Stale, "a round is played while the symbol is %s", s.state)
 	case s.state != engine.Trading:
 		return nil, broken(Halted, "a round is played while the symbol's state is %.16q", s.state)
-	case s.halted:
+	case s.halted || a.allHalted:
 		return nil, broken(Halted, "a round is played after an operator's halt")
 	case s.awaited > 0:
 		return nil, broken(Legs, "a round is played while another's legs are out")

@@ -70,7 +70,7 @@ func goodStream(t testing.TB) stream {
 	enter("maker", facility.Terms{Side: market.Sell, Shares: 600, Limit: cents(2007)})
 	enter("taker", facility.Terms{Side: market.Buy, Shares: 2000, Limit: cents(2007)})
 	legs := commit()
-	ok(engine.Answer{}, c.Halt(now, "operator", "XYZ"))
+	ok(engine.Answer{}, c.Halt(now, "operator", "XYZ", ""))
 	ok(engine.Answer{}, c.Return(now, market.LegResult{ID: legs[0].ID, Fills: []market.Level{level(300, 2006)}}))
 	c.Update(now, []dbk.Update{{
 		Seq: 2, Symbol: "XYZ", Status: dbk.Open, Prints: []market.Level{level(500, 2005), level(200, 2007)},

@@ -56,6 +56,7 @@ func (*listing) close() {}
 // List has the quiet or the moving market play these symbols too. A quote file is read for the first symbols only.
 func (m *Market) List(symbols []market.Symbol) {
 	if l, ok := m.script.(*listing); ok {
+		m.listed.Store(true)
 		l.add(symbols)
 	}
 }

@@ -41,6 +41,7 @@ type moving struct {
 // stock is one symbol of the moving market.
 type stock struct {
 	symbol market.Symbol
+	lot    market.Lot
 	random *rand.Rand
 	// The inside quote is set around fair, which is drawn toward aim.
 	home, fair, aim market.Price
@@ -105,7 +106,7 @@ func (st *stock) anySide() market.Side { return bothSides[st.random.IntN(len(bot
 
 // lots returns from least to most round lots, as a plain number for a directive.
 func (st *stock) lots(least, most int64) int64 {
-	return (least + st.random.Int64N(most-least+1)) * int64(market.RoundLot)
+	return (least + st.random.Int64N(most-least+1)) * int64(st.lot.Shares())
 }
 
 // toward returns the price that is this many cents more aggressive than fair for a side.
@@ -147,6 +148,10 @@ func (st *stock) move(s *scene) {
 func (st *stock) tradeByHand(s *scene) { s.direct(st.symbol, "manual %d@%s", st.lots(5, 50), st.fair) }
 
 func (st *stock) open(s *scene) {
+	if lot := s.lots[st.symbol]; lot != st.lot {
+		st.withdraw(s)
+		st.lot = lot
+	}
 	st.opened, st.bursting = true, true
 	s.list(st.symbol, fmt.Sprintf("lrp=%s close=%s attended", lrpValue, st.fair))
 	st.quoteAway(s)
@@ -154,6 +159,20 @@ func (st *stock) open(s *scene) {
 	s.direct(st.symbol, "open")
 	// There is no LRP before a first sale.
 	st.tradeByHand(s)
+}
+
+// withdraw cancels every order, since the Display Book changes a lot only while it has none.
+func (st *stock) withdraw(s *scene) {
+	if len(st.rungs) == 0 {
+		return
+	}
+	for _, r := range st.rungs {
+		s.direct(st.symbol, "dbk %s cancel", r.id())
+	}
+	for _, id := range [...]string{"burst", "stop-buy", "stop-sell", "hidden-buy", "hidden-sell"} {
+		s.direct(st.symbol, "dbk %s cancel", id)
+	}
+	st.rungs = nil
 }
 
 // walk moves fair by a cent at most, so that no venue's old quote crosses the other's new one.
@@ -173,7 +192,7 @@ func (st *stock) quoteAway(s *scene) {
 	for _, venue := range awayVenues {
 		key := awayKey{st.symbol, venue}
 		quote := s.away(key)
-		inLine := quote.Bid.Exists() && quote.Offer.Exists() &&
+		inLine := st.lot.Counts(quote.Bid) && st.lot.Counts(quote.Offer) &&
 			quote.Bid.Price <= st.toward(market.Buy, -2) && quote.Offer.Price >= st.toward(market.Sell, -2)
 		if inLine && !st.oneIn(4) {
 			continue

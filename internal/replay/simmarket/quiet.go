@@ -5,11 +5,8 @@ import (
 	"nybx/market"
 )
 
-// The quiet market. It is thin, so that a block's MTV is met only by another block.
-var (
-	quietBook = quietQuote(1000)
-	quietAway = quietQuote(500)
-)
+// The round lots in the quiet market's quotes. It is thin, so that a block's MTV is met only by another block.
+const quietBookLots, quietAwayLots = 10, 5
 
 const quietVenue market.Venue = "ARCA"
 
@@ -25,6 +22,7 @@ type quiet []market.Symbol
 
 func (q quiet) play(s *scene) {
 	for _, symbol := range q {
+		quietBook, quietAway := quietQuote(quietBookLots*s.lot(symbol)), quietQuote(quietAwayLots*s.lot(symbol))
 		if key := (awayKey{symbol, quietVenue}); s.repeat || s.away(key) != quietAway {
 			s.quoteAway(key, quietAway)
 		}

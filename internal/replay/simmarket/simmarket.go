@@ -37,6 +37,13 @@ type Market struct {
 	script script
 	log    hclog.Logger
 	up     atomic.Bool
+
+	// inForce gives the service's lots, or nil if they are not known. lots is its last answer.
+	inForce func() lots
+	lots    lots
+	// listed is set when symbols have been added, whose lots must be asked for at once.
+	listed              atomic.Bool
+	bookHasLots, warned bool
 }
 
 // Open prepares the market that the config names, and fails if its quote file cannot be used.
@@ -87,6 +94,7 @@ func (m *Market) Run(ctx context.Context, book dbk.Simulator, broker routingbrok
 		if last = now; now.Sub(clocked).Abs() >= clockInterval {
 			clocked, s.repeat, s.bookSteps = now, true, append(s.bookSteps, dbk.Step{Time: now})
 		}
+		m.takeLots(ctx, book, s)
 		m.script.play(s)
 		// The away quotes go first, so that the Display Book does not route to the ones that they replace.
 		if len(s.awaySteps) > 0 {
@@ -194,6 +202,8 @@ type scene struct {
 	// repeat tells a script whose quotes stand still to play them again. After a leg
 	// comes back short, the Facility treats the quote that it was sent for as gone until then.
 	repeat bool
+	// lots is nil for a Display Book that is to be told of none.
+	lots lots
 
 	bookSteps []dbk.Step
 	awaySteps []routingbroker.Step
@@ -217,6 +227,9 @@ func (s *scene) direct(symbol market.Symbol, format string, args ...any) {
 
 // list adds a symbol that keeps no hours of its own, since the Facility's calendar decides those. It waits for "open".
 func (s *scene) list(symbol market.Symbol, options string) {
+	if s.lots != nil {
+		options += fmt.Sprintf(" lot=%d", s.lot(symbol))
+	}
 	s.direct(symbol, "symbol %s unopened endless %s", symbol, options)
 }
 

@@ -115,7 +115,7 @@ func TestQuietMarketStandsStill(t *testing.T) {
 		} {
 			upset()
 			st.beat(beat)
-			if !st.trading() || st.seen.books["XYZ"].Quote != quietBook || st.seen.away[awayKey{"XYZ", quietVenue}] != quietAway {
+			if !st.trading() || st.seen.books["XYZ"].Quote != quietQuote(1000) || st.seen.away[awayKey{"XYZ", quietVenue}] != quietQuote(500) {
 				t.Errorf("rules %s, upset %d: the market is %+v and %v", rules, i, st.seen.books["XYZ"], st.seen.away)
 			}
 		}

@@ -63,7 +63,7 @@ func takeTurn(c *engine.Core, now market.Time, symbol market.Symbol, random *ran
 		}
 		terms := facility.Terms{
 			Side: bothSides[random.IntN(len(bothSides))], Peg: facility.MidpointPeg,
-			Shares: market.Shares(4+random.IntN(17)) * 5000, MTV: 10_000,
+			Shares: market.Shares(4+random.IntN(17)) * 50 * m.Lot, MTV: 100 * m.Lot,
 			Expiry: now.Add(time.Duration(30+random.IntN(60)) * time.Second),
 		}
 		if patient {

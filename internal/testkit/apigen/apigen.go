@@ -28,6 +28,7 @@ type Operation struct {
 	Query  []string
 	// Body and Answer are nil if there is none, or if the base file describes it.
 	Body, Answer reflect.Type
+	BodyOptional bool
 }
 
 // API is all that the files are made from.
@@ -98,7 +99,7 @@ func (g *generator) operation(op Operation, into node) {
 		given.Content = append(parameters, given.Content...)
 	}
 	if op.Body != nil {
-		into.at("requestBody").fill("required", true).fill("content", g.content(op.Body))
+		into.at("requestBody").fill("required", !op.BodyOptional).fill("content", g.content(op.Body))
 	}
 	switch responses := into.at("responses"); {
 	case op.Answer != nil:

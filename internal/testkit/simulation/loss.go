@@ -101,10 +101,10 @@ func (k *desk) watchForHolds() {
 			return nil
 		}
 		for _, symbol := range c.Symbols() {
-			_ = c.Resume(now, operatorID, symbol)
+			_ = c.Resume(now, operatorID, symbol, "")
 		}
 		for _, user := range traders {
-			_ = c.Unblock(now, operatorID, user)
+			_ = c.Unblock(now, operatorID, user, "")
 		}
 		_, err := c.Acknowledge(now, operatorID, c.Loss().Number, keep)
 		return err

@@ -42,17 +42,17 @@ func (k *desk) operate() {
 	switch throw := d.IntN(20); {
 	case throw == 0:
 		k.impose(
-			func(c *engine.Core, now market.Time) error { return c.Delist(now, operatorID, symbol) },
-			func(c *engine.Core, now market.Time) error { return c.Resume(now, operatorID, symbol) })
+			func(c *engine.Core, now market.Time) error { return c.Delist(now, operatorID, symbol, "") },
+			func(c *engine.Core, now market.Time) error { return c.Resume(now, operatorID, symbol, "") })
 	case throw < 3:
 		k.halt(symbol)
 	case throw < 5:
 		k.impose(
 			func(c *engine.Core, now market.Time) error {
-				_, err := c.Block(now, operatorID, user)
+				_, err := c.Block(now, operatorID, user, "")
 				return err
 			},
-			func(c *engine.Core, now market.Time) error { return c.Unblock(now, operatorID, user) })
+			func(c *engine.Core, now market.Time) error { return c.Unblock(now, operatorID, user, "") })
 	case throw < 12 && len(k.prints) > 0:
 		seq := pick(d, k.prints...)
 		bust := func(c *engine.Core, now market.Time) error { return c.Bust(now, operatorID, seq, "erroneous") }
@@ -69,8 +69,8 @@ func (k *desk) operate() {
 
 func (k *desk) halt(symbol market.Symbol) {
 	k.impose(
-		func(c *engine.Core, now market.Time) error { return c.Halt(now, operatorID, symbol) },
-		func(c *engine.Core, now market.Time) error { return c.Resume(now, operatorID, symbol) })
+		func(c *engine.Core, now market.Time) error { return c.Halt(now, operatorID, symbol, "") },
+		func(c *engine.Core, now market.Time) error { return c.Resume(now, operatorID, symbol, "") })
 }
 
 // settle has the operator ask a venue about a leg in doubt, and enter what it says, or now and then something else.

@@ -25,6 +25,11 @@ type Status struct {
 	// LegsUnconfirmed counts the legs that an operator has settled, and whose venues are still being queried.
 	LegsUnconfirmed int       `json:"legs_unconfirmed,omitzero"`
 	Disputes        []Dispute `json:"disputes,omitempty"`
+	// AllHalted is set while an operator's halt of every symbol stands.
+	AllHalted       bool   `json:"all_halted,omitzero"`
+	AllHaltedReason string `json:"all_halted_reason,omitempty"`
+	// GrossWarnings name the users and firms whose gross limits are near.
+	GrossWarnings []string `json:"gross_warnings,omitempty"`
 }
 
 // Dispute is a leg of the last week for which the venue has given other fills than an operator settled.

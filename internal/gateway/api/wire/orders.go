@@ -44,6 +44,8 @@ type Order struct {
 	Venues       []VenueFills  `json:"venues"`
 	Created      market.Time   `json:"created,omitzero"`
 	Updated      market.Time   `json:"updated,omitzero"`
+
+	Warning string `json:"warning,omitempty"` // In the answer to an entry or a replace only: a gross limit is near.
 }
 
 // VenueFills adds up an order's fills at one venue.
@@ -97,8 +99,9 @@ type Report struct {
 	Trade    engine.Cursor     `json:"trade,omitzero"`    // A dark trade's place on the tape.
 	Corrects engine.Cursor     `json:"corrects,omitzero"` // In a bust, the `seq` of the fill.
 	Refusal  *engine.Refusal   `json:"refusal,omitempty"`
-	Reason   string            `json:"reason,omitempty"` // Why the order was cancelled unasked, or the trade busted.
-	Cause    engine.Cause      `json:"cause,omitempty"`  // In a cancel that the order's own terms, or those of another in its group, brought about.
+	Reason   string            `json:"reason,omitempty"`  // Why the order was cancelled unasked, or the trade busted.
+	Warning  string            `json:"warning,omitempty"` // In the answer to an entry or a replace: a gross limit is near.
+	Cause    engine.Cause      `json:"cause,omitempty"`   // In a cancel that the order's own terms, or those of another in its group, brought about.
 }
 
 // ReportOf converts a report.
@@ -106,6 +109,7 @@ func ReportOf(r engine.Report) Report {
 	return Report{
 		Seq: r.Seq, Time: r.Time, Kind: r.Kind, Order: OrderOf(engine.Queued{Order: r.Order}), Request: r.Request, Previous: r.Previous,
 		Shares: r.Shares, Price: r.Price, Venue: r.Venue, Trade: r.Trade, Corrects: r.Corrects, Refusal: r.Refusal, Reason: r.Reason, Cause: r.Cause,
+		Warning: r.Warning,
 	}
 }
 

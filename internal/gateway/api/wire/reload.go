@@ -15,16 +15,18 @@ type Reload struct {
 	UsersAdded     []engine.UserID `json:"users_added"`
 	UsersRemoved   []engine.UserID `json:"users_removed"`
 	UsersChanged   []engine.UserID `json:"users_changed"`
-	SymbolsAdded   []market.Symbol `json:"symbols_added"`   // In this node's partition.
-	SymbolsRemoved []market.Symbol `json:"symbols_removed"` // From this node's partition.
-	NeedsRestart   []string        `json:"needs_restart"`   // The keys that differ from those in force, and that only a restart changes.
+	SymbolsAdded   []market.Symbol `json:"symbols_added"`           // In this node's partition.
+	SymbolsRemoved []market.Symbol `json:"symbols_removed"`         // From this node's partition.
+	SizesChanged   []market.Symbol `json:"sizes_changed,omitempty"` // Their new lots and block sizes start with the next day, or the next leader.
+	NeedsRestart   []string        `json:"needs_restart"`           // The keys that differ from those in force, and that only a restart changes.
 }
 
 // String describes the changes in one line, with the first few names of each kind.
 func (r Reload) String() string {
 	parts := []string{
 		phrase("users removed", r.UsersRemoved), phrase("users added", r.UsersAdded), phrase("users changed", r.UsersChanged),
-		phrase("symbols removed", r.SymbolsRemoved), phrase("symbols added", r.SymbolsAdded), phrase("needs a restart", r.NeedsRestart),
+		phrase("symbols removed", r.SymbolsRemoved), phrase("symbols added", r.SymbolsAdded),
+		phrase("new sizes from the next day", r.SizesChanged), phrase("needs a restart", r.NeedsRestart),
 	}
 	return cmp.Or(strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), "; "), "no changes")
 }

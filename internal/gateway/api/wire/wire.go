@@ -66,6 +66,7 @@ type Session struct {
 	Heartbeat
 	Hours       Hours       `json:"hours,omitzero"`    // Absent on a day with no trading.
 	Account     *User       `json:"account,omitempty"` // Absent if nobody is signed in.
+	Gross       *GrossUse   `json:"gross,omitempty"`   // The use of the trader's own gross limit, if there is one.
 	Expires     market.Time `json:"expires,omitzero"`
 	CSRFToken   string      `json:"csrf_token,omitempty"`  // In a web session only.
 	IdleSeconds int         `json:"idle_seconds,omitzero"` // In a web session only.

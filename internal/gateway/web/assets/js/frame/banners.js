@@ -33,6 +33,12 @@ export function setBanner(name, banner) {
   flagTitle("page", banners.querySelector("b")?.textContent ?? "");
 }
 
+/** @param {Market[]} markets */
+function haltReasons(markets) {
+  const reasons = new Set(markets.flatMap(({ halts = [] }) => halts.flatMap(({ reason }) => reason ?? [])));
+  return reasons.size ? `Reason: ${[...reasons].slice(0, MAX_NAMES).join("; ")}. ` : "";
+}
+
 /** @param {Desk} desk */
 export function mountBanners(desk) {
   desk.watch(["link"], () => setBanner("link", linkBanner(desk)));
@@ -51,7 +57,8 @@ export function mountBanners(desk) {
       const symbols = markets.filter((market) => market.state === state).map(({ symbol }) => symbol);
       const names = symbols.length > MAX_NAMES ? `${symbols.length} symbols` : symbols.join(", ");
       const shown = desk.link.live && meaning !== "" && symbols.length > 0;
-      setBanner(state, shown ? { tone, title: `${word}: ${names}`, text: meaning } : undefined);
+      const text = state === "halted" ? haltReasons(markets) + meaning : meaning;
+      setBanner(state, shown ? { tone, title: `${word}: ${names}`, text } : undefined);
     }
   });
 }

@@ -88,6 +88,8 @@ function showQuote(market, live) {
   setText(byId("market-symbol"), market.symbol);
   setText(byId("market-state"), live ? state.word : "Not live", live ? state.tone : "bad");
 
+  setText(byId("market-rules"), rulesText(market));
+
   const sale = market.consolidated_last_sale;
   setText(byId("last-sale"), sale ? `${sale.price} ${sale.market}` : NONE);
   setText(byId("book-last-sale"), market.display_book_last_sale ?? NONE);
@@ -105,6 +107,20 @@ function showQuote(market, live) {
   setText(byId("midpoint"), market.midpoint ?? NONE);
   setText(byId("spread"), market.nbbo.bid && market.nbbo.offer ? spreadText : "");
 }
+
+/**
+ * "Lot 40 · Block 5,000 · Bands 19.00 to 21.00 · Short-sale test on".
+ * @param {Market} market
+ */
+const rulesText = ({ lot, block, bands, short_sale_test }) =>
+  [
+    lot && `Lot ${lot}`,
+    block && `Block ${grouped(block)}`,
+    bands ? `Bands ${bands.lower ?? NONE} to ${bands.upper ?? NONE}` : "No bands",
+    `Short-sale test ${short_sale_test ? "on" : "off"}`,
+  ]
+    .filter(Boolean)
+    .join(" · ");
 
 /**
  * The chart reaches back only as far as there is something to draw.

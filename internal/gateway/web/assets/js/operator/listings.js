@@ -5,6 +5,7 @@ import { STATES } from "../market/states.js";
 import { ask } from "../ui/dialog.js";
 import { byId } from "../ui/dom.js";
 import { Table } from "../ui/table.js";
+import { PRIVATE_REASON, PUBLIC_REASON } from "./controls.js";
 import { look } from "./look.js";
 
 /** @import { Desk } from "../core/desk.js" */
@@ -12,7 +13,7 @@ import { look } from "./look.js";
 
 const EFFECTS = {
   Halt: "Trading stops until you resume it. Orders stay, and can be entered, replaced or cancelled.",
-  Resume: "Orders that meet will trade at once. A halt on the Exchange itself is not lifted by this.",
+  Resume: "Orders that meet will trade at once. A halt of every symbol, or on the Exchange, is not lifted by this.",
   Delist: "Every open order in it is cancelled, and new ones are refused until you resume it.",
 };
 
@@ -24,20 +25,21 @@ export function mountListings(desk, audited) {
   /**
    * Each verb has a button of its own, so that no button changes its meaning under the pointer.
    * @param {keyof typeof EFFECTS} verb
-   * @param {(state: State) => boolean} offered
+   * @param {(market: Market) => boolean} offered
    */
   const button = (verb, offered) => ({
-    text: (/** @type {Market} */ { state }) => (offered(state) ? `${verb}…` : ""),
+    text: (/** @type {Market} */ market) => (offered(market) ? `${verb}…` : ""),
     press: (/** @type {Market} */ { symbol }) =>
       ask({
         title: `${verb} ${symbol}?`,
         verb,
         text: EFFECTS[verb],
-        act: () => audited("POST", `admin/symbols/${symbol}/${verb.toLowerCase()}`),
+        input: { label: "Reason (optional)", hint: verb === "Halt" ? PUBLIC_REASON : PRIVATE_REASON, optional: true },
+        act: (reason) => audited("POST", `admin/symbols/${symbol}/${verb.toLowerCase()}`, { reason }),
       }),
   });
-  /** @param {State} state */
-  const stopped = (state) => state === "halted" || state === "delisted";
+  /** @param {Market} market */
+  const stopped = ({ state, halts = [] }) => state === "delisted" || halts.some(({ scope }) => scope === "symbol");
 
   /** @type {Table<Market>} */
   const table = new Table(byId("listings-table"), {
@@ -65,9 +67,9 @@ export function mountListings(desk, audited) {
             text: () => "Orders",
             press: ({ symbol }) => look(audited, `Resting in ${symbol}`, `admin/symbols/${symbol}/orders`),
           },
-          button("Halt", (state) => !stopped(state)),
+          button("Halt", (market) => !stopped(market)),
           button("Resume", stopped),
-          button("Delist", (state) => state !== "delisted"),
+          button("Delist", ({ state }) => state !== "delisted"),
         ],
       },
     ],

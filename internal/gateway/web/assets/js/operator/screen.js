@@ -5,6 +5,7 @@ import { mountMarket } from "../market/panel.js";
 import { mountTape } from "../market/tape.js";
 import { byId, stamp } from "../ui/dom.js";
 import { bust, mountBustByNumber } from "./bust.js";
+import { mountControls } from "./controls.js";
 import { mountLegs } from "./legs.js";
 import { mountListings } from "./listings.js";
 import { mountLoss } from "./loss.js";
@@ -39,6 +40,7 @@ export function mountOperator(desk, main) {
   mountLoss(audited);
   mountListings(desk, audited);
   mountUsers(desk, audited);
+  mountControls(desk, audited);
   mountTrail(desk);
   return [
     { letter: "P", does: "Plugins", run: () => byId("plugins").focus() },

@@ -68,6 +68,7 @@ export function mountService(desk, audited, onLegs) {
         ...notices.map(({ time, text }) => `${ROLES[role]}, ${time.slice(0, 19).replace("T", " ")}: ${text}`),
       ]),
       ...(status.disputes ?? []).map(({ leg }) => `The venue disputes how leg ${leg} was settled.`),
+      ...(status.gross_warnings ?? []).map(sentence),
       ...status.store.warnings.map(sentence),
     ]);
     setBanner(

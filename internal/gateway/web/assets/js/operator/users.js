@@ -4,6 +4,7 @@ import { call } from "../core/api.js";
 import { ask } from "../ui/dialog.js";
 import { byId } from "../ui/dom.js";
 import { Table } from "../ui/table.js";
+import { PRIVATE_REASON } from "./controls.js";
 import { look, userPath } from "./look.js";
 import { poll } from "./poll.js";
 
@@ -26,7 +27,8 @@ export function mountUsers(desk, audited) {
         title: `${verb} ${user}?`,
         verb,
         text,
-        act: () => audited("POST", `${userPath(user)}/${verb.toLowerCase()}`),
+        input: { label: "Reason (optional)", hint: PRIVATE_REASON, optional: true },
+        act: (reason) => audited("POST", `${userPath(user)}/${verb.toLowerCase()}`, { reason }),
       }),
   });
 

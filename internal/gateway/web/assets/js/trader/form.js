@@ -53,8 +53,9 @@ export class TermsForm {
     return /** @type {Typed} */ (Object.fromEntries(TERMS.map((name) => [name, this.value(name)])));
   }
 
-  read() {
-    return readTerms(this.typed(), now());
+  /** @param {Market} [market] That of the order's symbol. */
+  read(market) {
+    return readTerms(this.typed(), now(), market?.lot);
   }
 
   /** @param {Record<string, string>} values */

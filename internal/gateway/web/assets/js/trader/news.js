@@ -36,7 +36,7 @@ export function showNews(text, tone, time) {
 const flag = (text) => flagTitle("news", `(${++unseen}) ${text}`);
 
 /** @param {OrderReport} report */
-function announce({ kind, time, order, shares = 0, price, venue, reason, refusal, cause }) {
+function announce({ kind, time, order, shares = 0, price, venue, reason, refusal, warning, cause }) {
   const id = order.client_order_id;
   const lot = `${grouped(shares)} ${order.symbol} at ${price}`;
   if (kind === "fill") {
@@ -58,6 +58,7 @@ function announce({ kind, time, order, shares = 0, price, venue, reason, refusal
     showNews(text, "warn", time);
     flag(`Cancelled: ${id}`);
   }
+  if (warning) showNews(`${id} was accepted. ${sentence(warning)}`, "warn", time);
   if (kind === "expired") showNews(`${id} expired with ${grouped(shares)} shares unfilled.`, "warn", time);
   // An open dialog shows its own refusal. This is for one that comes later, when an order's legs return.
   if (refusal && kind !== "rejected" && !document.querySelector("dialog.replace")) {

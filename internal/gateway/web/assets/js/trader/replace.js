@@ -70,7 +70,7 @@ export function openReplace(desk, order) {
   dialog.addEventListener("submit", async (event) => {
     event.preventDefault();
     if (sender.pending) return sender.retry();
-    const { terms, problems } = form.read();
+    const { terms, problems } = form.read(desk.markets.get(order.symbol));
     // Only what was edited is sent, so that an MTV which has fallen meanwhile is not put back.
     const typed = form.typed();
     const edited = TERMS.filter((name) => typed[name] !== before[name]);

@@ -4,7 +4,6 @@ import { clockText } from "../core/clock.js";
 import { DOLLAR, dollars, grouped, money, percent, priceText } from "../core/money.js";
 import { Unreadable, parseExpiry, parsePrice, parseShares } from "../core/parse.js";
 
-const ROUND_LOT = 100;
 const MAX_SHARES = 3_000_000;
 
 /** The page asks before an order of this many shares or this value, or one priced over 1% through the market. */
@@ -60,9 +59,10 @@ export const typedOf = (terms) => ({
  * Reads each field by itself, so that every fault shows at once. The server has the last word on the rules.
  * @param {Typed} typed
  * @param {number} now
+ * @param {number} [lot] The symbol's round lot, if it is known.
  * @returns {{terms: Terms, problems: Map<keyof Terms, string>}} A term with a problem is empty.
  */
-export function readTerms(typed, now) {
+export function readTerms(typed, now, lot = 1) {
   /** @type {Map<keyof Terms, string>} */
   const problems = new Map();
   /**
@@ -81,7 +81,7 @@ export function readTerms(typed, now) {
     }
     return undefined;
   }
-  const shares = read("shares", parseOrderShares, "Type the number of shares.");
+  const shares = read("shares", (text) => parseOrderShares(text, lot), "Type the number of shares.");
   const price = read("price", parsePrice, "Type a limit price. A peg needs one too.");
   const mtv = read("mtv", (text) => (text.trim().toLowerCase() === "all" ? shares : parseShares(text)));
   const expiry = read("expiry", (text) => new Date(parseExpiry(text, now)).toISOString());
@@ -106,10 +106,13 @@ export function readTerms(typed, now) {
   return { terms, problems };
 }
 
-/** @param {string} text */
-function parseOrderShares(text) {
+/**
+ * @param {string} text
+ * @param {number} lot
+ */
+function parseOrderShares(text, lot) {
   const shares = parseShares(text);
-  if (shares < ROUND_LOT) throw new Unreadable(`An order is at least ${ROUND_LOT} shares.`);
+  if (shares < lot) throw new Unreadable(`An order is at least ${lot} ${lot === 1 ? "share" : "shares"}.`);
   if (shares > MAX_SHARES) throw new Unreadable(`An order is at most ${grouped(MAX_SHARES)} shares.`);
   return shares;
 }

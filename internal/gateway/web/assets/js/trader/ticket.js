@@ -70,7 +70,7 @@ export class Ticket {
   async #submit() {
     if (this.#sender.pending) return this.#sender.retry();
     setText(this.#outcome, "");
-    const { terms, problems } = this.#form.read();
+    const { terms, problems } = this.#form.read(this.#desk.markets.get(this.#form.value("symbol")));
     if (this.#form.showProblems(problems)) return;
     /** @type {Entry} */
     const entry = {

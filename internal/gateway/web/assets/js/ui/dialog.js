@@ -22,7 +22,7 @@ export function openDialog(template) {
  * @property {[string, string][]} [facts]
  * @property {string[]} [warnings]
  * @property {string} [text]
- * @property {{label: string, hint: string, choices?: string[]}} [input] Something that must be typed or chosen.
+ * @property {{label: string, hint: string, choices?: string[], optional?: boolean}} [input] Something to type or choose.
  * @property {(typed: string) => Promise<unknown>} [act] Runs before the dialog closes. Its error is shown there.
  */
 
@@ -38,7 +38,7 @@ export function ask({ title, verb, facts, warnings = [], text, input, act }) {
   const options = input?.choices?.map((choice) => html("option", {}, choice));
   const field = options
     ? html("select", {}, ...options)
-    : html("input", { autocomplete: "off", maxlength: 256, required: "" });
+    : html("input", { autocomplete: "off", maxlength: 256, ...(input?.optional ? {} : { required: "" }) });
   setText(find("h2", HTMLElement, dialog), title);
   setText(find("[type=submit]", HTMLElement, dialog), verb);
   if (facts) body.append(factList(facts));
@@ -46,7 +46,7 @@ export function ask({ title, verb, facts, warnings = [], text, input, act }) {
   if (text) body.append(html("p", {}, text));
   if (input) {
     body.append(html("label", { class: "field" }, input.label, field), html("p", { class: "hint" }, input.hint));
-    field.focus();
+    if (!input.optional) field.focus();
   }
 
   let busy = false;
