@@ -39,6 +39,31 @@ paths:
           description: Trail is a page of the audit trail.
           content: {application/json: {schema: {$ref: '#/components/schemas/Trail'}}}
         default: {$ref: '#/components/responses/Error'}
+  /admin/gross:
+    get:
+      operationId: listGrossLimits
+      tags: [admin]
+      summary: How much of each gross limit is in use
+      description: It is a look at orders. Poll `gross_warnings` in the status instead.
+      responses:
+        "200":
+          description: GrossLimits lists the gross limits that the config sets.
+          content: {application/json: {schema: {$ref: '#/components/schemas/GrossLimits'}}}
+        default: {$ref: '#/components/responses/Error'}
+  /admin/halt:
+    post:
+      operationId: haltAll
+      tags: [admin]
+      summary: Halt every symbol of this partition, and any that is listed meanwhile
+      description: It needs a reason.
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/Reason'}}}
+      responses:
+        "200":
+          description: HaltOfAll says whether every symbol of a partition is halted.
+          content: {application/json: {schema: {$ref: '#/components/schemas/HaltOfAll'}}}
+        default: {$ref: '#/components/responses/Error'}
   /admin/legs:
     get:
       operationId: listLegsInDoubt
@@ -114,6 +139,20 @@ paths:
           description: Reload is what a reload of the config changed.
           content: {application/json: {schema: {$ref: '#/components/schemas/Reload'}}}
         default: {$ref: '#/components/responses/Error'}
+  /admin/resume:
+    post:
+      operationId: resumeAll
+      tags: [admin]
+      summary: Lift the halt of every symbol
+      description: It needs a reason. Each symbol's own halt or delisting stays.
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/Reason'}}}
+      responses:
+        "200":
+          description: HaltOfAll says whether every symbol of a partition is halted.
+          content: {application/json: {schema: {$ref: '#/components/schemas/HaltOfAll'}}}
+        default: {$ref: '#/components/responses/Error'}
   /admin/status:
     get:
       security: [{token: []}, {cookie: []}, {password: []}]
@@ -133,6 +172,9 @@ paths:
       summary: Cancel the orders, and refuse new ones
       parameters:
         - {name: symbol, in: path, required: true, schema: {type: string}}
+      requestBody:
+        required: false
+        content: {application/json: {schema: {$ref: '#/components/schemas/Reason'}}}
       responses:
         "200":
           description: Market is the public view of a symbol. It holds no hidden depth and nothing of any resting order.
@@ -145,6 +187,9 @@ paths:
       summary: Stop trading, and keep the orders
       parameters:
         - {name: symbol, in: path, required: true, schema: {type: string}}
+      requestBody:
+        required: false
+        content: {application/json: {schema: {$ref: '#/components/schemas/Reason'}}}
       responses:
         "200":
           description: Market is the public view of a symbol. It holds no hidden depth and nothing of any resting order.
@@ -164,13 +209,33 @@ paths:
           description: 'Orders is a page of orders. They reflect the owner''s reports at least as far as `cursor`: stream after the first page''s to keep them current.'
           content: {application/json: {schema: {$ref: '#/components/schemas/Orders'}}}
         default: {$ref: '#/components/responses/Error'}
+  /admin/symbols/{symbol}/restrict:
+    post:
+      operationId: restrictSymbol
+      tags: [admin]
+      summary: Set the price bands or the short-sale test
+      description: Each stands until an operator or the Display Book changes it.
+      parameters:
+        - {name: symbol, in: path, required: true, schema: {type: string}}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/Restriction'}}}
+      responses:
+        "200":
+          description: Market is the public view of a symbol. It holds no hidden depth and nothing of any resting order.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Market'}}}
+        default: {$ref: '#/components/responses/Error'}
   /admin/symbols/{symbol}/resume:
     post:
       operationId: resumeSymbol
       tags: [admin]
-      summary: Lift an operator's halt or delisting
+      summary: Lift an operator's halt or delisting of this symbol
+      description: A halt of every symbol stays.
       parameters:
         - {name: symbol, in: path, required: true, schema: {type: string}}
+      requestBody:
+        required: false
+        content: {application/json: {schema: {$ref: '#/components/schemas/Reason'}}}
       responses:
         "200":
           description: Market is the public view of a symbol. It holds no hidden depth and nothing of any resting order.
@@ -207,6 +272,9 @@ paths:
       summary: Cancel all of a user's orders, and refuse new ones
       parameters:
         - {name: user, in: path, required: true, schema: {type: string}}
+      requestBody:
+        required: false
+        content: {application/json: {schema: {$ref: '#/components/schemas/Reason'}}}
       responses:
         "200":
           description: Cancelled counts the orders that one request cancelled, or will cancel when their legs return.
@@ -235,6 +303,9 @@ paths:
       summary: Let a user enter orders again
       parameters:
         - {name: user, in: path, required: true, schema: {type: string}}
+      requestBody:
+        required: false
+        content: {application/json: {schema: {$ref: '#/components/schemas/Reason'}}}
       responses:
         "204": {description: Done.}
         default: {$ref: '#/components/responses/Error'}
@@ -580,6 +651,12 @@ components:
         target: {type: string}
         detail: {type: string}
       required: [seq, time, operator, verb]
+    Bands:
+      type: object
+      description: Bands are the limit up/limit down prices, outside which nothing trades. Zero is no band on that side.
+      properties:
+        lower: {$ref: '#/components/schemas/Price'}
+        upper: {$ref: '#/components/schemas/Price'}
     Basket:
       type: object
       description: Basket is an order CSV, read and checked.
@@ -712,6 +789,52 @@ components:
         next: {type: integer, format: int64, description: 'If there may be more, the `after` of the next page.'}
         cursor: {allOf: [{$ref: '#/components/schemas/Cursor'}], description: 'How far this page has read in one''s reports, or in the tape.'}
       required: [fills, cursor]
+    GrossLimit:
+      type: object
+      description: GrossLimit is the limit of a user, or of a firm with the firms that it sponsors.
+      properties:
+        user: {allOf: [{$ref: '#/components/schemas/UserID'}], description: Absent in a firm's limit.}
+        firm: {type: string}
+        limit: {allOf: [{$ref: '#/components/schemas/Dollars'}], description: This partition's part of it.}
+        open: {$ref: '#/components/schemas/Dollars'}
+        filled: {$ref: '#/components/schemas/Dollars'}
+        near: {type: boolean, description: At least 80% is in use.}
+      required: [firm, limit, open, filled]
+    GrossLimits:
+      type: object
+      description: GrossLimits lists the gross limits that the config sets.
+      properties:
+        limits: {type: array, items: {$ref: '#/components/schemas/GrossLimit'}}
+      required: [limits]
+    GrossUse:
+      type: object
+      description: GrossUse is how much of a gross limit is in use in this partition.
+      properties:
+        limit: {allOf: [{$ref: '#/components/schemas/Dollars'}], description: This partition's part of it.}
+        open: {$ref: '#/components/schemas/Dollars'}
+        filled: {$ref: '#/components/schemas/Dollars'}
+        near: {type: boolean, description: At least 80% is in use.}
+      required: [limit, open, filled]
+    Halt:
+      type: object
+      description: Halt is one of the halts that stand in a symbol. It is public.
+      properties:
+        scope: {$ref: '#/components/schemas/HaltScope'}
+        reason: {type: string, description: In the operator's words.}
+      required: [scope]
+    HaltOfAll:
+      type: object
+      description: HaltOfAll says whether every symbol of a partition is halted.
+      properties:
+        partition: {type: string}
+        halted: {type: boolean}
+        own_halts: {type: array, items: {type: string}, description: 'The symbols that an operator has halted or delisted one by one, and must resume that way.'}
+        other_partitions: {type: array, items: {$ref: '#/components/schemas/Partition'}, description: '`other_partitions` are the other partitions, each of which must be asked too.'}
+      required: [partition, halted, own_halts, other_partitions]
+    HaltScope:
+      type: string
+      description: HaltScope is who halted a symbol, and so what lifts the halt.
+      enum: [symbol, all, exchange]
     Heartbeat:
       type: object
       description: Heartbeat is the server's time and trading day. A stream sends one first, and then every two seconds.
@@ -804,6 +927,11 @@ components:
         state: {allOf: [{$ref: '#/components/schemas/State'}], description: '`state` takes the hours into account.'}
         nbbo: {$ref: '#/components/schemas/NBBO'}
         midpoint: {$ref: '#/components/schemas/Price'}
+        halts: {type: array, items: {$ref: '#/components/schemas/Halt'}, description: '`halts` are those that stand. The symbol trades once all are lifted.'}
+        lot: {allOf: [{$ref: '#/components/schemas/Shares'}], description: '`lot` is the shares in a round lot, which is the least order. Block is the least conditional order.'}
+        block: {$ref: '#/components/schemas/Shares'}
+        bands: {$ref: '#/components/schemas/Bands'}
+        short_sale_test: {type: boolean, description: '`short_sale_test` is the price test of Regulation SHO Rule 201, under which a short sale stays above the national best bid.'}
         display_book: {allOf: [{$ref: '#/components/schemas/Quote'}], description: '`display_book`, `bids` and `offers` are what the Display Book displays.'}
         bids: {type: array, items: {$ref: '#/components/schemas/Level'}}
         offers: {type: array, items: {$ref: '#/components/schemas/Level'}}
@@ -865,6 +993,7 @@ components:
         venues: {type: array, items: {$ref: '#/components/schemas/VenueFills'}}
         created: {$ref: '#/components/schemas/Time'}
         updated: {$ref: '#/components/schemas/Time'}
+        warning: {type: string, description: 'In the answer to an entry or a replace only: a gross limit is near.'}
       required: [user, client_order_id, shares, price, mtv, status, left, filled, venues]
     OrderStatus: {type: string, description: Status is where an order stands., enum: [new, partially_filled, pending_cancel, pending_replace, filled, cancelled, expired, rejected, invited, firmed_up, declined, lapsed]}
     Orders:
@@ -875,6 +1004,13 @@ components:
         next: {type: integer, format: int64, description: 'If there may be more, the `after` of the next page.'}
         cursor: {allOf: [{$ref: '#/components/schemas/Cursor'}], description: 'How far this page has read in one''s reports, or in the tape.'}
       required: [orders, cursor]
+    Partition:
+      type: object
+      description: Partition is where a partition is led.
+      properties:
+        name: {type: string}
+        url: {type: string, description: Absent while no node is known to lead it.}
+      required: [name]
     Peg: {enum: [mid, primary, market, none], description: "`midpoint` is read too.", type: string}
     Pegs:
       type: object
@@ -933,6 +1069,11 @@ components:
       properties:
         quotes: {type: array, items: {$ref: '#/components/schemas/Market'}}
       required: [quotes]
+    Reason:
+      type: object
+      description: Reason says why an operator acts. A halt's reason is shown to every user. Any other is for the audit trail only.
+      properties:
+        reason: {type: string, maxLength: 256}
     Refusal:
       type: object
       description: Refusal is a request turned down under the rules. Its text is fit to show to whoever asked.
@@ -954,6 +1095,7 @@ components:
         users_changed: {type: array, items: {$ref: '#/components/schemas/UserID'}}
         symbols_added: {type: array, items: {type: string}, description: In this node's partition.}
         symbols_removed: {type: array, items: {type: string}, description: From this node's partition.}
+        sizes_changed: {type: array, items: {type: string}, description: 'Their new lots and block sizes start with the next day, or the next leader.'}
         needs_restart: {type: array, items: {type: string}, description: 'The keys that differ from those in force, and that only a restart changes.'}
       required: [users_added, users_removed, users_changed, symbols_added, symbols_removed, needs_restart]
     Replacement:
@@ -993,6 +1135,7 @@ components:
         corrects: {allOf: [{$ref: '#/components/schemas/Cursor'}], description: 'In a bust, the `seq` of the fill.'}
         refusal: {$ref: '#/components/schemas/Refusal'}
         reason: {type: string, description: 'Why the order was cancelled unasked, or the trade busted.'}
+        warning: {type: string, description: 'In the answer to an entry or a replace: a gross limit is near.'}
         cause: {allOf: [{$ref: '#/components/schemas/Cause'}], description: 'In a cancel that the order''s own terms, or those of another in its group, brought about.'}
       required: [seq, time, kind, order]
     ReportKind:
@@ -1007,6 +1150,12 @@ components:
         next: {type: integer, format: int64, description: 'If there may be more, the `after` of the next page.'}
         cursor: {allOf: [{$ref: '#/components/schemas/Cursor'}], description: 'How far this page has read in one''s reports, or in the tape.'}
       required: [reports, cursor]
+    Restriction:
+      type: object
+      description: Restriction changes a symbol's price bands, its short-sale test or both. What it leaves out stays as it is.
+      properties:
+        bands: {allOf: [{$ref: '#/components/schemas/Bands'}], description: 'It replaces both bands, so `{}` takes them off.'}
+        short_sale_test: {type: boolean}
     Role: {enum: [trader, operator], type: string, description: Role is what a user may do.}
     STP:
       type: string
@@ -1028,6 +1177,7 @@ components:
         sandbox: {allOf: [{$ref: '#/components/schemas/Sandbox'}], description: 'In a sandbox only, whose streams send five heartbeats a second.'}
         hours: {allOf: [{$ref: '#/components/schemas/Hours'}], description: Absent on a day with no trading.}
         account: {allOf: [{$ref: '#/components/schemas/User'}], description: Absent if nobody is signed in.}
+        gross: {allOf: [{$ref: '#/components/schemas/GrossUse'}], description: 'The use of the trader''s own gross limit, if there is one.'}
         expires: {$ref: '#/components/schemas/Time'}
         csrf_token: {type: string, description: In a web session only.}
         idle_seconds: {type: integer, description: In a web session only.}
@@ -1062,6 +1212,9 @@ components:
         legs_in_doubt: {type: integer}
         legs_unconfirmed: {type: integer, description: '`legs_unconfirmed` counts the legs that an operator has settled, and whose venues are still being queried.'}
         disputes: {type: array, items: {$ref: '#/components/schemas/Dispute'}}
+        all_halted: {type: boolean, description: '`all_halted` is set while an operator''s halt of every symbol stands.'}
+        all_halted_reason: {type: string}
+        gross_warnings: {type: array, items: {type: string}, description: '`gross_warnings` name the users and firms whose gross limits are near.'}
       required: [node, version, commit, partition, leading, store, plugins, legs_in_doubt]
     Store:
       type: object

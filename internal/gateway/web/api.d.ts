@@ -21,6 +21,12 @@ declare namespace API {
     detail?: string;
   }
 
+  /** Bands are the limit up/limit down prices, outside which nothing trades. Zero is no band on that side. */
+  interface Bands {
+    lower?: Price;
+    upper?: Price;
+  }
+
   /** Basket is an order CSV, read and checked. */
   interface Basket {
     rows: BasketRow[];
@@ -178,6 +184,54 @@ declare namespace API {
     cursor: Cursor;
   }
 
+  /** GrossLimit is the limit of a user, or of a firm with the firms that it sponsors. */
+  interface GrossLimit {
+    /** Absent in a firm's limit. */
+    user?: UserID;
+    firm: string;
+    /** This partition's part of it. */
+    limit: Dollars;
+    open: Dollars;
+    filled: Dollars;
+    /** At least 80% is in use. */
+    near?: boolean;
+  }
+
+  /** GrossLimits lists the gross limits that the config sets. */
+  interface GrossLimits {
+    limits: GrossLimit[];
+  }
+
+  /** GrossUse is how much of a gross limit is in use in this partition. */
+  interface GrossUse {
+    /** This partition's part of it. */
+    limit: Dollars;
+    open: Dollars;
+    filled: Dollars;
+    /** At least 80% is in use. */
+    near?: boolean;
+  }
+
+  /** Halt is one of the halts that stand in a symbol. It is public. */
+  interface Halt {
+    scope: HaltScope;
+    /** In the operator's words. */
+    reason?: string;
+  }
+
+  /** HaltOfAll says whether every symbol of a partition is halted. */
+  interface HaltOfAll {
+    partition: string;
+    halted: boolean;
+    /** The symbols that an operator has halted or delisted one by one, and must resume that way. */
+    own_halts: string[];
+    /** `other_partitions` are the other partitions, each of which must be asked too. */
+    other_partitions: Partition[];
+  }
+
+  /** HaltScope is who halted a symbol, and so what lifts the halt. */
+  type HaltScope = "symbol" | "all" | "exchange";
+
   /** Heartbeat is the server's time and trading day. A stream sends one first, and then every two seconds. */
   interface Heartbeat {
     time: Time;
@@ -264,6 +318,14 @@ declare namespace API {
     state: State;
     nbbo: NBBO;
     midpoint?: Price;
+    /** `halts` are those that stand. The symbol trades once all are lifted. */
+    halts?: Halt[];
+    /** `lot` is the shares in a round lot, which is the least order. Block is the least conditional order. */
+    lot?: Shares;
+    block?: Shares;
+    bands?: Bands;
+    /** `short_sale_test` is the price test of Regulation SHO Rule 201, under which a short sale stays above the national best bid. */
+    short_sale_test?: boolean;
     /** `display_book`, `bids` and `offers` are what the Display Book displays. */
     display_book: Quote;
     bids: Level[];
@@ -345,6 +407,8 @@ declare namespace API {
     venues: VenueFills[];
     created?: Time;
     updated?: Time;
+    /** In the answer to an entry or a replace only: a gross limit is near. */
+    warning?: string;
   }
 
   /** Status is where an order stands. */
@@ -357,6 +421,13 @@ declare namespace API {
     next?: number;
     /** How far this page has read in one's reports, or in the tape. */
     cursor: Cursor;
+  }
+
+  /** Partition is where a partition is led. */
+  interface Partition {
+    name: string;
+    /** Absent while no node is known to lead it. */
+    url?: string;
   }
 
   /** `midpoint` is read too. */
@@ -426,6 +497,11 @@ declare namespace API {
     quotes: Market[];
   }
 
+  /** Reason says why an operator acts. A halt's reason is shown to every user. Any other is for the audit trail only. */
+  interface Reason {
+    reason?: string;
+  }
+
   /** Refusal is a request turned down under the rules. Its text is fit to show to whoever asked. */
   interface Refusal {
     code: Code;
@@ -446,6 +522,8 @@ declare namespace API {
     symbols_added: string[];
     /** From this node's partition. */
     symbols_removed: string[];
+    /** Their new lots and block sizes start with the next day, or the next leader. */
+    sizes_changed?: string[];
     /** The keys that differ from those in force, and that only a restart changes. */
     needs_restart: string[];
   }
@@ -507,6 +585,8 @@ declare namespace API {
     refusal?: Refusal;
     /** Why the order was cancelled unasked, or the trade busted. */
     reason?: string;
+    /** In the answer to an entry or a replace: a gross limit is near. */
+    warning?: string;
     /** In a cancel that the order's own terms, or those of another in its group, brought about. */
     cause?: Cause;
   }
@@ -521,6 +601,13 @@ declare namespace API {
     next?: number;
     /** How far this page has read in one's reports, or in the tape. */
     cursor: Cursor;
+  }
+
+  /** Restriction changes a symbol's price bands, its short-sale test or both. What it leaves out stays as it is. */
+  interface Restriction {
+    /** It replaces both bands, so `{}` takes them off. */
+    bands?: Bands;
+    short_sale_test?: boolean;
   }
 
   /** Role is what a user may do. */
@@ -548,6 +635,8 @@ declare namespace API {
     hours?: Hours;
     /** Absent if nobody is signed in. */
     account?: User;
+    /** The use of the trader's own gross limit, if there is one. */
+    gross?: GrossUse;
     expires?: Time;
     /** In a web session only. */
     csrf_token?: string;
@@ -591,6 +680,11 @@ declare namespace API {
     /** `legs_unconfirmed` counts the legs that an operator has settled, and whose venues are still being queried. */
     legs_unconfirmed?: number;
     disputes?: Dispute[];
+    /** `all_halted` is set while an operator's halt of every symbol stands. */
+    all_halted?: boolean;
+    all_halted_reason?: string;
+    /** `gross_warnings` name the users and firms whose gross limits are near. */
+    gross_warnings?: string[];
   }
 
   /** Store describes Redis. */
