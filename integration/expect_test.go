@@ -157,3 +157,23 @@ func TestTestRestartsPluginsThatCannotReset(t *testing.T) {
 		wantAll(t, out, "2 passed, 0 failed")
 	})
 }
+
+func TestExpectInASandbox(t *testing.T) {
+	t.Parallel()
+	x := startSandbox(t)
+	x.Play("symbol XYZ", "quote ARCA 100@20.00 100@20.02", "order S1 sell 500@20.01", "expect nothing traded")
+	for _, user := range []string{"trader1", "trader2"} {
+		x.Login(user).Must("POST", "/orders", `{"client_order_id":"b1","symbol":"XYZ","side":"buy","shares":300,"price":"20.01"}`, nil)
+	}
+	x.Play("expect fill B1 300@20.01 user=trader1", "expect order B1 resting left=100 user=trader2", "expect order S1 filled")
+	x.Play("failover", "expect order b1 filled user=trader1", "expect order S1 filled", "expect nothing traded")
+	for line, want := range map[string]string{
+		"expect order B1 filled":              "2 users have an order B1: add user=NAME",
+		"expect order B1 filled user=trader2": "got     order b1 partially filled filled=200",
+	} {
+		status, answer := x.Login("operator").Call("POST", "/sandbox/play", line)
+		if status < 400 || !strings.Contains(answer, "line_failed") || !strings.Contains(answer, want) {
+			t.Errorf("%s: %d %s", line, status, answer)
+		}
+	}
+}

@@ -192,11 +192,9 @@ func (s *Sandbox) listConfigured() error {
 
 func (s *Sandbox) play(lines []scenario.Line) error {
 	for _, line := range lines {
-		var err error
-		if fault, is := line.Action.(scenario.SessionFault); is {
+		err := s.do(func() error { return s.live.Play(line) })
+		if fault, is := line.Action.(scenario.SessionFault); is && err == nil {
 			err = s.disturb(fault)
-		} else {
-			err = s.do(func() error { return s.live.Play(line) })
 		}
 		if s.ctx.Err() != nil {
 			return engine.ErrStopped

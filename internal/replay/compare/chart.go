@@ -14,7 +14,7 @@ import (
 
 // A day's charts share one width, and so one axis of time.
 const (
-	chartWidth, chartLeft, chartRight = 1080, 64, 1068
+	chartWidth, chartLeft, chartRight = 1080, 64, 1060
 	chartTop, chartMargin             = 10, 24
 	priceHeight, fillsHeight          = 300, 170
 )

@@ -47,7 +47,7 @@ type Config struct {
 	Book   dbk.Simulator
 	Broker routingbroker.Simulator
 
-	// Amend, if not nil, may change the terms of each order as it arrives at this midpoint. Its error refuses the order.
+	// Amend, if not nil, may change the terms of each order as it arrives, now and at this midpoint. Its error refuses the order.
 	Amend func(id string, terms *facility.Terms, now market.Time, midpoint market.Price) error
 	// Quoted, if not nil, is told a symbol's NBBO after each update of its market.
 	Quoted func(market.Time, market.Symbol, market.NBBO)
@@ -256,6 +256,8 @@ func (r *runner) play(ctx context.Context, line scenario.Line) error {
 	switch action := line.Action.(type) {
 	case scenario.Advance:
 		return r.advance(ctx, r.day.At(time.Duration(action)))
+	case scenario.SessionFault:
+		return nil // The sandbox carries it out.
 	case scenario.Feed:
 		return r.feed(ctx, action)
 	}
