@@ -22,8 +22,8 @@ import (
 	"nybx/plugins/host"
 )
 
-// kitDir is the kit's folder in a new module.
-const kitDir = "nybx"
+// kitDir is the kit's folder in a new module. Were it named nybx, go doc would give its packages the wrong import path.
+const kitDir = "kit"
 
 // starter is what a new plugin of one role starts from.
 type starter struct {
@@ -71,8 +71,8 @@ func New(dir string, role host.Role) (*Module, error) {
 	var text bytes.Buffer
 	err = template.Must(template.New("").Parse(readme)).Execute(&text, struct {
 		starter
-		Name, Version string
-		Role          host.Role
+		Name, Commit string
+		Role         host.Role
 	}{start, m.Name, version.Current().Commit, role})
 	m.files["README.md"] = text.Bytes()
 	return m, err
