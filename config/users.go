@@ -56,10 +56,11 @@ type User struct {
 	Role  Role   `yaml:"role,omitempty"`
 	Floor Floor  `yaml:"floor,omitempty"`
 	// PasswordHash is what `nybx password` prints. A user has either that or a Password, which is hashed at start.
-	PasswordHash Secret   `yaml:"password_hash,omitempty"`
-	Password     Secret   `yaml:"password,omitempty"`
-	Limits       Limits   `yaml:"limits,omitempty"`
-	Defaults     Defaults `yaml:"defaults,omitempty"`
+	PasswordHash Secret       `yaml:"password_hash,omitempty"`
+	Password     Secret       `yaml:"password,omitempty"`
+	Limits       Limits       `yaml:"limits,omitempty"`
+	Defaults     Defaults     `yaml:"defaults,omitempty"`
+	Conditionals Conditionals `yaml:"conditionals,omitempty"`
 	// StrictFIX is FIX.Strict for this user alone.
 	StrictFIX bool `yaml:"strict_fix,omitempty"`
 	// StandardFIXTags keeps the tags that a stock dictionary lacks out of this user's FIX reports.
@@ -160,6 +161,7 @@ func checkAccounts(members []Member, users []User) error {
 	for i, u := range users {
 		key := fmt.Sprintf("users[%d]", i)
 		faults = append(faults, checkAccountName(key+".name", u.Name, taken), u.checkRole(key, firms), u.Limits.check(key+".limits"), u.Defaults.check(key+".defaults"))
+		faults = append(faults, u.Conditionals.check(key+".conditionals")...)
 		if (u.Password == Secret{}) == (u.PasswordHash == Secret{}) {
 			faults = append(faults, problem(key, "give one of password_hash (see `nybx password`) and password"))
 		}

@@ -22,7 +22,7 @@ func newAdminCommand() *cobra.Command {
 		r.controlCommand("delist", "Cancel a symbol's orders, and refuse new ones"),
 		r.orAll(r.controlCommand("resume", "Lift a halt or a delisting"), "lift the halt of every symbol, and leave each symbol's own"),
 		r.bandsCommand(), r.shortSaleTestCommand(), r.grossCommand(),
-		r.usersCommand(), r.blockCommand(), r.unblockCommand(), r.ordersCommand(), r.bookCommand(), r.whyCommand(),
+		r.usersCommand(), r.blockCommand(), r.unblockCommand(), r.reinstateCommand(), r.ordersCommand(), r.bookCommand(), r.whyCommand(),
 		r.legsCommand(), r.settleCommand(), r.bustCommand(), r.lossCommand(), r.acknowledgeCommand(), r.trailCommand(),
 		r.playCommand(), r.resetCommand(),
 	)

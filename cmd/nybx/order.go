@@ -29,6 +29,7 @@ func newOrderCommand() *cobra.Command {
 		r.enterCommand("short", "Enter an order to sell short", "25k XYZ 20.04"),
 		r.enterCommand("exempt", "Enter a short sale that is exempt from the price test", "25k XYZ 20.00 --ioc"),
 		r.replaceCommand(), r.cancelCommand(), r.listCommand(), r.showCommand(), r.fillsCommand(), r.basketCommand(), r.watchCommand(),
+		r.invitationsCommand(), r.firmCommand(), r.declineCommand(),
 	)
 }
 

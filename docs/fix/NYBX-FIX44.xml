@@ -77,6 +77,9 @@
       <field name="MinQty" required="N"/>
       <field name="RestrictedMTV" required="N"/>
       <field name="EachFillMTV" required="N"/>
+      <field name="ConditionalType" required="N"/>
+      <field name="IOIID" required="N"/>
+      <field name="InviteConditionals" required="N"/>
       <field name="SelfMatchPreventionID" required="N"/>
       <field name="SelfMatchPreventionInstruction" required="N"/>
       <field name="TimeInForce" required="N"/>
@@ -108,6 +111,8 @@
       <field name="MinQty" required="N"/>
       <field name="RestrictedMTV" required="N"/>
       <field name="EachFillMTV" required="N"/>
+      <field name="ConditionalType" required="N"/>
+      <field name="InviteConditionals" required="N"/>
       <field name="SelfMatchPreventionID" required="N"/>
       <field name="SelfMatchPreventionInstruction" required="N"/>
       <field name="TimeInForce" required="N"/>
@@ -134,6 +139,7 @@
       <field name="ClientID" required="N"/>
       <field name="SecondaryClOrdID" required="N"/>
       <component name="Parties" required="N"/>
+      <field name="ConditionalStatus" required="N"/>
     </message>
     <message name="OrderStatusRequest" msgtype="H" msgcat="app">
       <field name="ClOrdID" required="N"/>
@@ -184,6 +190,10 @@
       <field name="MinQty" required="N"/>
       <field name="RestrictedMTV" required="N"/>
       <field name="EachFillMTV" required="N"/>
+      <field name="ConditionalType" required="N"/>
+      <field name="ConditionalStatus" required="N"/>
+      <field name="IOIID" required="N"/>
+      <field name="InviteConditionals" required="N"/>
       <field name="SelfMatchPreventionID" required="N"/>
       <field name="SelfMatchPreventionInstruction" required="N"/>
       <field name="TimeInForce" required="N"/>
@@ -273,6 +283,7 @@
       <value enum="2" description="AUTOMATED_PUBLIC"/>
       <value enum="3" description="MANUAL"/>
     </field>
+    <field number="23" name="IOIID" type="STRING"/>
     <field number="30" name="LastMkt" type="EXCHANGE"/>
     <field number="31" name="LastPx" type="PRICE"/>
     <field number="32" name="LastQty" type="QTY"/>
@@ -469,7 +480,15 @@
       <value enum="2" description="CANCEL_OLDEST"/>
       <value enum="3" description="CANCEL_BOTH"/>
     </field>
+    <field number="8002" name="ConditionalType" type="INT">
+      <value enum="0" description="CONDITIONAL"/>
+      <value enum="1" description="FIRM_UP"/>
+    </field>
+    <field number="8005" name="ConditionalStatus" type="INT">
+      <value enum="5" description="INVITATION"/>
+    </field>
     <field number="9600" name="RestrictedMTV" type="BOOLEAN"/>
     <field number="9601" name="EachFillMTV" type="BOOLEAN"/>
+    <field number="9602" name="InviteConditionals" type="BOOLEAN"/>
   </fields>
 </fix>

@@ -6,10 +6,12 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
+	"time"
 
 	"golang.org/x/time/rate"
 
 	"nybx/config"
+	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/market"
 )
@@ -120,8 +122,8 @@ func newAccount(u config.User, firm, sponsor config.Member) *Account {
 		ID: engine.UserID(u.Name), Role: cmp.Or(u.Role, config.Trader), Config: u,
 		User: engine.User{
 			Firm: engine.Firm(u.Firm), Clearer: engine.Firm(cmp.Or(firm.Sponsor, u.Firm)), AgencyOnly: u.Floor == config.FloorBroker,
-			Defaults: engine.Defaults(u.Defaults),
-			Gross:    engine.GrossLimits{User: notional(limits.Gross), Firm: notional(firm.Limits.Gross), Sponsor: notional(sponsor.Limits.Gross)},
+			Defaults: engine.Defaults(u.Defaults), Conditionals: conditionalsOf(u.Conditionals.OrDefaults()),
+			Gross: engine.GrossLimits{User: notional(limits.Gross), Firm: notional(firm.Limits.Gross), Sponsor: notional(sponsor.Limits.Gross)},
 			Limits: engine.Limits{
 				Shares: limits.Shares, Value: notional(limits.Dollars),
 				OpenOrders: limits.OpenOrders, Collar: limits.CollarBasisPoints,
@@ -129,6 +131,15 @@ func newAccount(u config.User, firm, sponsor config.Member) *Account {
 		},
 		MessagesPerSecond: limits.MessagesPerSecond,
 	}
+}
+
+func conditionalsOf(c config.Conditionals) engine.Conditionals {
+	milliseconds := func(d time.Duration) facility.AnswerTime { return facility.AnswerTime(d.Milliseconds()) }
+	rules := engine.Conditionals{AnswerFIX: milliseconds(c.AnswerFIX), AnswerAPI: milliseconds(c.AnswerAPI), AnswerWeb: milliseconds(c.AnswerWeb)}
+	if !c.Unscored {
+		rules.Scoring = engine.Scoring{Least: c.LeastScores, Most: c.MostScores, Average: engine.Percent(c.AveragePercent) * engine.Whole / 100, Zeros: c.Zeros}
+	}
+	return rules
 }
 
 // passwordOf spares a reload the hashing of each password that it has hashed before.

@@ -32,8 +32,6 @@ type Config struct {
 	Custody func(market.Venue) Custody
 	// Archive finds what has been dropped from memory. With none, the whole day stays in memory.
 	Archive Archive
-	// Scoring suspends users who let too many invitations go. Nil keeps no scores.
-	Scoring func() Scoring
 	// KeepQueues makes each Round carry the dark orders that it was planned on.
 	KeepQueues bool
 }

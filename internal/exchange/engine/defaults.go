@@ -46,10 +46,20 @@ func (c *Core) withDefaults(e Entry) Entry {
 	if e.Capacity == "" {
 		e.Capacity = Agency
 	}
-	if c.config.Users != nil {
-		if who, _ := c.config.Users(e.User); who.Defaults != (Defaults{}) {
-			e.Terms = who.Defaults.Fill(terms.Stated{Terms: e.Terms, None: e.None})
-		}
+	who := c.who(e.User)
+	if who.Defaults != (Defaults{}) {
+		e.Terms = who.Defaults.Fill(terms.Stated{Terms: e.Terms, None: e.None})
+	}
+	if e.Conditional && e.AnswerTime == 0 {
+		e.AnswerTime = who.Conditionals.answerTime(e.Origin)
 	}
 	return e
+}
+
+// who returns the zero User for one that the config does not know.
+func (c *Core) who(id UserID) (who User) {
+	if c.config.Users != nil {
+		who, _ = c.config.Users(id)
+	}
+	return who
 }

@@ -26,6 +26,29 @@ type Pair struct {
 	Price  market.Price  `json:"price"`
 }
 
+// Conditionals are the rules for one user's conditional orders.
+type Conditionals struct {
+	// AnswerFIX, AnswerAPI and AnswerWeb are the time to answer, by the gateway that the conditional came through.
+	AnswerFIX, AnswerAPI, AnswerWeb facility.AnswerTime
+	Scoring                         Scoring
+}
+
+// The origins of requests over HTTP. Any other gateway's is a FIX session.
+const (
+	FromAPI = "api"
+	FromWeb = "web"
+)
+
+func (c Conditionals) answerTime(origin Origin) facility.AnswerTime {
+	switch origin {
+	case FromAPI:
+		return c.AnswerAPI
+	case FromWeb:
+		return c.AnswerWeb
+	}
+	return c.AnswerFIX
+}
+
 // FirmUp answers an invitation with a new order, whose id is the request's.
 type FirmUp struct {
 	Request
@@ -56,6 +79,10 @@ func (c *Core) FirmUp(now market.Time, p FirmUp) (Answer, error) {
 	}
 	if !p.GivesMTV {
 		e.MTV = min(e.MTV, e.Shares)
+	}
+	// A retry is told by its terms, which two conditionals may share.
+	if earlier, _ := c.findRequest(p.Request); earlier != nil && (invited == nil || earlier.Answers != invited.ClientID) {
+		e.Retry = false
 	}
 	return c.enter(e, e.Terms, invited)
 }

@@ -115,7 +115,9 @@ type scoredDesk struct {
 }
 
 func newScoredDesk(t *testing.T) *scoredDesk {
-	d := newDesk(t, engine.Config{Scoring: func() engine.Scoring { return engine.Scoring{Least: 10, Most: 20, Average: 7000, Zeros: 3} }})
+	d := newDesk(t, engine.Config{Users: func(engine.UserID) (engine.User, bool) {
+		return engine.User{Conditionals: engine.Conditionals{Scoring: engine.Scoring{Least: 10, Most: 20, Average: 7000, Zeros: 3}}}, true
+	}})
 	d.enter("trader2", "S1", inviting(sell(3_000_000, "20.01")))
 	return &scoredDesk{desk: d}
 }

@@ -16,6 +16,7 @@ type Percent int64
 const Whole Percent = 10_000
 
 // Scoring says when a user's answers to invitations are poor enough to suspend their conditionals for the day.
+// The zero value keeps no score.
 type Scoring struct {
 	// A user is suspended if they have at least Least scores, and the last Most average under Average.
 	Least, Most int
@@ -90,10 +91,11 @@ func (c *Core) scoreFirmUp(r *Record) {
 }
 
 func (c *Core) score(r *Record, points Percent) {
-	if c.config.Scoring == nil {
+	rules := c.who(r.User).Conditionals.Scoring
+	if rules == (Scoring{}) {
 		return
 	}
-	rules, s, u := c.config.Scoring(), c.Score(r.User), c.user(r.User)
+	s, u := c.Score(r.User), c.user(r.User)
 	before := s
 	s.Recent = append(slices.Clone(s.Recent), points)
 	s.Recent = s.Recent[max(0, len(s.Recent)-rules.Most):]

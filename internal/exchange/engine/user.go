@@ -19,10 +19,11 @@ type User struct {
 	// Clearer is the member that clears the user's trades: its own firm, or its sponsor.
 	Clearer Firm
 	// AgencyOnly is for a member on the trading floor.
-	AgencyOnly bool
-	Limits     Limits
-	Gross      GrossLimits
-	Defaults   Defaults
+	AgencyOnly   bool
+	Limits       Limits
+	Gross        GrossLimits
+	Defaults     Defaults
+	Conditionals Conditionals
 }
 
 // Limits bound one user's orders. Zero means no limit.

@@ -204,7 +204,7 @@ func (c *call) describeSession() wire.Session {
 func describeUser(core *engine.Core, a *accounts.Account) wire.User {
 	user := wire.User{User: a.ID, Role: a.Role, Firm: a.Firm, Clearer: a.Clearer, AgencyOnly: a.AgencyOnly, Blocked: core.User(a.ID).Blocked}
 	if a.Role == config.Trader {
-		user.Defaults = a.Defaults
+		user.Defaults, user.Score = a.Defaults, wire.ScoreOf(core.Score(a.ID))
 		user.Limits = wire.Limits{
 			Shares: a.Limits.Shares, Dollars: wire.DollarsOf(a.Limits.Value.Decimal()), OpenOrders: a.Limits.OpenOrders,
 			MessagesPerSecond: a.MessagesPerSecond, CollarBasisPoints: a.Limits.Collar,

@@ -14,9 +14,9 @@ import (
 
 // request counts a message against the caller's rate. One over it is not put on record, or a flood would fill the store.
 func (c *call) request(id engine.ClientID) (engine.Request, error) {
-	request := engine.Request{User: c.account.ID, ClientID: id, Origin: "api", Retry: true}
+	request := engine.Request{User: c.account.ID, ClientID: id, Origin: engine.FromAPI, Retry: true}
 	if c.session.Web {
-		request.Origin = "web"
+		request.Origin = engine.FromWeb
 	}
 	if refusal := c.account.AllowMessage(); refusal != nil {
 		return request, refuse(wire.Throttled, "%s", refusal)
@@ -134,7 +134,10 @@ func (c *call) replaceOrder() error {
 	return c.reply(c.warned(order), err)
 }
 
-func (c *call) cancelOrder() (err error) {
+func (c *call) cancelOrder() error { return c.withdraw((*engine.Core).Cancel) }
+
+// withdraw cancels an order or declines its invitation.
+func (c *call) withdraw(do func(*engine.Core, market.Time, engine.Cancellation) (engine.Answer, error)) (err error) {
 	var p engine.Cancellation
 	if p.Order, err = c.orderID(); err != nil {
 		return err
@@ -142,7 +145,7 @@ func (c *call) cancelOrder() (err error) {
 	if p.Request, err = c.request(""); err != nil {
 		return err
 	}
-	order, _, err := c.ask(func(core *engine.Core, now market.Time) (engine.Answer, error) { return core.Cancel(now, p) })
+	order, _, err := c.ask(func(core *engine.Core, now market.Time) (engine.Answer, error) { return do(core, now, p) })
 	return c.reply(wire.OrderOf(order), err)
 }
 

@@ -44,15 +44,20 @@ func everyPage[Page, Item any](ctx context.Context, c *Client, path string, q ur
 
 func openOrders(page wire.Orders) ([]wire.Order, uint64) { return page.Orders, page.Next }
 
-// Enter enters an order. If it may or may not have gone in, the error says how to find out safely.
+// Enter enters an order.
 func (c *Client) Enter(ctx context.Context, entry wire.NewOrder) (wire.Order, error) {
+	return c.enter(ctx, entry.ClientID, request{method: http.MethodPost, path: "/orders", body: entry})
+}
+
+// enter sends a new order. If it may or may not have gone in, the error says how to find out safely.
+func (c *Client) enter(ctx context.Context, id engine.ClientID, r request) (wire.Order, error) {
 	if _, err := c.bearer(ctx); err != nil {
 		return wire.Order{}, err
 	}
-	order, err := call[wire.Order](ctx, c, request{method: http.MethodPost, path: "/orders", body: entry})
+	order, err := call[wire.Order](ctx, c, r)
 	if refusal, refused := errors.AsType[*wire.Error](err); err != nil && (!refused || refusal.Code == wire.OutcomeUnknown) {
 		// An interrupt is not wrapped, or it would be reported with no word of the id.
-		err = fmt.Errorf("%s; the order may have been entered, and it is safe to send again under its id %q", err.Error(), entry.ClientID)
+		err = fmt.Errorf("%s; the order may have been entered, and it is safe to send again under its id %q", err.Error(), id)
 	}
 	return order, err
 }

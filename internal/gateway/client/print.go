@@ -209,7 +209,7 @@ const watchLine = "%s  %-16s  %-6s %-5s %9s @ %-8s  %s"
 func PrintReport(w io.Writer, r wire.Report) {
 	shares, price := cmp.Or(r.Shares, r.Order.Shares), cmp.Or(r.Price, r.Order.Limit)
 	note := joined(string(r.Order.ClientID), when(r.Venue != "", "at "+string(r.Venue)), when(r.Kind == engine.Fill, r.Order.Left.String()+" left"),
-		r.Reason, cmp.Or(r.Refusal, new(engine.Refusal)).Reason)
+		when(r.Kind == engine.OrderInvited, "answer before "+r.Order.Deadline.String()), r.Reason, cmp.Or(r.Refusal, new(engine.Refusal)).Reason)
 	fmt.Fprintln(w, printable(fmt.Sprintf(watchLine, r.Time, words(r.Kind), r.Order.Symbol, r.Order.Side, shares, price, note)))
 }
 

@@ -81,7 +81,7 @@ func PrintUsers(w io.Writer, users []wire.User) {
 		l := u.Limits
 		t.add(string(u.User), string(u.Firm), when(u.Clearer != u.Firm, string(u.Clearer)), l.Shares.String(), dollars(l.Dollars),
 			market.Shares(l.OpenOrders).String(), market.Shares(l.MessagesPerSecond).String(), strconv.FormatInt(l.CollarBasisPoints, 10),
-			joined(when(u.Blocked, "blocked"), when(u.AgencyOnly, "agency only")))
+			joined(when(u.Blocked, "blocked"), when(u.AgencyOnly, "agency only"), describeScore(u.Score)))
 	}
 	t.write(w, "No traders.")
 }

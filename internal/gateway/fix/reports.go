@@ -28,6 +28,10 @@ func rejectsRequest(r *engine.Report) bool {
 
 func (v view) gets(r *engine.Report) bool {
 	switch origin := v.version.origin(); {
+	case r.Kind == engine.OrderFirmedUp, r.Kind == engine.OrderLapsed:
+		return false // In FIX the invitation has ended the conditional already.
+	case r.Kind == engine.OrderDeclined:
+		return r.Order.User == v.user && r.Origin == origin
 	case r.Order.User != v.user:
 		return !rejectsRequest(r)
 	case rejectsRequest(r):
@@ -41,6 +45,7 @@ func (v view) gets(r *engine.Report) bool {
 var statusCodes = map[engine.Status]string{
 	engine.New: "0", engine.PartiallyFilled: "1", engine.Filled: "2", engine.Cancelled: "4", engine.PendingCancel: "6",
 	engine.Rejected: "8", engine.Expired: "C", engine.PendingReplace: "E",
+	engine.Invited: "4", engine.FirmedUp: "4", engine.Declined: "4", engine.Lapsed: "4",
 }
 
 const (
@@ -166,6 +171,9 @@ func (v view) order(f wire.Fields, o *engine.Order, c codes, e echo) wire.Fields
 	}
 	if o.Status == engine.Rejected {
 		return f // Its other terms may not be those that were sent.
+	}
+	if o.Status == engine.Invited {
+		return v.writeInvitation(f, o)
 	}
 	return v.writeTerms(f, o)
 }

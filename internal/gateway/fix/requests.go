@@ -108,16 +108,21 @@ func (in *incoming) changeOrder(a arrival, overRate *engine.Refusal) {
 
 	t := &ticket{Message: a.Message, today: in.epoch.today}
 	var entry engine.Entry
-	if msgType == wire.NewOrderSingle {
+	if msgType == wire.NewOrderSingle && !firmsUp(a.Message) {
 		entry = in.entry(r, t)
 	}
 	var answer engine.Answer
 	in.commit(a, func(core *engine.Core, now market.Time) (err error) {
-		switch msgType {
-		case wire.NewOrderSingle:
+		switch {
+		case firmsUp(a.Message):
+			answer, err = in.firmUp(core, now, r, target, a.Message)
+		case msgType == wire.NewOrderSingle:
 			answer, err = core.Enter(now, entry)
-		case wire.OrderCancelReplaceRequest:
+		case msgType == wire.OrderCancelReplaceRequest:
 			answer, err = in.replace(core, now, r, target, a.Message)
+		case declines(a.Message):
+			r.Echo = t.keep(readEcho(a.Message))
+			answer, err = core.Decline(now, engine.Cancellation{Request: r, Order: target})
 		default: // A cancel heeds only the order's id, so that nothing else can stand in its way.
 			r.Echo = t.keep(readEcho(a.Message))
 			answer, err = core.Cancel(now, engine.Cancellation{Request: r, Order: target})
@@ -212,17 +217,20 @@ func (c *connection) replace(core *engine.Core, now market.Time, r engine.Reques
 // target returns a client id of the order that a request names, or "" for an OrderID that is unknown.
 // Stock dictionaries require a client id even beside an OrderID, so one that names no order gives way.
 func (c *connection) target(m wire.Message) (id engine.ClientID, conflict *engine.Refusal) {
-	tag := targetTag(m.Get(wire.MsgType))
+	tag, orderTag := targetTag(m.Get(wire.MsgType)), wire.OrderID
+	if firmsUp(m) {
+		tag, orderTag = wire.IOIID, wire.IOIID // It may hold either id.
+	}
 	if tag == 0 {
 		return "", nil
 	}
-	id, orderID := engine.ClientID(m.Get(tag)), engine.OrderID(m.Get(wire.OrderID))
+	id, orderID := engine.ClientID(m.Get(tag)), engine.OrderID(m.Get(orderTag))
 	if orderID == "" {
 		return id, nil
 	}
 	var named engine.Queued
 	c.epoch.Engine.Peek(func(core *engine.Core) { named, _ = core.Order(c.view.user, id) })
-	if named.ID == orderID {
+	if named.ID == orderID || named.ID != "" && tag == orderTag {
 		return id, nil
 	}
 	// A client knows an OrderID only from a report, so the order is in the store.

@@ -61,6 +61,14 @@ var orderTerms = []struct {
 		func(f wire.Fields, r reported) wire.Fields { return f.Flag(wire.EachFillMTV, r.Each) },
 	},
 	{[]wire.Tag{wire.SelfMatchPreventionID, wire.SelfMatchPreventionInstruction}, readSelfTrade, writeSelfTrade},
+	{[]wire.Tag{wire.ConditionalType, wire.ConditionalStatus, wire.IOIID}, readConditional, writeConditional},
+	{
+		[]wire.Tag{wire.InviteConditionals},
+		func(t *ticket) {
+			t.terms.Invite = t.flag("invite", "InviteConditionals (9602)", wire.InviteConditionals)
+		},
+		func(f wire.Fields, r reported) wire.Fields { return f.Flag(wire.InviteConditionals, r.Invite) },
+	},
 }
 
 // reported is an order whose terms are being written.
@@ -104,6 +112,16 @@ var addedTags = slices.DeleteFunc(orderTags(), func(tag wire.Tag) bool { return 
 func (t *ticket) readTerms() {
 	for _, term := range orderTerms {
 		term.read(t)
+	}
+	t.refuseWhatIsNotOffered()
+}
+
+// readGivenTerms is readTerms for a message that may leave any term out.
+func (t *ticket) readGivenTerms() {
+	for _, term := range orderTerms {
+		if slices.ContainsFunc(term.tags, t.Has) {
+			term.read(t)
+		}
 	}
 	t.refuseWhatIsNotOffered()
 }
@@ -167,6 +185,9 @@ func isShort(side market.Side) bool {
 
 func readSharesAndLimit(t *ticket) {
 	t.terms.Shares, t.terms.Limit = t.shares("shares", "OrderQty (38)", wire.OrderQty), t.price("price", "Price (44)", wire.Price)
+	if firmsUp(t.Message) {
+		return
+	}
 	if t.Get(wire.OrderQty) == "" {
 		t.refuse("shares", "OrderQty (38) is required")
 	}
@@ -190,7 +211,7 @@ func readPeg(t *ticket) {
 			t.refuseValue("peg", "ExecInst (18)", code, otherExecInsts, "the pegs are M (midpoint), R (primary) and P (market)")
 		}
 	}
-	if ordType == peggedOrder && t.terms.Peg == facility.NoPeg {
+	if ordType == peggedOrder && t.terms.Peg == facility.NoPeg && (!firmsUp(t.Message) || t.old.Peg == facility.NoPeg) {
 		t.refuse("peg", "OrdType (40) P needs ExecInst (18) M, R or P")
 	}
 	t.terms.Offset = t.price("offset", "PegOffset (211)", wire.PegOffset)

@@ -103,9 +103,10 @@ func (n *node) standBy() {
 func (n *node) config() engine.Config {
 	return engine.Config{
 		Symbols: n.w.plan.symbols, Calendar: n.w.plan.calendar, Archive: n.epoch, LegPrefix: n.name + "-", Custody: n.w.venues.custody,
-		Sizes: n.w.plan.sizes(), Scoring: func() engine.Scoring { return engine.Scoring{Least: 3, Most: 5, Average: 5000, Zeros: 2} },
+		Sizes: n.w.plan.sizes(),
 		Users: func(id engine.UserID) (engine.User, bool) {
-			return engine.User{Firm: firmOf(id), Clearer: "FIRM-A"}, true
+			scoring := engine.Scoring{Least: 3, Most: 5, Average: 5000, Zeros: 2}
+			return engine.User{Firm: firmOf(id), Clearer: "FIRM-A", Conditionals: engine.Conditionals{Scoring: scoring}}, true
 		},
 	}
 }

@@ -35,15 +35,17 @@ type Order struct {
 	Capacity string        `json:"capacity,omitempty"`
 	Account  string        `json:"account,omitempty"`
 
-	Status       engine.Status `json:"status"`
-	Left         market.Shares `json:"left"`   // The shares that can still trade.
-	Filled       market.Shares `json:"filled"` // Busted shares are left out.
-	Busted       market.Shares `json:"busted,omitzero"`
-	AveragePrice Dollars       `json:"average_price,omitempty"`
-	WorkingPrice market.Price  `json:"working_price,omitzero"` // Absent in a report, in a closed order, and in an order that sits out.
-	Venues       []VenueFills  `json:"venues"`
-	Created      market.Time   `json:"created,omitzero"`
-	Updated      market.Time   `json:"updated,omitzero"`
+	Status       engine.Status   `json:"status"`
+	Left         market.Shares   `json:"left"`   // The shares that can still trade.
+	Filled       market.Shares   `json:"filled"` // Busted shares are left out.
+	Busted       market.Shares   `json:"busted,omitzero"`
+	AveragePrice Dollars         `json:"average_price,omitempty"`
+	WorkingPrice market.Price    `json:"working_price,omitzero"` // Absent in a report, in a closed order, and in an order that sits out.
+	Venues       []VenueFills    `json:"venues"`
+	Deadline     market.Time     `json:"deadline,omitzero"`  // When a conditional's invitation lapses.
+	Answers      engine.ClientID `json:"firms_up,omitempty"` // In a firm-up, the client id of its conditional.
+	Created      market.Time     `json:"created,omitzero"`
+	Updated      market.Time     `json:"updated,omitzero"`
 
 	Warning string `json:"warning,omitempty"` // In the answer to an entry or a replace only: a gross limit is near.
 }
@@ -61,7 +63,7 @@ func OrderOf(o engine.Queued) Order {
 		ID: o.ID, User: o.User, ClientID: o.ClientID, Symbol: o.Symbol,
 		Terms: o.Terms, Side: o.Side, MTV: o.MTV, Capacity: string(o.Capacity), Account: o.Account,
 		Status: o.Status, Left: o.Left, Filled: o.Filled, Busted: o.Busted, WorkingPrice: o.WorkingPrice,
-		Venues: []VenueFills{}, Created: o.Created, Updated: o.Updated,
+		Venues: []VenueFills{}, Deadline: o.Deadline, Answers: o.Answers, Created: o.Created, Updated: o.Updated,
 	}
 	if o.Filled > 0 {
 		order.AveragePrice = DollarsOf(o.Notional.Average(o.Filled))

@@ -89,6 +89,7 @@ type User struct {
 	Blocked    bool            `json:"blocked,omitzero"`
 	Limits     Limits          `json:"limits,omitzero"`
 	Defaults   engine.Defaults `json:"defaults,omitzero"`
+	Score      *Score          `json:"score,omitempty"` // Absent until an invitation of today has been scored.
 }
 
 // Limits bound a trader's orders.

@@ -87,8 +87,11 @@ const (
 	PegOffsetType                  Tag = 836
 	SelfMatchPreventionID          Tag = 2362
 	SelfMatchPreventionInstruction Tag = 2964
+	ConditionalType                Tag = 8002
+	ConditionalStatus              Tag = 8005
 	RestrictedMTV                  Tag = 9600
 	EachFillMTV                    Tag = 9601
+	InviteConditionals             Tag = 9602
 )
 
 // Reports.
@@ -98,6 +101,7 @@ const (
 	ExecID                 Tag = 17
 	ExecRefID              Tag = 19
 	ExecTransType          Tag = 20
+	IOIID                  Tag = 23
 	LastMkt                Tag = 30
 	LastPx                 Tag = 31
 	LastQty                Tag = 32
