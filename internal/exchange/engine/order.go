@@ -94,6 +94,9 @@ type Order struct {
 	// Answers is the client id of the conditional that a firm-up answers for.
 	Answers ClientID `json:"firms_up,omitempty"`
 
+	// Arrival is the NBBO's midpoint when the order was entered, or zero if the symbol had none or did not trade.
+	Arrival market.Price `json:"-"`
+
 	Created market.Time `json:"created"`
 	Updated market.Time `json:"updated"`
 }

@@ -109,6 +109,9 @@ func (c *Core) enter(e Entry, asked facility.Terms, invited *Record) (Answer, er
 		s := c.symbols[e.Symbol]
 		c.lastRef++
 		r.Ref = c.lastRef
+		if s.state == Trading {
+			r.Arrival = s.nbbo().Midpoint()
+		}
 		action, req := facility.EnterOrder, &request{order: r, terms: e.Terms}
 		if invited != nil {
 			action, req.invited = facility.FirmUpOrder, invited.Ref

@@ -66,6 +66,7 @@ func (c *codec) order(o *engine.Order) {
 	}
 	if c.since(2) {
 		text(c, &o.Echo)
+		signed(c, &o.Arrival)
 		if c.choice(o.Deadline != 0 || o.Answers != "") {
 			signed(c, &o.Deadline)
 			text(c, &o.Answers)

@@ -56,6 +56,7 @@ func TestEveryActionAndLookIsInTheTrailBeforeItsAnswer(t *testing.T) {
 	equal(t, "a sale in a halt", v.login("trader3").enter("S2", "sell", 40_000, "20.02").Filled, 0)
 	do("POST /admin/symbols/XYZ/resume", "", 200, "resume XYZ")
 	equal(t, "after the halt", ok[wire.Order](trader, "GET /orders/B1", "").Status, engine.Filled)
+	do("GET /admin/trades/1", "", 200, "view_trade 1")
 	do("POST /admin/trades/1/bust", `{"reason":"in error"}`, 204, "bust 1")
 
 	trader.enter("B2", "buy", 100, "19.00")

@@ -80,6 +80,7 @@ components:
       in: query
       schema: {type: string}
       description: Gives the id when the path has `-` in its place. Browsers and proxies rewrite paths that hold an id such as `..`.
+    side: {name: side, in: query, schema: {type: string, enum: [buy, sell]}, description: "`sell` covers short sales too."}
     symbol: {name: symbol, in: query, schema: {type: string}}
     status: {name: status, in: query, schema: {type: string, enum: [all, open, closed], default: all}}
     after: {name: after, in: query, schema: {type: integer, format: int64}, description: "Where to go on from, such as the last page's `next`."}

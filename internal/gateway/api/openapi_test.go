@@ -30,6 +30,7 @@ func TestEveryOperationAnswersAsSpecified(t *testing.T) {
 	v.browser("trader2").enter("S1", "short", 30_000, "20.01")
 	trader.must("PATCH /orders/B1", `{"client_order_id":"B2","price":"20.03"}`)
 	trader.must("POST /basket/preview", "symbol,side,shares,price\nXYZ,buy,100,20\nXYZ,buy,1,20")
+	operator.must("GET /admin/trades/1", "")
 	operator.must("POST /admin/trades/1/bust", `{"reason":"in error"}`)
 	for _, path := range []string{"session", "orders", "orders/B1", "reports", "fills", "quotes", "quotes/XYZ", "tape"} {
 		trader.must("GET /"+path, "")

@@ -150,8 +150,20 @@ func (c *call) withdraw(do func(*engine.Core, market.Time, engine.Cancellation) 
 }
 
 // cancelAllOrders is never over the message rate: it is how a user stops a program that has run away.
-func (c *call) cancelAllOrders() error {
+// cancelFilter returns which orders the query names.
+func (c *call) cancelFilter() (func(*engine.Order) bool, error) {
 	symbol, err := c.symbolFilter()
+	side := strings.ToLower(c.query.Get("side"))
+	if c.query.Has("side") && side != "buy" && side != "sell" {
+		return nil, invalid("side", "side must be buy, or sell for every kind of sale")
+	}
+	return func(o *engine.Order) bool {
+		return (symbol == "" || o.Symbol == symbol) && (side == "" || (side == "buy") == (o.Side == market.Buy))
+	}, err
+}
+
+func (c *call) cancelAllOrders() error {
+	covered, err := c.cancelFilter()
 	if err != nil {
 		return err
 	}
@@ -163,7 +175,7 @@ func (c *call) cancelAllOrders() error {
 	}
 	var answer wire.Cancelled
 	err = c.do(func(core *engine.Core, now market.Time) error {
-		answer.Cancelled = core.CancelAll(now, c.account.ID, "", func(o *engine.Order) bool { return symbol == "" || o.Symbol == symbol })
+		answer.Cancelled = core.CancelAll(now, c.account.ID, "", covered)
 		return nil
 	})
 	return c.reply(answer, err)

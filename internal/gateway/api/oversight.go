@@ -82,6 +82,19 @@ func (c *call) explainOrder() error {
 	return c.reply(wire.Why{Order: wire.OrderOf(order), Why: why}, err)
 }
 
+func (c *call) getParties() error {
+	seq, err := parseCount("seq", c.r.PathValue("seq"))
+	if err != nil {
+		return err
+	}
+	var buyer, seller engine.Party
+	err = c.look("view_trade", c.r.PathValue("seq"), "", func(core *engine.Core) (err error) {
+		buyer, seller, err = core.Parties(engine.Cursor(seq))
+		return err
+	})
+	return c.reply(wire.Parties{Buyer: wire.PartyOf(buyer), Seller: wire.PartyOf(seller)}, err)
+}
+
 func (c *call) listLegsInDoubt() error {
 	var legs []engine.Leg
 	err := c.do(func(core *engine.Core, now market.Time) error {

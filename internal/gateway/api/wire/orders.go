@@ -40,7 +40,8 @@ type Order struct {
 	Filled       market.Shares   `json:"filled"` // Busted shares are left out.
 	Busted       market.Shares   `json:"busted,omitzero"`
 	AveragePrice Dollars         `json:"average_price,omitempty"`
-	WorkingPrice market.Price    `json:"working_price,omitzero"` // Absent in a report, in a closed order, and in an order that sits out.
+	WorkingPrice market.Price    `json:"working_price,omitzero"`    // Absent in a report, in a closed order, and in an order that sits out.
+	Arrival      market.Price    `json:"arrival_midpoint,omitzero"` // The NBBO's midpoint when the order was entered. Absent if there was none, or the symbol did not trade.
 	Venues       []VenueFills    `json:"venues"`
 	Deadline     market.Time     `json:"deadline,omitzero"`  // When a conditional's invitation lapses.
 	Answers      engine.ClientID `json:"firms_up,omitempty"` // In a firm-up, the client id of its conditional.
@@ -63,7 +64,7 @@ func OrderOf(o engine.Queued) Order {
 		ID: o.ID, User: o.User, ClientID: o.ClientID, Symbol: o.Symbol,
 		Terms: o.Terms, Side: o.Side, MTV: o.MTV, Capacity: string(o.Capacity), Account: o.Account,
 		Status: o.Status, Left: o.Left, Filled: o.Filled, Busted: o.Busted, WorkingPrice: o.WorkingPrice,
-		Venues: []VenueFills{}, Deadline: o.Deadline, Answers: o.Answers, Created: o.Created, Updated: o.Updated,
+		Arrival: o.Arrival, Venues: []VenueFills{}, Deadline: o.Deadline, Answers: o.Answers, Created: o.Created, Updated: o.Updated,
 	}
 	if o.Filled > 0 {
 		order.AveragePrice = DollarsOf(o.Notional.Average(o.Filled))
@@ -134,15 +135,16 @@ type Fill struct {
 	Price    market.Price      `json:"price"`
 	Venue    market.Venue      `json:"venue"`
 	Account  string            `json:"account,omitempty"`
-	Trade    engine.Cursor     `json:"trade,omitzero"`    // A dark trade's place on the tape.
-	Corrects engine.Cursor     `json:"corrects,omitzero"` // In a bust, the `seq` of the fill.
+	Arrival  market.Price      `json:"arrival_midpoint,omitzero"` // That of its order.
+	Trade    engine.Cursor     `json:"trade,omitzero"`            // A dark trade's place on the tape.
+	Corrects engine.Cursor     `json:"corrects,omitzero"`         // In a bust, the `seq` of the fill.
 }
 
 // FillOf converts the report of a fill or a bust.
 func FillOf(r engine.Report) Fill {
 	return Fill{
 		Seq: r.Seq, Time: r.Time, Kind: r.Kind, Order: r.Order.ID, ClientID: r.Order.ClientID, Symbol: r.Order.Symbol, Side: r.Order.Side,
-		Shares: r.Shares, Price: r.Price, Venue: r.Venue, Account: r.Order.Account, Trade: r.Trade, Corrects: r.Corrects,
+		Shares: r.Shares, Price: r.Price, Venue: r.Venue, Account: r.Order.Account, Arrival: r.Order.Arrival, Trade: r.Trade, Corrects: r.Corrects,
 	}
 }
 
