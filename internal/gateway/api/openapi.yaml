@@ -296,6 +296,16 @@ paths:
           description: 'Orders is a page of orders. They reflect the owner''s reports at least as far as `cursor`: stream after the first page''s to keep them current.'
           content: {application/json: {schema: {$ref: '#/components/schemas/Orders'}}}
         default: {$ref: '#/components/responses/Error'}
+  /admin/users/{user}/reinstate:
+    post:
+      operationId: reinstateUser
+      tags: [admin]
+      summary: Lift a user's suspension from conditional orders, and start their score afresh
+      parameters:
+        - {name: user, in: path, required: true, schema: {type: string}}
+      responses:
+        "204": {description: Done.}
+        default: {$ref: '#/components/responses/Error'}
   /admin/users/{user}/unblock:
     post:
       operationId: unblockUser
@@ -380,6 +390,47 @@ paths:
       operationId: downloadFills
       tags: [orders]
       summary: All of today's fills and busts, for a spreadsheet
+  /invitations:
+    get:
+      operationId: listInvitations
+      tags: [orders]
+      summary: The conditional orders that await an answer
+      description: Each invitation also comes on the event stream, as a report of the kind `invited`.
+      responses:
+        "200":
+          description: Invitations are a user's conditional orders that await an answer, oldest first. Each has a `deadline`.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Invitations'}}}
+        default: {$ref: '#/components/responses/Error'}
+  /invitations/{id}:
+    post:
+      operationId: firmUp
+      tags: [orders]
+      summary: Firm up the conditional order that the path names
+      description: Safe to retry. After a refusal the invitation stays open.
+      parameters:
+        - {$ref: '#/components/parameters/id'}
+        - {$ref: '#/components/parameters/client_order_id'}
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: '#/components/schemas/FirmUp'}}}
+      responses:
+        "200":
+          description: Order is an order as its owner sees it. In the report of a rejection it has no `order_id`, and only such terms as are known.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Order'}}}
+        default: {$ref: '#/components/responses/Error'}
+    delete:
+      operationId: decline
+      tags: [orders]
+      summary: Decline a conditional order's invitation
+      description: Safe to retry.
+      parameters:
+        - {$ref: '#/components/parameters/id'}
+        - {$ref: '#/components/parameters/client_order_id'}
+      responses:
+        "200":
+          description: Order is an order as its owner sees it. In the report of a rejection it has no `order_id`, and only such terms as are known.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Order'}}}
+        default: {$ref: '#/components/responses/Error'}
   /login:
     post:
       operationId: login
@@ -789,6 +840,15 @@ components:
         next: {type: integer, format: int64, description: 'If there may be more, the `after` of the next page.'}
         cursor: {allOf: [{$ref: '#/components/schemas/Cursor'}], description: 'How far this page has read in one''s reports, or in the tape.'}
       required: [fills, cursor]
+    FirmUp:
+      type: object
+      description: FirmUp answers an invitation with a firm order. It has its conditional's terms, but for those that it gives.
+      properties:
+        client_order_id: {type: string, maxLength: 64, description: 'The new order''s id, which makes the request safe to retry.'}
+        shares: {allOf: [{$ref: '#/components/schemas/Shares'}], description: No fewer than the symbol's block size.}
+        price: {allOf: [{$ref: '#/components/schemas/Price'}], description: No worse than the conditional's.}
+        mtv: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'No higher than the conditional''s, which otherwise falls to the shares.'}
+      required: [client_order_id]
     GrossLimit:
       type: object
       description: GrossLimit is the limit of a user, or of a firm with the firms that it sponsors.
@@ -851,6 +911,12 @@ components:
         open: {$ref: '#/components/schemas/Time'}
         close: {$ref: '#/components/schemas/Time'}
       required: [entry, open, close]
+    Invitations:
+      type: object
+      description: Invitations are a user's conditional orders that await an answer, oldest first. Each has a `deadline`.
+      properties:
+        invitations: {type: array, items: {$ref: '#/components/schemas/Order'}}
+      required: [invitations]
     LastSales:
       type: object
       description: LastSales are a symbol's two last sales.
@@ -991,6 +1057,8 @@ components:
         average_price: {$ref: '#/components/schemas/Dollars'}
         working_price: {allOf: [{$ref: '#/components/schemas/Price'}], description: 'Absent in a report, in a closed order, and in an order that sits out.'}
         venues: {type: array, items: {$ref: '#/components/schemas/VenueFills'}}
+        deadline: {allOf: [{$ref: '#/components/schemas/Time'}], description: When a conditional's invitation lapses.}
+        firms_up: {type: string, description: 'In a firm-up, the client id of its conditional.'}
         created: {$ref: '#/components/schemas/Time'}
         updated: {$ref: '#/components/schemas/Time'}
         warning: {type: string, description: 'In the answer to an entry or a replace only: a gross limit is near.'}
@@ -1168,6 +1236,15 @@ components:
         resets: {type: integer, description: 'When it changes, all orders, prints and cursors have been forgotten.'}
       required: [resets]
     ScenarioEvent: {type: object, description: An event as `nybx run --json` prints it.}
+    Score:
+      type: object
+      description: Score is how a user has answered today's invitations.
+      properties:
+        invitations: {type: integer, description: How many the average is over.}
+        average_percent: {type: integer, description: Rounded down.}
+        suspended: {type: boolean, description: Conditionals are refused in every symbol.}
+        suspended_in: {type: array, items: {type: string}, description: Conditionals are refused in these symbols.}
+      required: [invitations, average_percent, suspended, suspended_in]
     Session:
       type: object
       description: Session says who is signed in, if anyone is.
@@ -1267,6 +1344,7 @@ components:
         blocked: {type: boolean}
         limits: {$ref: '#/components/schemas/Limits'}
         defaults: {$ref: '#/components/schemas/Defaults'}
+        score: {allOf: [{$ref: '#/components/schemas/Score'}], description: Absent until an invitation of today has been scored.}
       required: [user, role]
     UserID: {type: string, description: A user's name.}
     Users:

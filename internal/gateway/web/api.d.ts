@@ -184,6 +184,18 @@ declare namespace API {
     cursor: Cursor;
   }
 
+  /** FirmUp answers an invitation with a firm order. It has its conditional's terms, but for those that it gives. */
+  interface FirmUp {
+    /** The new order's id, which makes the request safe to retry. */
+    client_order_id: string;
+    /** No fewer than the symbol's block size. */
+    shares?: Shares;
+    /** No worse than the conditional's. */
+    price?: Price;
+    /** No higher than the conditional's, which otherwise falls to the shares. */
+    mtv?: Shares;
+  }
+
   /** GrossLimit is the limit of a user, or of a firm with the firms that it sponsors. */
   interface GrossLimit {
     /** Absent in a firm's limit. */
@@ -245,6 +257,11 @@ declare namespace API {
     entry: Time;
     open: Time;
     close: Time;
+  }
+
+  /** Invitations are a user's conditional orders that await an answer, oldest first. Each has a `deadline`. */
+  interface Invitations {
+    invitations: Order[];
   }
 
   /** LastSales are a symbol's two last sales. */
@@ -405,6 +422,10 @@ declare namespace API {
     /** Absent in a report, in a closed order, and in an order that sits out. */
     working_price?: Price;
     venues: VenueFills[];
+    /** When a conditional's invitation lapses. */
+    deadline?: Time;
+    /** In a firm-up, the client id of its conditional. */
+    firms_up?: string;
     created?: Time;
     updated?: Time;
     /** In the answer to an entry or a replace only: a gross limit is near. */
@@ -625,6 +646,18 @@ declare namespace API {
   /** An event as `nybx run --json` prints it. */
   type ScenarioEvent = Record<string, unknown>;
 
+  /** Score is how a user has answered today's invitations. */
+  interface Score {
+    /** How many the average is over. */
+    invitations: number;
+    /** Rounded down. */
+    average_percent: number;
+    /** Conditionals are refused in every symbol. */
+    suspended: boolean;
+    /** Conditionals are refused in these symbols. */
+    suspended_in: string[];
+  }
+
   /** Session says who is signed in, if anyone is. */
   interface Session {
     time: Time;
@@ -740,6 +773,8 @@ declare namespace API {
     blocked?: boolean;
     limits?: Limits;
     defaults?: Defaults;
+    /** Absent until an invitation of today has been scored. */
+    score?: Score;
   }
 
   /** A user's name. */
