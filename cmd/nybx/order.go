@@ -114,49 +114,21 @@ func (r *remote) showCommand() *cobra.Command {
 func (r *remote) fillsCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "fills", Short: "List today's fills", Example: "  nybx order fills\n  nybx order fills --csv > fills.csv", Args: cobra.NoArgs}
 	csv := cmd.Flags().Bool("csv", false, "print CSV, for a spreadsheet")
+	workbook := cmd.Flags().String("xlsx", "", "write a workbook to this `FILE`")
+	cmd.MarkFlagsMutuallyExclusive("csv", "xlsx")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
 		return r.connect(cmd, func(c *client.Client) error {
 			if *csv {
-				return c.CopyFills(cmd.Context(), cmd.OutOrStdout())
+				return c.CopyFills(cmd.Context(), cmd.OutOrStdout(), "csv")
+			}
+			if *workbook != "" {
+				return saveFillsWorkbook(cmd.Context(), c, *workbook)
 			}
 			fills, err := c.Fills(cmd.Context())
 			if err != nil {
 				return err
 			}
 			return show(r, cmd, fills, client.PrintFills)
-		})
-	}
-	return cmd
-}
-
-func (r *remote) basketCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use: "basket FILE", Short: "Check a CSV of orders, and with --send enter them",
-		Long: "Basket reads a CSV with the columns symbol, side, shares and price, and any of these:\n" +
-			"id, " + terms.List(terms.Optional) + ".\n" +
-			"If any row is wrong, none is entered. Give each row an id, and a second run cannot enter it again.",
-		Example: "  nybx order basket orders.csv\n  nybx order basket orders.csv --send", Args: cobra.ExactArgs(1),
-	}
-	send := cmd.Flags().Bool("send", false, "enter the orders")
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		file, err := openOrStdin(cmd, args[0])
-		if err != nil {
-			return badInput(err)
-		}
-		defer file.Close() //nolint:errcheck // It was only read.
-		return r.connect(cmd, func(c *client.Client) error {
-			basket, err := c.Preview(cmd.Context(), file)
-			if err != nil {
-				return err
-			}
-			if faults := client.Faults(basket); faults != nil || !*send {
-				return errors.Join(show(r, cmd, basket, client.PrintBasket), badInput(faults))
-			}
-			if len(basket.Ignored) > 0 {
-				fmt.Fprintf(cmd.ErrOrStderr(), "Ignored columns: %q\n", basket.Ignored)
-			}
-			entered, err := c.EnterBasket(cmd.Context(), basket)
-			return errors.Join(show(r, cmd, entered, client.PrintOrders), err)
 		})
 	}
 	return cmd

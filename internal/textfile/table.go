@@ -54,32 +54,78 @@ type numberedLine struct {
 // NewTable finds the header, below any title, and with it the delimiter.
 func NewTable(lines *Lines, columns []Column) (*Table, error) {
 	t := &Table{lines: lines}
+	err := t.find(func([]byte) bool { return t.isHeader(columns) })
+	switch {
+	case errors.Is(err, ErrNoHeader) && lines.Number() > 0:
+		return nil, fmt.Errorf("%w: expected a line that names the columns %s", err, requiredNames(columns))
+	case err != nil:
+		return nil, err
+	}
+	if err := t.placeColumns(columns); err != nil {
+		return nil, &LineError{t.line, err}
+	}
+	return t, nil
+}
+
+// FindTable is for a reader that makes its own sense of the Header, and reads cells with At.
+// The table starts at the first line that passes the test. Unless that is a header, it is the first row, and the columns have no names.
+func FindTable(lines *Lines, starts func(cells []string) bool, isHeader bool) (*Table, error) {
+	t := &Table{lines: lines}
+	return t, t.find(func(line []byte) bool {
+		t.header = t.header[:0]
+		for _, cell := range t.cells {
+			t.header = append(t.header, string(cell))
+		}
+		if bytes.HasPrefix(line, []byte("# ")) || !starts(t.header) {
+			return false
+		}
+		if !isHeader {
+			clear(t.header)
+			t.ahead = []numberedLine{{lines.Number(), bytes.Clone(line)}}
+		}
+		return true
+	})
+}
+
+// find stops at the first line that passes the test when it is split at some delimiter.
+func (t *Table) find(test func(line []byte) bool) error {
 	delimiters := []byte(",;\t|")
-	for lines.Number() < maxTitleLines {
-		line, err := lines.Next()
+	for t.lines.Number() < maxTitleLines {
+		line, err := t.lines.Next()
 		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
-			return nil, err
+			return err
 		}
 		if len(line) > 4 && bytes.EqualFold(line[:4], []byte("sep=")) {
 			delimiters = []byte{line[4]}
 			continue
 		}
 		for _, t.delimiter = range delimiters {
-			if t.split(line) && t.isHeader(columns) {
-				t.line = lines.Number()
-				if err := t.placeColumns(columns); err != nil {
-					return nil, &LineError{t.line, err}
-				}
-				return t, nil
+			if t.split(line) && test(line) {
+				t.line = t.lines.Number()
+				return nil
 			}
 		}
 	}
-	if lines.Number() == 0 {
-		return nil, fmt.Errorf("%w: the file is empty", ErrNoHeader)
+	if t.lines.Number() == 0 {
+		return fmt.Errorf("%w: the file is empty", ErrNoHeader)
 	}
-	return nil, fmt.Errorf("%w: expected a line that names the columns %s", ErrNoHeader, requiredNames(columns))
+	return ErrNoHeader
+}
+
+// Header returns the name of each of the file's columns.
+func (t *Table) Header() []string { return t.header }
+
+// Width returns the number of the row's cells.
+func (t *Table) Width() int { return len(t.cells) }
+
+// At is Cell for a column's place in the file.
+func (t *Table) At(place int) []byte {
+	if 0 <= place && place < len(t.cells) {
+		return t.cells[place]
+	}
+	return nil
 }
 
 func requiredNames(columns []Column) string {
@@ -149,17 +195,6 @@ func (t *Table) placeColumns(columns []Column) error {
 // Has reports whether the file has the column.
 func (t *Table) Has(column int) bool { return t.places[column] >= 0 }
 
-// Unknown returns the names in the header that are none of the columns.
-func (t *Table) Unknown() []string {
-	var names []string
-	for i, name := range t.header {
-		if name != "" && !slices.Contains(t.places, i) {
-			names = append(names, name)
-		}
-	}
-	return names
-}
-
 // Numbers returns what the delimiter tells of the file's numbers: beside commas, the decimal mark is a point.
 func (t *Table) Numbers() Numbers { return Numbers{point: t.delimiter == ','} }
 
@@ -227,12 +262,7 @@ func (t *Table) splitAcrossLines(first []byte) error {
 func (t *Table) Line() int { return t.line }
 
 // Cell returns the row's text in a column, trimmed, and valid until Next. It is empty if the column is missing.
-func (t *Table) Cell(column int) []byte {
-	if place := t.places[column]; 0 <= place && place < len(t.cells) {
-		return t.cells[place]
-	}
-	return nil
-}
+func (t *Table) Cell(column int) []byte { return t.At(t.places[column]) }
 
 // First returns the row's first cell that is not empty, which tells a trailer or a totals row.
 func (t *Table) First() []byte { return t.cells[max(0, slices.IndexFunc(t.cells, filled))] }

@@ -73,6 +73,7 @@ func (c *Core) FirmUp(now market.Time, p FirmUp) (Answer, error) {
 	}
 	if invited != nil {
 		e.Symbol, e.Terms, e.Capacity, e.Account = invited.Symbol, invited.Terms.Firm(), invited.Capacity, invited.Account
+		e.Basket = invited.Basket
 	}
 	if p.Change != nil {
 		p.Change(&e.Terms)

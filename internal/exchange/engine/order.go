@@ -76,7 +76,9 @@ type Order struct {
 	facility.Terms
 	Capacity Capacity `json:"capacity,omitempty"`
 	Account  string   `json:"account,omitempty"`
-	Origin   Origin   `json:"origin,omitempty"`
+	// Basket is the owner's name for a list of orders that were entered together.
+	Basket string `json:"basket,omitempty"`
+	Origin Origin `json:"origin,omitempty"`
 	// Echo is that of the entry, or of the last replace from the same origin.
 	Echo Echo `json:"-"`
 

@@ -36,6 +36,7 @@ type Entry struct {
 	// Capacity is Agency if it is empty.
 	Capacity Capacity
 	Account  string
+	Basket   string
 }
 
 // Replacement changes an order's terms.
@@ -95,7 +96,7 @@ func (c *Core) Enter(now market.Time, e Entry) (Answer, error) {
 func (c *Core) enter(e Entry, asked facility.Terms, invited *Record) (Answer, error) {
 	r := &Record{Asked: asked, Order: Order{
 		User: e.User, ClientID: e.ClientID, Symbol: e.Symbol, Terms: e.Terms, Capacity: e.Capacity,
-		Account: e.Account, Origin: e.Origin, Echo: e.Echo, Created: c.Now(), Updated: c.Now(),
+		Account: e.Account, Basket: e.Basket, Origin: e.Origin, Echo: e.Echo, Created: c.Now(), Updated: c.Now(),
 	}}
 	earlier, err := c.findRequest(e.Request)
 	if earlier != nil && e.Retry && earlier.Symbol == e.Symbol && earlier.Asked == asked {
@@ -124,7 +125,7 @@ func (c *Core) enter(e Entry, asked facility.Terms, invited *Record) (Answer, er
 	}
 	if refusal := asRefusal(err); refusal != nil {
 		r.Status, r.ClientID, r.Symbol, r.Account, r.Capacity = Rejected, clip(r.ClientID), clip(r.Symbol), clip(r.Account), clip(r.Capacity)
-		r.Group = clip(r.Group)
+		r.Group, r.Basket = clip(r.Group), clip(r.Basket)
 		// A stored price must be one that can be read back.
 		r.Limit, r.Offset = min(max(r.Limit, -market.MaxPrice), market.MaxPrice), min(max(r.Offset, -market.MaxPrice), market.MaxPrice)
 		c.report(&Report{Kind: OrderRejected, Order: r.Order, Origin: e.Origin, Refusal: refusal})
@@ -176,6 +177,9 @@ func (c *Core) admit(e Entry, r *Record, earlier *Record) error {
 		return refuseTerm(Invalid, "capacity", "the capacity must be agency, principal or riskless_principal")
 	}
 	if err := checkText("account", e.Account); err != nil {
+		return err
+	}
+	if err := checkText("basket", e.Basket); err != nil {
 		return err
 	}
 	who, err := c.vet(e.User, s, &e.Terms)

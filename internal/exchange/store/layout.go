@@ -67,7 +67,8 @@ func (c *codec) order(o *engine.Order) {
 	if c.since(2) {
 		text(c, &o.Echo)
 		signed(c, &o.Arrival)
-		if c.choice(o.Deadline != 0 || o.Answers != "") {
+		if c.choice(o.Deadline != 0 || o.Answers != "" || o.Basket != "") {
+			text(c, &o.Basket)
 			signed(c, &o.Deadline)
 			text(c, &o.Answers)
 		}

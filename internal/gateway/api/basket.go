@@ -2,13 +2,18 @@ package api
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/rand"
+	"encoding/csv"
+	"errors"
 	"fmt"
-	"slices"
+	"io"
+	"strconv"
+	"strings"
 
+	"nybx/internal/basket"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/gateway/api/wire"
-	"nybx/internal/replay/scenario"
 	"nybx/market"
 )
 
@@ -18,39 +23,67 @@ const (
 )
 
 func (c *call) previewBasket() error {
-	file, err := c.body(maxBasketBytes)
+	sheet, err := c.readBasket()
 	if err != nil {
 		return err
 	}
-	sheet, err := scenario.ReadSheet(bytes.NewReader(file))
-	switch {
-	case err != nil:
-		return invalid("", "%s", err)
-	case len(sheet.Rows) > maxBasketRows:
-		return refuse(wire.TooLarge, "the basket has %d rows, and the limit is %d", len(sheet.Rows), maxBasketRows)
+	checker := basketChecker{call: c, now: c.clock().Time, name: "basket-" + rand.Text()[:8], lines: map[engine.ClientID]int{}}
+	answer := wire.Basket{
+		Rows: convert(sheet.Rows, checker.preview), Ignored: sheet.Ignored(), Sheet: sheet.Sheet, Sheets: sheet.Sheets, Notes: sheet.Notes,
+		Columns: convert(sheet.Columns, func(c basket.Column) wire.BasketColumn {
+			return wire.BasketColumn{Number: c.Number, Header: c.Header, Sample: c.Sample(), Use: string(c.Use), Note: c.Note}
+		}),
+		Uses: convert(basket.Uses(false), func(u basket.Use) wire.ColumnUse { return wire.ColumnUse{Name: string(u), Title: u.Title()} }),
 	}
-	b := basket{call: c, now: c.clock().Time, idPrefix: "basket-" + rand.Text()[:8], lines: map[engine.ClientID]int{}}
-	answer := wire.Basket{Rows: convert(sheet.Rows, b.preview), Ignored: append([]string{}, sheet.Ignored...)}
-	// A file made for nybx run says when each order goes in. Here all go in at once.
-	if slices.ContainsFunc(sheet.Rows, func(row scenario.Row) bool { return row.Timed }) {
-		answer.Ignored = append(answer.Ignored, "time")
-	}
-	if slices.ContainsFunc(sheet.Rows, func(row scenario.Row) bool { return row.Date != market.Date{} }) {
-		answer.Ignored = append(answer.Ignored, "date")
+	if sheet.Unsettled != nil {
+		answer.Unsettled = sheet.Unsettled.Error()
 	}
 	return c.reply(answer, c.epoch.Engine.Err())
 }
 
-// basket checks the rows of one file.
-type basket struct {
-	*call
-	now market.Time
-	// idPrefix starts the id of each row that has none, and lines holds where each id was first seen.
-	idPrefix string
-	lines    map[engine.ClientID]int
+func (c *call) readBasket() (*basket.Basket, error) {
+	partial, err := strconv.ParseBool(cmp.Or(c.query.Get("partial"), "false"))
+	if err != nil {
+		return nil, invalid("partial", "partial must be true or false")
+	}
+	columns, err := csv.NewReader(strings.NewReader(c.query.Get("columns"))).Read()
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, invalid("columns", "columns must be one line of CSV, such as 4=price,5=ignore")
+	}
+	file, err := c.body(maxBasketBytes)
+	if err != nil {
+		return nil, err
+	}
+	sheet, err := basket.Read(bytes.NewReader(file), basket.Options{
+		Choices: basket.Choices{Sheet: c.query.Get("sheet"), Columns: columns}, Date: c.clock().Day, MaxRows: maxBasketRows,
+		Listed: func(symbol market.Symbol) (listed bool) {
+			c.epoch.Engine.Peek(func(core *engine.Core) { _, listed = core.Market(symbol) })
+			return listed
+		},
+	})
+	if err == nil && !partial {
+		err = sheet.Unsettled
+	}
+	switch {
+	case errors.Is(err, basket.ErrTooManyRows):
+		return nil, refuse(wire.TooLarge, "%s", err)
+	case err != nil:
+		return nil, invalid("", "%s", err)
+	}
+	return sheet, nil
 }
 
-func (b *basket) preview(row scenario.Row) wire.BasketRow {
+// basketChecker checks the rows of one file.
+type basketChecker struct {
+	*call
+	now market.Time
+	// name is the basket of each row that names none, and starts the id of each that has none.
+	name string
+	// lines holds where each id was first seen.
+	lines map[engine.ClientID]int
+}
+
+func (b *basketChecker) preview(row basket.Row) wire.BasketRow {
 	preview := wire.BasketRow{Line: row.Line}
 	switch {
 	case row.Err != nil:
@@ -60,9 +93,10 @@ func (b *basket) preview(row scenario.Row) wire.BasketRow {
 		preview.Error = invalid("", "%s", row.Refusal)
 		return preview
 	case row.ID == "":
-		row.ID = fmt.Sprintf("%s-%d", b.idPrefix, row.Line)
+		row.ID = fmt.Sprintf("%s-%d", b.name, row.Line)
 	}
 	preview.Order = &wire.NewOrder{ClientID: engine.ClientID(row.ID), Symbol: string(row.Symbol), Stated: b.account.Defaults.Pin(row.At(b.now))}
+	preview.Order.Account, preview.Order.Capacity, preview.Order.Basket = row.Account, engine.Capacity(row.Capacity), cmp.Or(row.Basket, b.name)
 	if err := b.check(preview.Order, row.Line); err != nil {
 		preview.Error = b.explain(err)
 	} else {
@@ -71,7 +105,7 @@ func (b *basket) preview(row scenario.Row) wire.BasketRow {
 	return preview
 }
 
-func (b *basket) check(order *wire.NewOrder, line int) error {
+func (b *basketChecker) check(order *wire.NewOrder, line int) error {
 	if first, seen := b.lines[order.ClientID]; seen {
 		return &wire.Error{Code: engine.Duplicate, Field: "client_order_id", Reason: fmt.Sprintf("line %d has the id %q too", first, clip(string(order.ClientID)))}
 	}
@@ -84,6 +118,7 @@ func (b *basket) check(order *wire.NewOrder, line int) error {
 		return err // A look for the id would wait on the store, with the engine locked.
 	}
 	entry := engine.Entry{Request: engine.Request{User: b.account.ID, ClientID: order.ClientID}, Symbol: view.Symbol, Terms: order.Stated.Terms, None: order.Stated.None}
+	entry.Account, entry.Capacity, entry.Basket = order.Account, order.Capacity, order.Basket
 	b.epoch.Engine.Peek(func(core *engine.Core) { err = core.Vet(entry) })
 	return err
 }

@@ -44,7 +44,11 @@ paths:
           description: The order had been entered before. This is how it stands.
   /basket/preview:
     post:
-      requestBody: {required: true, content: {text/csv: {schema: {type: string, format: binary}}}}
+      requestBody:
+        required: true
+        content:
+          text/csv: {schema: {type: string, format: binary}}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
   /sandbox/play:
     post:
       requestBody: {content: {text/plain: {schema: {type: string}}}}
@@ -52,6 +56,12 @@ paths:
     get:
       responses:
         "200": {description: One row each. A bust has negative shares., content: {text/csv: {schema: {type: string}}}}
+  /fills.xlsx:
+    get:
+      responses:
+        "200":
+          description: The rows of `/fills.csv`, with numbers as numbers and times in New York.
+          content: {application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}}
   /events:
     get:
       tags: [market, orders]
@@ -92,6 +102,9 @@ components:
       in: query
       schema: {type: string}
       description: Up to 100, with commas between. They narrow `print` and `market`. Without it, every print comes, and the first 100 symbols' markets.
+    sheet: {name: sheet, in: query, schema: {type: string}, description: "The sheet to read, if several of a workbook's hold orders."}
+    columns: {name: columns, in: query, schema: {type: string}, description: "How to read columns, each given by header or number, as a line of CSV: `Limit Px=price,4=ignore`."}
+    partial: {name: partial, in: query, schema: {type: boolean}, description: "If a sheet or a column must be chosen, answer with `unsettled` and what there is to choose from, and not with a refusal."}
     pegs: {name: pegs, in: query, schema: {type: boolean}, description: Also send the working prices of one's pegs when they change.}
 
   responses:

@@ -70,7 +70,7 @@ func (c *call) enterOrder() error {
 	if err != nil {
 		return err
 	}
-	entry := engine.Entry{Terms: body.Stated.Terms, None: body.Stated.None, Capacity: engine.Capacity(strings.ToLower(string(body.Capacity))), Account: body.Account}
+	entry := engine.Entry{Terms: body.Stated.Terms, None: body.Stated.None, Capacity: engine.Capacity(strings.ToLower(string(body.Capacity))), Account: body.Account, Basket: body.Basket}
 	if entry.Symbol, err = c.symbol(body.Symbol); err != nil {
 		return err
 	}

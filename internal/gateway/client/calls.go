@@ -95,9 +95,9 @@ func (c *Client) Fills(ctx context.Context) ([]wire.Fill, error) {
 	return everyPage(ctx, c, "/fills", query(), func(page wire.Fills) ([]wire.Fill, uint64) { return page.Fills, page.Next })
 }
 
-// CopyFills writes the day's fills as CSV.
-func (c *Client) CopyFills(ctx context.Context, to io.Writer) error {
-	body, err := c.open(ctx, request{method: http.MethodGet, path: "/fills.csv"})
+// CopyFills writes the day's fills as a file of the type "csv" or "xlsx".
+func (c *Client) CopyFills(ctx context.Context, to io.Writer, extension string) error {
+	body, err := c.open(ctx, request{method: http.MethodGet, path: "/fills." + extension})
 	if err != nil {
 		return err
 	}

@@ -188,21 +188,6 @@ func PrintTape(w io.Writer, tape wire.Tape) {
 	}
 }
 
-// PrintBasket prints a preview.
-func PrintBasket(w io.Writer, basket wire.Basket) {
-	t := newTable(">LINE", "ID", "SYMBOL", "SIDE", ">SHARES", ">LIMIT", ">MTV", ">VALUE", "TERMS", "ERROR")
-	for _, row := range basket.Rows {
-		entry, fault := cmp.Or(row.Order, new(wire.NewOrder)), cmp.Or(row.Error, new(wire.Error))
-		o := entry.Stated.Terms
-		t.add(count(row.Line), string(entry.ClientID), entry.Symbol, o.Side.String(), orBlank(o.Shares), orBlank(o.Limit), orBlank(o.MTV),
-			dollars(row.Value), otherTerms(o), fault.Reason)
-	}
-	t.write(w, "No rows.")
-	if len(basket.Ignored) > 0 {
-		fmt.Fprintf(w, "\nIgnored columns: %s\n", printable(strings.Join(basket.Ignored, ", ")))
-	}
-}
-
 const watchLine = "%s  %-16s  %-6s %-5s %9s @ %-8s  %s"
 
 // PrintReport prints one line of a watch.

@@ -5,6 +5,7 @@
 package scenario
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 	"unicode/utf8"
 
 	"nybx/facility"
+	"nybx/internal/basket"
 	"nybx/internal/replay/taq"
 	"nybx/internal/terms"
 	"nybx/internal/textfile"
@@ -135,6 +137,8 @@ type Options struct {
 	RealQuotes bool
 	// Date settles a date in the file whose day and month could change places.
 	Date market.Date
+	// Choices say how to read a table of orders.
+	Choices basket.Choices
 	// Sandbox allows the directives that act on clients, who are the FIXUsers, and a file with no directives.
 	Sandbox  bool
 	FIXUsers []string
@@ -147,29 +151,39 @@ func (o Options) start() time.Duration {
 	return 10 * time.Hour
 }
 
-// Parse reads a scenario or an order CSV, whichever the text is. Each line of its error is "file:line: cause".
+// Parse reads a scenario, an order CSV or a workbook, whichever the file is. Each line of its error is "file:line: cause".
 func Parse(r io.Reader, options Options) (*Scenario, error) {
-	text, err := textfile.ReadAll(r)
+	in := bufio.NewReader(r)
+	if basket.IsWorkbook(in) {
+		scenario, faults := parseSheet(in, options)
+		return conclude(scenario, faults, options.Name)
+	}
+	text, err := textfile.ReadAll(in)
 	if err != nil {
 		return nil, textfile.Locate(options.Name, err)
 	}
 	scenario, faults := parseDirectives(text, options)
 	if len(faults) > 0 {
-		sheet, sheetFaults := parseSheet(text, options)
+		sheet, sheetFaults := parseSheet(bytes.NewReader(text), options)
 		namedCSV := slices.Contains([]string{".csv", ".tsv"}, strings.ToLower(filepath.Ext(options.Name)))
 		if namedCSV && len(scenario.Lines) == 0 || len(sheetFaults) == 0 || !errors.Is(sheetFaults[0], textfile.ErrNoHeader) {
 			scenario, faults = sheet, sheetFaults
 		}
 	}
+	if len(faults) == 0 && !utf8.Valid(text) {
+		scenario.noteGuessedID(options.Name)
+	}
+	return conclude(scenario, faults, options.Name)
+}
+
+func conclude(scenario *Scenario, faults []error, name string) (*Scenario, error) {
 	if len(faults) == 0 && len(scenario.Symbols()) > taq.MaxSymbols {
 		faults = append(faults, fmt.Errorf("the file has more than the limit of %s symbols", market.Shares(taq.MaxSymbols)))
 	}
 	if len(faults) > 0 {
-		return nil, locate(options.Name, faults)
+		return nil, locate(name, faults)
 	}
-	if scenario.Name = options.Name; !utf8.Valid(text) {
-		scenario.noteGuessedID(options.Name)
-	}
+	scenario.Name = name
 	return scenario, nil
 }
 

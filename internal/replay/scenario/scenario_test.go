@@ -3,7 +3,6 @@ package scenario
 import (
 	"fmt"
 	"reflect"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -165,17 +164,6 @@ func TestASheetPlaysInTimeOrder(t *testing.T) {
 		if got := actions(t, text); !reflect.DeepEqual(got, want) {
 			t.Errorf("got  %+v\nwant %+v", got, want)
 		}
-	}
-}
-
-func TestABasketNeedsNoTimeOrIDAndFailsByRow(t *testing.T) {
-	sheet, err := ReadSheet(strings.NewReader("symbol,side,shares,price,mvt\nXYZ,buy,many,20\nXYZ,sell,500,20,1"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	good := Row{Line: 3, Symbol: "XYZ", Order: order("", facility.Terms{Side: market.Sell, Shares: 500, Limit: 200000})}
-	if len(sheet.Rows) != 2 || fmt.Sprint(sheet.Rows[0].Err) != `shares "many" is not a number` || sheet.Rows[1] != good || !slices.Equal(sheet.Ignored, []string{"mvt"}) {
-		t.Errorf("got %+v", sheet)
 	}
 }
 

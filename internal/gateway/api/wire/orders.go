@@ -34,6 +34,7 @@ type Order struct {
 	MTV      market.Shares `json:"mtv"` // The current MTV, which falls with the shares left.
 	Capacity string        `json:"capacity,omitempty"`
 	Account  string        `json:"account,omitempty"`
+	Basket   string        `json:"basket,omitempty"`
 
 	Status       engine.Status   `json:"status"`
 	Left         market.Shares   `json:"left"`   // The shares that can still trade.
@@ -62,7 +63,7 @@ type VenueFills struct {
 func OrderOf(o engine.Queued) Order {
 	order := Order{
 		ID: o.ID, User: o.User, ClientID: o.ClientID, Symbol: o.Symbol,
-		Terms: o.Terms, Side: o.Side, MTV: o.MTV, Capacity: string(o.Capacity), Account: o.Account,
+		Terms: o.Terms, Side: o.Side, MTV: o.MTV, Capacity: string(o.Capacity), Account: o.Account, Basket: o.Basket,
 		Status: o.Status, Left: o.Left, Filled: o.Filled, Busted: o.Busted, WorkingPrice: o.WorkingPrice,
 		Arrival: o.Arrival, Venues: []VenueFills{}, Deadline: o.Deadline, Answers: o.Answers, Created: o.Created, Updated: o.Updated,
 	}
@@ -163,18 +164,4 @@ type Pegs struct {
 type WorkingPrice struct {
 	Order engine.OrderID `json:"order_id"`
 	Price market.Price   `json:"working_price,omitzero"`
-}
-
-// Basket is an order CSV, read and checked.
-type Basket struct {
-	Rows    []BasketRow `json:"rows"`
-	Ignored []string    `json:"ignored_columns"` // One may be a misspelt term.
-}
-
-// BasketRow has an order, an error, or an order and what is wrong with it.
-type BasketRow struct {
-	Line  int       `json:"line"`
-	Order *NewOrder `json:"order,omitempty"` // A body for POST /orders, unless the row cannot be read. A row with no id is given a new one.
-	Value Dollars   `json:"value,omitempty"`
-	Error *Error    `json:"error,omitempty"`
 }

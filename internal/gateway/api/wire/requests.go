@@ -14,6 +14,7 @@ type NewOrder struct {
 	Symbol   string          `json:"symbol"`
 	Capacity engine.Capacity `json:"capacity,omitempty"`
 	Account  string          `json:"account,omitempty" schema:"maxLength: 64"`
+	Basket   string          `json:"basket,omitempty" schema:"maxLength: 64"` // Your name for a list of orders, which can be cancelled together.
 	// Stated's terms stand beside the other fields. The price is required too, but the Facility has the better words for its absence.
 	Stated terms.Stated `json:"-" required:"side shares"`
 }
