@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
+	"nybx/internal/basket"
 	"nybx/internal/replay/compare"
 	"nybx/internal/replay/runner"
 	"nybx/internal/replay/transcript"
@@ -22,6 +23,7 @@ import (
 
 type runFlags struct {
 	venueFlags
+	choices basket.Choices
 	quoteFlags
 	example, quotes, until, report string
 	json, summary, csv             bool
@@ -68,6 +70,7 @@ The exit code is 1 if an expect line fails, and 2 if the input cannot be parsed.
 	flags.venueFlags.add(cmd)
 	flags.quoteFlags.add(cmd)
 	cmd.Flags().StringVar(&flags.example, "example", "", "play the built-in scenario `NAME`")
+	addChoiceFlags(cmd, &flags.choices)
 	cmd.Flags().BoolVar(&flags.json, "json", false, "print one JSON event a line")
 	cmd.Flags().BoolVar(&flags.summary, "summary", false, "print only how each order fared, and not each round")
 	cmd.Flags().BoolVar(&flags.csv, "csv", false, "print only a row of CSV for each order")
@@ -78,7 +81,7 @@ The exit code is 1 if an expect line fails, and 2 if the input cannot be parsed.
 }
 
 func (f *runFlags) run(cmd *cobra.Command, args []string) error {
-	script, err := scenarioSource{strings.Join(args, ""), f.example, f.date, f.until, f.quotes != ""}.read(cmd)
+	script, err := scenarioSource{strings.Join(args, ""), f.example, f.date, f.until, f.quotes != "", f.choices}.read(cmd)
 	if err != nil {
 		return badInput(err)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"nybx/internal/basket"
 	"nybx/internal/replay/scenario"
 	"nybx/internal/textfile"
 	"nybx/market"
@@ -18,10 +19,11 @@ type scenarioSource struct {
 	path, example string
 	date, until   string
 	realQuotes    bool
+	choices       basket.Choices
 }
 
 func (f scenarioSource) read(cmd *cobra.Command) (script *scenario.Scenario, err error) {
-	options := scenario.Options{RealQuotes: f.realQuotes}
+	options := scenario.Options{RealQuotes: f.realQuotes, Choices: f.choices}
 	if f.date != "" {
 		if options.Date, err = textfile.ParseDate(f.date, market.Date{}); err != nil {
 			return nil, fmt.Errorf("--date %w", err)
