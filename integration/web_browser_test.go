@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
@@ -49,6 +50,8 @@ func startBrowser(t *testing.T) chromium {
 type tab struct {
 	t   *testing.T
 	ctx context.Context
+	// close closes the tab before its test ends.
+	close func()
 	// line carries all that passes between the page and its server.
 	line *webLine
 
@@ -59,9 +62,19 @@ type tab struct {
 
 func openTab(t *testing.T, browser chromium, server string) *tab {
 	t.Helper()
-	line := startWebLine(t, server)
-	ctx, closeTab := chromedp.NewContext(browser.ctx, chromedp.WithNewBrowserContext())
-	p := &tab{t: t, ctx: ctx, line: line}
+	return newTab(t, browser.ctx, startWebLine(t, server), chromedp.WithNewBrowserContext())
+}
+
+// another opens the page again in the same profile, where it shares the cookie and the connections.
+func (p *tab) another() *tab {
+	p.t.Helper()
+	return newTab(p.t, p.ctx, p.line)
+}
+
+func newTab(t *testing.T, parent context.Context, line *webLine, options ...chromedp.ContextOption) *tab {
+	t.Helper()
+	ctx, closeTab := chromedp.NewContext(parent, options...)
+	p := &tab{t: t, ctx: ctx, close: closeTab, line: line}
 	console := chromedp.Console(ctx)
 	var reader sync.WaitGroup
 	reader.Go(func() {
@@ -181,7 +194,7 @@ func (p *tab) awaitRows(table string, wants ...string) {
 	p.awaitAll(table+" tbody tr", wants...)
 }
 
-// place waits for a button whose name starts with the words, and returns its centre once nothing covers it.
+// place waits for a button whose name starts with the words, and returns its centre once nothing covers it and its rows have settled.
 func (p *tab) place(name string) (x, y float64) {
 	p.t.Helper()
 	var centre []float64
@@ -189,7 +202,7 @@ func (p *tab) place(name string) (x, y float64) {
 		centre = inPage[[]float64](p, `(name) => {
 			const button = [...([...document.querySelectorAll("dialog")].at(-1) ?? document).querySelectorAll("button")]
 				.find((button) => button.checkVisibility() && (button.ariaLabel ?? button.innerText).startsWith(name));
-			if (!button) return [];
+			if (!button || button.closest("[data-settling]")) return [];
 			button.scrollIntoView({ block: "nearest" });
 			const { x, y, width, height } = button.getBoundingClientRect();
 			const centre = [x + width / 2, y + height / 2];
@@ -200,9 +213,33 @@ func (p *tab) place(name string) (x, y float64) {
 	return centre[0], centre[1]
 }
 
+// press clicks a button and takes the pointer away, where it holds no rows.
 func (p *tab) press(name string) {
 	p.t.Helper()
 	p.do(chromedp.MouseClickXY(p.place(name)))
+	p.pointAway()
+}
+
+func (p *tab) pointAway() {
+	p.t.Helper()
+	p.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, 1, 1))
+}
+
+// click clicks the first element that matches.
+func (p *tab) click(selector string) {
+	p.t.Helper()
+	centre := inPage[[]float64](p, `(selector) => {
+		const element = document.querySelector(selector);
+		element.scrollIntoView({ block: "nearest" });
+		const { x, y, width, height } = element.getBoundingClientRect();
+		return [x + width / 2, y + height / 2];
+	}`, selector)
+	p.do(chromedp.MouseClickXY(centre[0], centre[1]))
+}
+
+func (p *tab) title() string {
+	p.t.Helper()
+	return inPage[string](p, `() => document.title`)
 }
 
 func (p *tab) doubleClick(name string) {
@@ -234,6 +271,12 @@ func (p *tab) shortcut(letter string) {
 // fill types over a field's text.
 func (p *tab) fill(selector, keys string) {
 	p.t.Helper()
-	inPage[bool](p, `(selector) => { const field = document.querySelector(selector); field.focus(); field.select(); return true; }`, selector)
+	inPage[bool](p, `(selector) => {
+		const field = document.querySelector(selector);
+		field.closest("details")?.setAttribute("open", "");
+		field.focus();
+		field.select();
+		return true;
+	}`, selector)
 	p.keys(kb.Backspace + keys)
 }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/hashicorp/go-hclog"
@@ -31,6 +32,8 @@ const (
 type webLine struct {
 	*httptest.Server
 	proxy *httputil.ReverseProxy
+	// streams counts the event streams that are open.
+	streams atomic.Int32
 
 	mu       sync.Mutex
 	fault    lineFault
@@ -66,6 +69,10 @@ func startWebLine(t *testing.T, server string) *webLine {
 func (l *webLine) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	body, _ := io.ReadAll(r.Body)
 	r.Body = io.NopCloser(bytes.NewReader(body))
+	if r.URL.Path == "/api/v1/events" {
+		l.streams.Add(1)
+		defer l.streams.Add(-1)
+	}
 	order := r.Method == http.MethodPost && r.URL.Path == "/api/v1/orders"
 	l.mu.Lock()
 	fault := l.fault

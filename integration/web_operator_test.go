@@ -20,7 +20,7 @@ func webOperator(t *testing.T, browser chromium) {
 	operator.press("Halt… XYZ")
 	operator.confirm("Halt XYZ?", "", "Halt")
 	trader.await("#banners", "HALTED: XYZ")
-	if title := inPage[string](trader, `() => document.title`); title != "Halted: XYZ · NYBX" {
+	if title := trader.title(); title != "Halted: XYZ · NYBX" {
 		t.Errorf("the tab's title is %q", title)
 	}
 	webOrder{ID: "sale", Side: "sell", Shares: 60_000, Price: "20.01"}.enter(demo.Login("trader2"))
@@ -42,7 +42,7 @@ func webOperator(t *testing.T, browser chromium) {
 	trader.awaitRows("#fills", "60,000 20.025 Busted")
 	trader.awaitRows("#tape", "N.X Bust", "N.X Busted")
 	trader.await("#news", "A fill of <i>block</i> was busted")
-	trader.await("#fills-total", "Bought 0")
+	trader.awaitRows("#positions", "XYZ 0 – 0")
 
 	operator.press("Block… trader1")
 	operator.confirm("Block trader1?", "", "Block")

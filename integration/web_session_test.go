@@ -36,9 +36,9 @@ func webRestart(t *testing.T, browser chromium) {
 	p.awaitAll("#banners p")
 	p.awaitRows("#fills", "Buy 20,000 20.025", "Buy 10,000 20.025")
 	p.awaitRows("#tape", "20,000 20.025 N.X", "10,000 20.025 N.X")
-	p.await("#fills-total", "Bought 30,000")
+	p.awaitRows("#positions", "XYZ 30,000 20.025 0")
 	p.keys(kb.Enter)
-	p.awaitRows("#orders", "Sell 5,000 0 20.20", "another gateway", "block XYZ Buy 100,000 30,000")
+	p.awaitRows("#orders", "Sell 5,000 0 5,000 20.20", "another gateway", "block XYZ Buy 100,000 30,000")
 }
 
 func webIdle(t *testing.T, browser chromium) {

@@ -1,8 +1,13 @@
 package integration
 
 import (
+	"encoding/json"
 	"net/http"
+	"strings"
 	"testing"
+
+	"nybx/integration/nybxtest"
+	"nybx/internal/testkit/testbin"
 )
 
 // TestWeb drives the page as its users do. The stories share one browser, and each has a server of its own.
@@ -21,6 +26,15 @@ func TestWeb(t *testing.T) {
 		"IdleSignOut":                 webIdle,
 		"FullRedisIsNamed":            webFullRedis,
 		"DeletedKeyHoldsTrading":      webLoss,
+		"SevenTabsShareOneStream":     webSevenTabs,
+		"LiveMeansACancelWouldArrive": webLiveMeansReachable,
+		"RowsHoldStill":               webRowsHoldStill,
+		"LimitStaysWithItsSymbol":     webLimitStaysWithItsSymbol,
+		"BustAndBlockAreShown":        webBustAndBlock,
+		"FillsAreAnnouncedAndSummed":  webFillsAreAnnouncedAndSummed,
+		"BlotterExplainsAndSorts":     webBlotter,
+		"TraderLayout":                webTraderLayout,
+		"OperatorLayout":              webOperatorLayout,
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -43,4 +57,36 @@ func (o webOrder) enter(user loggedIn) {
 	user.t.Helper()
 	o.Symbol = "XYZ"
 	user.Must(http.MethodPost, "/orders", o, nil)
+}
+
+// startWebSandbox starts a market that stands still: CRUX at 31.40 x 31.45, and XYZ, which later lines concern, at 20.00 x 20.05.
+func startWebSandbox(t *testing.T) *webSandbox {
+	t.Helper()
+	x := nybxtest.StartProgram(t, testbin.Nybx(t), "--password", harnessPassword)
+	x.Play("symbol XYZ", "symbol CRUX", "quote ARCA 500@31.40 500@31.45",
+		"symbol XYZ", "quote ARCA 500@20.00 500@20.05", "dbk D1 buy 1000@20.00", "dbk D2 sell 1000@20.05")
+	return &webSandbox{x, map[string]*nybxtest.Client{}}
+}
+
+type webSandbox struct {
+	*nybxtest.Sandbox
+	users map[string]*nybxtest.Client
+}
+
+// enter sends a user's orders through the API. Each is "ID SYMBOL SIDE SHARES PRICE", and then any FIELD=VALUE.
+func (x *webSandbox) enter(user string, orders ...string) {
+	if x.users[user] == nil {
+		x.users[user] = x.Login(user)
+	}
+	for _, order := range orders {
+		words := strings.Fields(order)
+		body := map[string]any{"client_order_id": words[0], "symbol": words[1], "side": words[2], "shares": json.Number(words[3]), "price": words[4]}
+		for _, word := range words[5:] {
+			name, value, _ := strings.Cut(word, "=")
+			if body[name] = value; name == "mtv" {
+				body[name] = json.Number(value)
+			}
+		}
+		x.users[user].Must(http.MethodPost, "/orders", body, nil)
+	}
 }

@@ -26,13 +26,13 @@ func webCrossABlock(t *testing.T, browser chromium) {
 	buyer.keys("73.7k" + kb.Tab + "20.04" + kb.Tab + "41,300")
 	buyer.await("#ticket output", "$1,476,948.00")
 	buyer.keys(kb.Enter)
-	buyer.awaitRows("#orders", markup+" XYZ Buy 73,700 0 20.04 20.04 41,300 – – Open")
+	buyer.awaitRows("#orders", markup+" XYZ Buy 73,700 0 73,700 20.04 20.04 41,300 – – Open")
 
 	seller.fill("#ticket [name=client_order_id]", "quiet-sale")
 	seller.shortcut("s")
 	seller.keys("50,000" + kb.Tab + "20.01" + kb.Tab + "38900" + kb.Enter)
-	buyer.awaitRows("#orders", "73,700 50,000 20.04 20.04 23,700 20.025 – Part filled NYBX 50k")
-	seller.awaitRows("#orders", "quiet-sale XYZ Sell 50,000 50,000 20.01 – – 20.025 – Filled NYBX 50k")
+	buyer.awaitRows("#orders", "73,700 50,000 23,700 20.04 20.04 23,700 20.025 – Part filled NYBX 50k")
+	seller.awaitRows("#orders", "quiet-sale XYZ Sell 50,000 50,000 0 20.01 – – 20.025 – Filled NYBX 50k")
 	for side, trader := range map[string]*tab{"Buy": buyer, "Sell": seller} {
 		trader.awaitRows("#fills", "XYZ "+side+" 50,000 20.025 NYBX")
 		trader.awaitRows("#tape", "XYZ 50,000 20.025 N.X Buy first")
@@ -138,14 +138,14 @@ func webReplaceAndCancel(t *testing.T, browser chromium) {
 	p.keys("4")
 	p.awaitAll("#replace [name=price]:focus", "20.04")
 	p.keys(kb.Enter)
-	p.awaitRows("#orders", "100,000 70,000 20.04 20.04 30,000 20.025")
+	p.awaitRows("#orders", "100,000 70,000 30,000 20.04 20.04 30,000 20.025")
 
 	p.expectFailures("400")
 	p.press("Replace block~")
 	p.fill("#replace [name=shares]", "70k"+kb.Enter)
 	p.await("#replace [data-for=shares]", "leaves nothing open")
 	p.keys("120k" + kb.Tab + kb.Tab + kb.Backspace + kb.Tab + kb.Tab + "p" + kb.Tab + "+" + kb.Enter)
-	p.awaitRows("#orders", "120,000 70,000 20.04 20.01 – 20.025 Primary +1¢")
+	p.awaitRows("#orders", "120,000 70,000 50,000 20.04 20.01 – 20.025 Primary +1¢")
 
 	for _, id := range []string{"..", "second", "third"} {
 		webOrder{ID: id, Side: "buy", Shares: 1000, Price: "19.90"}.enter(own)

@@ -225,7 +225,8 @@ func (s *stream) pollPegs() {
 	if s.epoch.Engine.Do(ctx, func(core *engine.Core, _ market.Time) error { open = core.OpenOrders(s.account.ID); return nil }) != nil {
 		return
 	}
-	pegs := slices.DeleteFunc(open, func(o engine.Queued) bool { return o.Peg == facility.NoPeg })
+	// A band or the short-sale test moves a plain order off its limit too.
+	pegs := slices.DeleteFunc(open, func(o engine.Queued) bool { return o.Peg == facility.NoPeg && o.WorkingPrice == o.Limit })
 	s.eventIfChanged("pegs", "", wire.Pegs{Pegs: convert(pegs, func(o engine.Queued) wire.WorkingPrice {
 		return wire.WorkingPrice{Order: o.ID, Price: o.WorkingPrice}
 	})})

@@ -9,6 +9,7 @@ import { nextID } from "../assets/js/trader/ids.js";
 import { Sender } from "../assets/js/trader/sender.js";
 
 const order = (id, status) => ({ order_id: id, client_order_id: id, symbol: "XYZ", side: "buy", status });
+const bought = (blotter) => blotter.positions.get("XYZ").bought.shares;
 
 test("a long day's memory is bounded, and keeps what matters", () => {
   const [blotter, tape, trail] = [new Blotter(), new Tape(), []];
@@ -21,16 +22,28 @@ test("a long day's memory is bounded, and keeps what matters", () => {
   }
   assert.deepEqual([blotter.orders.size, blotter.fills.size, tape.prints().length], [2001, 2000, 5001]);
   assert.ok(trail.length <= TRAIL_SPAN / 1000 + 2);
-  assert.deepEqual([blotter.open()[0].order_id, blotter.bought, tape.prints()[0].seq], ["rests", 5_000_000, 1]);
+  assert.deepEqual([blotter.open()[0].order_id, bought(blotter), tape.prints()[0].seq], ["rests", 5_000_000, 1]);
 });
 
 test("a fill that both the first list and the stream bring counts once, and a bust takes it back", () => {
   const blotter = new Blotter();
-  blotter.addFill({ seq: 2, kind: "fill", side: "buy", shares: 500 });
+  blotter.addFill({ seq: 2, kind: "fill", symbol: "XYZ", side: "buy", shares: 500 });
   blotter.apply({ seq: 2, kind: "fill", order: order("a", "filled"), shares: 500 });
-  assert.equal(blotter.bought, 500);
+  assert.equal(bought(blotter), 500);
   blotter.apply({ seq: 3, kind: "bust", order: order("a", "cancelled"), shares: 500, corrects: 2 });
-  assert.deepEqual([blotter.bought, blotter.fills.size, blotter.fills.get(2).busted], [0, 1, true]);
+  assert.deepEqual([bought(blotter), blotter.fills.size, blotter.fills.get(2).busted], [0, 1, true]);
+});
+
+test("slippage counts a cost as positive on either side, and leaves out orders that arrived with no midpoint", () => {
+  const blotter = new Blotter();
+  const fills = [
+    { side: "buy", shares: 1000, price: "20.03", arrival_midpoint: "20.025" },
+    { side: "short", shares: 500, price: "20.00", arrival_midpoint: "20.02" },
+    { side: "buy", shares: 700, price: "25.00" },
+  ];
+  fills.forEach((fill, i) => blotter.addFill({ seq: i + 1, kind: "fill", symbol: "XYZ", ...fill }));
+  const { slippage, measured } = blotter.positions.get("XYZ");
+  assert.deepEqual([slippage, measured.shares, bought(blotter)], [150_000n, 1500, 1700]);
 });
 
 test("a peg's working price may come before its report", () => {

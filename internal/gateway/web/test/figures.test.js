@@ -133,20 +133,23 @@ test("the ticket shows every fault at once", () => {
   assert.equal(JSON.stringify(terms), `{"side":"buy","shares":50000,"price":"20.05","mtv":50000,"peg":"mid"}`);
 });
 
-test("only a large or aggressive order is asked about", () => {
+test("only a large order or a far-off limit is asked about", () => {
   const kinds = (side, shares, price, peg, nbbo = { bid: "100.00", offer: "101.00" }) =>
     cautions({ side, shares, price, peg }, { nbbo }).map((text) => text.split(" ")[0]);
   assert.deepEqual(kinds("buy", 50_000, "102.01"), []);
   assert.deepEqual(kinds("buy", 50_000, "102.02"), ["Aggressive"]);
-  assert.deepEqual(kinds("buy", 50_000, "110.00", "mid"), []);
+  assert.deepEqual(kinds("buy", 50_000, "110.00", "mid"), ["Far-off"]);
+  assert.deepEqual(kinds("buy", 50_000, "102.01", "mid"), []);
+  assert.deepEqual(kinds("buy", 50_000, "90.00"), ["Far-off"]);
   assert.deepEqual(kinds("short", 50_000, "99.00"), []);
   assert.deepEqual(kinds("short", 50_000, "98.99"), ["Aggressive"]);
-  assert.deepEqual(kinds("buy", 250_000, "1.00"), ["Large"]);
+  assert.deepEqual(kinds("buy", 250_000, "100.00"), ["Large"]);
   assert.deepEqual(kinds("sell", 100_000, "1.00"), ["Large", "Aggressive"]);
   assert.deepEqual(kinds("buy", 100, "1.00", undefined, {}), ["Unchecked"]);
-  const large = { side: "buy", shares: 300_000, price: "1.00", peg: "mid" };
-  assert.equal(cautions({ ...large, price: "1.01" }, undefined, large).length, 0);
-  assert.equal(cautions({ ...large, shares: 300_100 }, undefined, large).length, 1);
+  const large = { side: "buy", shares: 300_000, price: "100.00", peg: "mid" };
+  const market = { nbbo: { bid: "100.00", offer: "101.00" } };
+  assert.equal(cautions({ ...large, price: "100.01" }, market, large).length, 0);
+  assert.equal(cautions({ ...large, shares: 300_100 }, market, large).length, 1);
 });
 
 test("the chart's scale encloses its prices in a few round steps", () => {

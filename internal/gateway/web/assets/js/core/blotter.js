@@ -1,6 +1,9 @@
 // The user's own orders and fills of the day. Every open order is kept, and the latest of the rest.
 
+import { afterFill } from "./positions.js";
 import { keepLatest } from "./tape.js";
+
+/** @import { Position } from "./positions.js" */
 
 /** @typedef {Fill & {busted?: boolean}} OwnFill */
 
@@ -15,13 +18,12 @@ export class Blotter {
   orders = new Map();
   /** @type {Map<number, OwnFill>} */
   fills = new Map();
-  /** Shares over the whole day, whether or not their fills are still kept. */
-  bought = 0;
-  sold = 0;
+  /** @type {Map<string, Position>} By symbol, over the whole day, whether or not the fills are still kept. */
+  positions = new Map();
   /** The last report that the orders reflect. */
   cursor = 0;
 
-  /** @type {Map<string, Price | undefined>} The working prices of pegs, which may come before or after their reports. */
+  /** @type {Map<string, Price | undefined>} The working prices that may not be the limit. They come before or after their reports. */
   #pegs = new Map();
   /** @type {Set<string>} */
   #closed = new Set();
@@ -46,7 +48,7 @@ export class Blotter {
   addFill(fill) {
     if (fill.seq <= this.#lastFill) return;
     this.#lastFill = fill.seq;
-    this[fill.side === "buy" ? "bought" : "sold"] += fill.kind === "bust" ? -fill.shares : fill.shares;
+    this.positions.set(fill.symbol, afterFill(this.positions.get(fill.symbol), fill));
     const busted = this.fills.get(fill.corrects ?? 0);
     if (busted) this.fills.set(busted.seq, { ...busted, busted: true });
     if (fill.kind === "fill") keepLatest(this.fills.set(fill.seq, fill), MAX_FILLS);
@@ -56,19 +58,26 @@ export class Blotter {
   apply({ seq, time, kind, order, shares = 0, price = "", venue = "", corrects }) {
     this.cursor = seq;
     if (!order.order_id) return;
-    this.put({ ...order, working_price: this.#pegs.get(order.order_id) });
+    this.put({ ...order, working_price: this.#workingPrice(order) });
     if (kind === "fill" || kind === "bust") {
-      this.addFill({ seq, time, kind, symbol: order.symbol, side: order.side, shares, price, venue, corrects });
+      const { symbol, side, arrival_midpoint } = order;
+      this.addFill({ seq, time, kind, symbol, side, shares, price, venue, corrects, arrival_midpoint });
     }
   }
 
   /** @param {{order_id: string, working_price?: Price}[]} pegs */
   reprice(pegs) {
     this.#pegs = new Map(pegs.map((peg) => [peg.order_id, peg.working_price]));
-    for (const { order_id, working_price } of pegs) {
-      const order = this.orders.get(order_id);
-      if (order && order.working_price !== working_price) this.orders.set(order_id, { ...order, working_price });
+    for (const order of this.open()) {
+      const working_price = this.#workingPrice(order);
+      if (order.working_price !== working_price) this.orders.set(order.order_id, { ...order, working_price });
     }
+  }
+
+  /** @param {Order} order */
+  #workingPrice(order) {
+    if (!isOpen(order)) return undefined;
+    return order.peg || this.#pegs.has(order.order_id) ? this.#pegs.get(order.order_id) : order.price;
   }
 
   open() {

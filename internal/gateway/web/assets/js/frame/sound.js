@@ -4,7 +4,7 @@ import { byId, setText } from "../ui/dom.js";
 import { onSetting, saveSetting, setting } from "../ui/settings.js";
 
 /** Pitches in hertz. A fill rises, a warning falls, and a call for an answer repeats. */
-const TUNES = { fill: [660, 880], warning: [520, 390], call: [880, 1175, 880, 1175] };
+const TUNES = { fill: [660, 880], warning: [520, 390], call: [880, 1175, 880, 1175], sample: [660] };
 const NOTE = 0.12;
 /** In milliseconds. A sweep's many fills make one chime. */
 const PAUSE = 1000;
@@ -36,7 +36,7 @@ export function mountSound(signal) {
   byId("sound").addEventListener("click", () => {
     saveSetting("sound", wanted() ? "off" : "on");
     show();
-    chime("fill");
+    chime("sample");
   });
   onSetting(show, signal);
   show();

@@ -1,19 +1,25 @@
-// Draws the spread over time, with prints and the user's own fills. Each kind of mark has its own shape.
+// Draws the spread over time, with prints and the user's own fills and working prices. Each kind of mark has its own shape.
 
 import { clockText } from "../core/clock.js";
-import { grouped, increment, priceText } from "../core/money.js";
+import { brief, increment, priceText } from "../core/money.js";
 import { svg } from "../ui/dom.js";
+import { LABEL_HEIGHT, Room, widthOf } from "./labels.js";
 
 /** @import { Money } from "../core/money.js" */
 /** @import { Sample } from "../core/trail.js" */
 
 /** @typedef {{time: number, price: Money, shares: number, kind: "regular" | "dark" | "buy" | "sell"}} Mark */
-/** @typedef {{from: number, to: number, stretches: Sample[][], marks: Mark[]}} Plot */
+/** @typedef {{price: Money, shares: number, buying: boolean}} Line */
+/** @typedef {{from: number, to: number, stretches: Sample[][], marks: Mark[], lines: Line[]}} Plot */
 /** @typedef {{x: (time: number) => number, y: (price: Money) => number, right: number, bottom: number}} Frame */
 
 const MARGIN = { top: 14, right: 54, bottom: 20 };
 const ROW_HEIGHT = 24;
 const LABEL_WIDTH = 90;
+/** A working price stretches the scale only if it is within this many ticks of the rest. */
+const NEAR_TICKS = 10n;
+const MOST_LINES = 12;
+const MOST_SIZES = 20;
 const TIME_STEPS = [10, 15, 30, 60, 120, 300, 600, 900].map((seconds) => seconds * 1000);
 
 /**
@@ -46,8 +52,12 @@ export function drawChart(canvas, plot) {
     return;
   }
   const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
-  const low = prices.reduce((a, b) => (b < a ? b : a));
-  const high = prices.reduce((a, b) => (b > a ? b : a));
+  const [least, most] = extremes(prices);
+  /** @param {Line} line */
+  const distance = ({ price }) => (price < least ? least - price : price > most ? price - most : 0n);
+  const lines = plot.lines.toSorted((a, b) => Number(distance(a) - distance(b))).slice(0, MOST_LINES);
+  const near = lines.filter((line) => distance(line) <= NEAR_TICKS * increment(least));
+  const [low, high] = extremes([least, most, ...near.map(({ price }) => price)]);
   const ticks = priceTicks(low, high, Math.floor((bottom - MARGIN.top) / ROW_HEIGHT));
   const room = (high - low) / 7n + increment(low);
   const [floor, range] = [low - room, Number(high - low + 2n * room)];
@@ -58,12 +68,38 @@ export function drawChart(canvas, plot) {
     right,
     bottom,
   };
+  const free = new Room(right, bottom);
   canvas.replaceChildren(
     ...ticks.filter((price) => price >= floor && price <= high + room).flatMap((price) => priceRule(frame, price)),
     ...timeLabels(frame, plot),
     ...plot.stretches.flatMap((stretch) => spread(frame, stretch)),
-    ...marks(frame, plot.marks),
+    ...near.map(({ price, buying }) =>
+      svg("path", { class: "working", "data-tone": buying ? "buy" : "sell", d: `M0 ${frame.y(price)}H${right}` }),
+    ),
+    ...marks(frame, plot.marks, free),
+    ...lines.flatMap((line) => lineLabel(frame, line, near.includes(line), free)),
+    ...sizeLabels(frame, plot.marks, free),
   );
+}
+
+/** @param {Money[]} prices */
+const extremes = (prices) => [prices.reduce((a, b) => (b < a ? b : a)), prices.reduce((a, b) => (b > a ? b : a))];
+
+/**
+ * Labels a working price beside its line. One that is off the scale is named at that edge.
+ * @param {Frame} frame
+ * @param {Line} line
+ * @param {boolean} drawn
+ * @param {Room} free
+ */
+function lineLabel({ y, right, bottom }, { price, shares, buying }, drawn, free) {
+  const above = y(price) < bottom / 2;
+  const text = `${drawn ? "" : above ? "↑ " : "↓ "}${buying ? "Buy" : "Sell"} ${brief(shares)} at ${priceText(price)}`;
+  const beside = [y(price) - LABEL_HEIGHT, y(price) + 1];
+  const tops = drawn ? (buying ? beside.reverse() : beside) : [above ? 0 : bottom - LABEL_HEIGHT];
+  const lefts = Array.from({ length: Math.max(Math.floor(right / 20), 0) }, (_, i) => 4 + 20 * i);
+  const box = free.take(text, lefts.flatMap((left) => tops.map((top) => /** @type {[number, number]} */ ([left, top]))));
+  return box ? [svg("text", { class: "label", "data-tone": buying ? "buy" : "sell", x: box.left + 2, y: box.top + 10.5 }, text)] : [];
 }
 
 /**
@@ -120,28 +156,41 @@ const SHAPES = {
   sell: "m0-5l6-10h-12z",
 };
 
+/** The top of each large shape, from its price. No label may lie on one. */
+const TOPS = { dark: -6, buy: 5, sell: -15 };
+
 /**
- * One path for each kind of mark, and the sizes of the dark prints that have room for them.
+ * One path for each kind of mark.
  * @param {Frame} frame
  * @param {Mark[]} all
+ * @param {Room} free
  */
-function marks({ x, y }, all) {
-  const paths = Object.entries(SHAPES).flatMap(([kind, shape]) => {
+function marks({ x, y }, all, free) {
+  for (const { kind, time, price } of all) {
+    if (kind !== "regular") free.reserve({ left: x(time) - 6, top: y(price) + TOPS[kind], width: 12, height: 12 });
+  }
+  return Object.entries(SHAPES).flatMap(([kind, shape]) => {
     const places = new Set(
       all.filter((mark) => mark.kind === kind).map(({ time, price }) => `M${x(time)} ${y(price)}`),
     );
     return places.size ? [svg("path", { class: `mark ${kind}`, d: [...places].map((at) => at + shape).join("") })] : [];
   });
-  /** @type {Mark[]} */
-  const labelled = [];
-  for (const mark of all.filter(({ kind }) => kind === "dark").sort((a, b) => b.shares - a.shares)) {
-    /** @param {Mark} other */
-    const near = (other) =>
-      Math.abs(x(other.time) - x(mark.time)) < 56 && Math.abs(y(other.price) - y(mark.price)) < 14;
-    if (x(mark.time) > 56 && !labelled.some(near)) labelled.push(mark);
-  }
-  const sizes = labelled.map(({ time, price, shares }) =>
-    svg("text", { class: "size", x: x(time) - 9, y: y(price) + 3.5, "text-anchor": "end" }, grouped(shares)),
-  );
-  return [...paths, ...sizes];
+}
+
+/**
+ * The sizes of the largest dark prints, where there is room for them.
+ * @param {Frame} frame
+ * @param {Mark[]} all
+ * @param {Room} free
+ */
+function sizeLabels({ x, y }, all, free) {
+  const largest = all.filter(({ kind }) => kind === "dark").sort((a, b) => b.shares - a.shares);
+  return largest.slice(0, MOST_SIZES).flatMap(({ time, price, shares }) => {
+    const [text, top] = [brief(shares), y(price) - LABEL_HEIGHT / 2];
+    const box = free.take(text, [
+      [x(time) - 7 - widthOf(text), top],
+      [x(time) + 7, top],
+    ]);
+    return box ? [svg("text", { class: "label", "data-tone": "dark", x: box.left + 2, y: box.top + 10.5 }, text)] : [];
+  });
 }

@@ -23,7 +23,8 @@ export class Room {
    * @param {number} height
    */
   constructor(width, height) {
-    [this.#width, this.#height] = [width, height];
+    this.#width = width;
+    this.#height = height;
   }
 
   /** @param {Box} box */

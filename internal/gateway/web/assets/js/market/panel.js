@@ -1,4 +1,4 @@
-// The market panel. All but the user's own fills is public.
+// The market panel. All but the user's own fills and working prices is public.
 
 import { now } from "../core/clock.js";
 import { NONE, grouped, money, priceText } from "../core/money.js";
@@ -10,15 +10,19 @@ import { stretches } from "../core/trail.js";
 
 /** @import { Desk } from "../core/desk.js" */
 /** @import { Column } from "../ui/table.js" */
-/** @import { Mark } from "./chart.js" */
+/** @import { Line, Mark } from "./chart.js" */
 
 const DEPTH_ROWS = 7;
 const SHORTEST_SPAN = 30_000;
 
 /** @typedef {{key: string | number, venue: string, bid?: Level, offer?: Level, most: number}} QuoteRow */
 
-/** @param {Desk} desk */
-export function mountMarket(desk) {
+/**
+ * @param {Desk} desk
+ * @param {(price: Price) => void} [takePrice] Told of a price that a trader presses.
+ */
+export function mountMarket(desk, takePrice) {
+  if (takePrice) offerPrices(takePrice);
   const chart = find("#chart", SVGSVGElement);
   const depth = quoteTable("depth", "Displayed depth");
   const away = quoteTable("away", "Away quotes");
@@ -33,9 +37,24 @@ export function mountMarket(desk) {
   });
 
   const draw = () => drawChart(chart, plot(desk, Number(chosen(byId("chart-span"))) * 60_000));
-  desk.watch(["symbol", "second", "fills"], draw);
+  desk.watch(["symbol", "second", "fills", "orders"], draw);
   byId("chart-span").addEventListener("change", draw);
   addEventListener("resize", draw, { signal: desk.signal });
+}
+
+/** @param {(price: Price) => void} takePrice */
+function offerPrices(takePrice) {
+  const panel = byId("market");
+  /** @param {Event} event */
+  const priceAt = ({ target }) => (target instanceof Element && target.closest("#nbbo button, td.quote")?.textContent) || "";
+  // The price that was seen is the one at the start of the press.
+  let pressed = "";
+  panel.addEventListener("pointerdown", (event) => (pressed = priceAt(event)));
+  panel.addEventListener("click", (event) => {
+    const price = event.detail > 0 && priceAt(event) ? pressed : priceAt(event);
+    if (/^\d/.test(price) && !panel.matches(".doubtful")) takePrice(price);
+  });
+  for (const button of panel.querySelectorAll("#nbbo button")) button.removeAttribute("disabled");
 }
 
 /**
@@ -98,12 +117,13 @@ function showQuote(market, live) {
     const best = market.nbbo[side];
     const levels = [market.display_book, ...market.away].map((quote) => quote[side]);
     const shares = levels.reduce((sum, level) => sum + (level.price === best ? level.shares : 0), 0);
-    const slow = market[`slow_${side}`] ? " · NYSE slow" : "";
+    const slow = market[`slow_${side}`];
+    setText(byId(`${side}-name`), slow ? `${side === "bid" ? "Bid" : "Offer"} · NYSE slow` : `Best ${side}`, slow ? "warn" : "plain");
     setText(byId(side), best ?? NONE);
-    setText(byId(`${side}-size`), best ? `${grouped(shares)} shares${slow}` : "");
+    setText(byId(`${side}-size`), best ? `${grouped(shares)} shares` : "");
   }
   const spread = money(market.nbbo.offer) - money(market.nbbo.bid);
-  const spreadText = spread > 0n ? `Spread ${priceText(spread)}` : spread === 0n ? "Locked" : "Crossed: nothing trades";
+  const spreadText = spread > 0n ? `Spread ${priceText(spread)}` : spread === 0n ? "Locked" : "Crossed";
   setText(byId("midpoint"), market.midpoint ?? NONE);
   setText(byId("spread"), market.nbbo.bid && market.nbbo.offer ? spreadText : "");
 }
@@ -142,5 +162,21 @@ function plot(desk, span) {
 
   const first = marks.reduce((time, mark) => Math.min(time, mark.time - 2000), trail[0]?.time ?? to);
   const from = Math.max(to - span, Math.min(first, to - SHORTEST_SPAN));
-  return { from, to, marks, stretches: stretches(trail, from, to) };
+  return { from, to, marks, lines: workingLines(desk), stretches: stretches(trail, from, to) };
+}
+
+/**
+ * The user's shares at each working price in the chosen symbol.
+ * @param {Desk} desk
+ */
+function workingLines(desk) {
+  /** @type {Map<string, Line>} */
+  const lines = new Map();
+  for (const order of desk.blotter.open()) {
+    const [price, side] = [money(order.working_price), order.side === "buy" ? "buy" : "sell"];
+    if (order.symbol !== desk.symbol || !price) continue;
+    const shares = order.left + (lines.get(side + price)?.shares ?? 0);
+    lines.set(side + price, { price, shares, buying: side === "buy" });
+  }
+  return [...lines.values()];
 }

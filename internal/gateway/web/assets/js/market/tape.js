@@ -14,9 +14,12 @@ const MAX_ROWS = 200;
 /** @param {Print} print */
 export const printText = ({ shares, symbol, price }) => `${grouped(shares)} ${symbol} at ${price}`;
 
-/** @param {Print} print */
-function note({ busts, busted, first }) {
-  if (busts) return "Bust";
+/**
+ * @param {Print} print
+ * @param {boolean} numbered Whether the tape shows its numbers.
+ */
+function note({ busts, busted, first }, numbered) {
+  if (busts) return numbered ? `Busts ${busts}` : "Bust";
   if (busted) return "Busted";
   return first ? `${first === "buy" ? "Buy" : "Sell"} first` : "";
 }
@@ -40,9 +43,10 @@ export function mountTape(desk, bust) {
       text: (print) => print.market,
       tone: (print) => (stands(print) ? "dark" : "plain"),
     },
-    { title: "Note", kind: "word quiet note", text: note },
+    { title: "Note", kind: "word quiet note", text: (print) => note(print, Boolean(bust)) },
   ];
   if (bust) {
+    columns.unshift({ title: "No.", kind: "count quiet", text: (print) => String(print.seq) });
     columns.push({
       title: "Actions",
       kind: "actions",
@@ -53,19 +57,21 @@ export function mountTape(desk, bust) {
     label: "Tape",
     columns,
     key: (print) => print.seq,
+    latest: (print) => desk.tape.dark.get(print.seq),
     name: printText,
     mark: (print) => (stands(print) ? "dark" : print.busts || print.busted ? "busted" : ""),
   });
 
-  function show() {
+  /** @param {boolean} asked */
+  function show(asked) {
     const filter = chosen(byId("tape-filter"));
     const prints = filter === "dark" ? [...desk.tape.dark.values()] : desk.tape.prints();
     const wanted = filter === "symbol" ? prints.filter((print) => print.symbol === desk.symbol) : prints;
     // An operator must be able to reach any dark trade that the page holds.
     const rows = (bust && filter === "dark" ? wanted : wanted.slice(-MAX_ROWS)).toReversed();
-    table.show(rows, !desk.loaded ? "Loading…" : rows.length ? "" : "No prints yet.");
+    table.show(rows, !desk.loaded ? "Loading…" : rows.length ? "" : "No prints yet.", asked);
     setText(byId("tape-symbol"), desk.symbol);
   }
-  desk.watch(["tape", "symbol"], show);
-  byId("tape-filter").addEventListener("change", show);
+  desk.watch(["tape", "symbol"], () => show(false));
+  byId("tape-filter").addEventListener("change", () => show(true));
 }

@@ -1,28 +1,42 @@
 // Busting a dark trade.
 
-import { call } from "../core/api.js";
+import { Failure, call, failure } from "../core/api.js";
 import { clockText } from "../core/clock.js";
 import { printText } from "../market/tape.js";
 import { ask } from "../ui/dialog.js";
 import { byId, html } from "../ui/dom.js";
+import { notify } from "../ui/notices.js";
 
 /** @import { Audited } from "./screen.js" */
 
+/** @param {API.Party} party */
+const partyText = ({ user, firm, client_order_id, account }) =>
+  `${user} of ${firm}, order ${client_order_id}${account ? `, account ${account}` : ""}`;
+
 /**
+ * Names the parties before it asks. That look goes into the audit trail, whatever the answer.
  * @param {Audited} audited
  * @param {TapeEntry} print
  */
-export const bust = (audited, print) =>
-  ask({
+export async function bust(audited, print) {
+  /** @type {API.Parties | Failure} */
+  const parties = await audited("GET", `admin/trades/${print.seq}`).catch(failure);
+  if (parties instanceof Failure) return notify(`Trade ${print.seq} cannot be busted. ${parties.message}`, "bad");
+  await ask({
     title: `Bust ${printText(print)}?`,
     verb: "Bust",
-    facts: [["Trade", `Number ${print.seq} on the tape, at ${clockText(print.time)}`]],
+    facts: [
+      ["Trade", `Number ${print.seq} on the tape, at ${clockText(print.time)}`],
+      ["Buyer", partyText(parties.buyer)],
+      ["Seller", partyText(parties.seller)],
+    ],
     warnings: [
       "Both owners, the tape and clearing get the correction. It cannot be undone, and the shares do not go back to work.",
     ],
     input: { label: "Reason", hint: "It goes into the audit trail only." },
     act: (reason) => audited("POST", `admin/trades/${print.seq}/bust`, { reason }),
   });
+}
 
 /**
  * Reaches a trade that is too far back for the tape panel.

@@ -1,8 +1,7 @@
 // My fills.
 
 import { clockText } from "../core/clock.js";
-import { grouped } from "../core/money.js";
-import { byId, setText } from "../ui/dom.js";
+import { byId } from "../ui/dom.js";
 import { Table } from "../ui/table.js";
 import { LOT_COLUMNS } from "./columns.js";
 
@@ -34,12 +33,11 @@ export function mountFills(desk) {
   const table = new Table(byId("fills-table"), plan);
   desk.watch(["fills"], () => {
     if (!desk.loaded) return table.show([], "Loading…");
-    const { fills, bought, sold } = desk.blotter;
+    const { fills } = desk.blotter;
     const rows = [...fills.values()].slice(-MAX_ROWS).reverse();
     table.show(
       rows,
       fills.size > MAX_ROWS ? "The download has the earlier fills too." : fills.size ? "" : "No fills yet today.",
     );
-    setText(byId("fills-total"), `Bought ${grouped(bought)} · Sold ${grouped(sold)}`);
   });
 }

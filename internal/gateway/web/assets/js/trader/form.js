@@ -4,7 +4,7 @@ import { now } from "../core/clock.js";
 import { NONE, dollars, increment, priceText } from "../core/money.js";
 import { Unreadable, parsePrice } from "../core/parse.js";
 import { find, setText, stamp } from "../ui/dom.js";
-import { OFF, readTerms, takesOffset, valueOf } from "./terms.js";
+import { OFF, groupText, readTerms, takesOffset, valueOf } from "./terms.js";
 
 /** @import { Typed } from "./terms.js" */
 
@@ -16,6 +16,7 @@ export class TermsForm {
 
   /**
    * @param {HTMLFormElement} form It has an id, a [data-terms] to put the fields in place of, and an output for the value.
+   *   The fields in its [data-more] join those under "More".
    * @param {() => void} onChange
    */
   constructor(form, onChange) {
@@ -27,6 +28,8 @@ export class TermsForm {
       problem.id = `${form.id}-${name}-problem`;
       this.control(name)?.setAttribute("aria-describedby", problem.id);
     }
+    find(".more > div", HTMLElement, form).append(...form.querySelectorAll("[data-more] > *"));
+    form.querySelector("[data-more]")?.remove();
     form.addEventListener("input", ({ target }) => {
       if (target instanceof Element) this.#setProblem(target.getAttribute("name") ?? "", "");
       this.#changed();
@@ -81,6 +84,7 @@ export class TermsForm {
   /** @param {string} name */
   focus(name) {
     const control = this.control(name);
+    control?.closest("details")?.setAttribute("open", "");
     control?.focus();
     if (control instanceof HTMLInputElement && control.type === "text") control.select();
   }
@@ -94,7 +98,10 @@ export class TermsForm {
     const names = [...this.#form.querySelectorAll("[data-for]")].map((slot) => slot.getAttribute("data-for") ?? "");
     for (const name of names) this.#setProblem(name, problems.get(name) ?? "");
     const first = names.find((name) => problems.has(name));
-    if (first) this.focus(first);
+    if (first) {
+      this.focus(first);
+      find(`[data-for="${first}"]`, HTMLElement, this.#form).scrollIntoView({ block: "nearest" });
+    }
     return first !== undefined;
   }
 
@@ -116,7 +123,29 @@ export class TermsForm {
     find("[name=offset]", HTMLSelectElement, this.#form).disabled = !takesOffset(terms.peg);
     if (!takesOffset(terms.peg)) find("[name=offset]", HTMLSelectElement, this.#form).value = "";
     setText(find("output", HTMLElement, this.#form), valueOf(terms) ? dollars(valueOf(terms)) : NONE);
+    setText(find(".more summary b", HTMLElement, this.#form), this.#folded(terms));
     this.#onChange();
+  }
+
+  /**
+   * Names all that is set under "More", so that no term applies unseen.
+   * @param {Terms} terms
+   */
+  #folded(terms) {
+    /** @type {(name: string, text: string) => string} */
+    const named = (name, text) => text.trim() && `${name} ${text.trim()}`;
+    return [
+      terms.conditional && "Conditional",
+      terms.invite && "Invites",
+      terms.ioc && "IOC",
+      terms.each && "Each fill",
+      named("Group", groupText(terms)),
+      named("Account", this.value("account")),
+      this.value("capacity").replace("agency", "").replace("_", " "),
+      named("Id", this.value("client_order_id")),
+    ]
+      .filter(Boolean)
+      .join(" · ");
   }
 
   /** @param {KeyboardEvent} event */

@@ -1,16 +1,16 @@
 // My orders: the table, and what can be done to them.
 
-import { call, failure, orderPath } from "../core/api.js";
 import { isOpen } from "../core/blotter.js";
 import { clockText } from "../core/clock.js";
 import { NONE, brief, grouped } from "../core/money.js";
-import { ask, tell } from "../ui/dialog.js";
+import { tell } from "../ui/dialog.js";
 import { byId, chosen, factList, find, setText } from "../ui/dom.js";
 import { Table } from "../ui/table.js";
-import { ORDER_COLUMNS, statusText } from "./columns.js";
-import { showNews } from "./news.js";
+import { cancelMany, cancelOrder } from "./cancel.js";
+import { ORDER_COLUMNS, standingText } from "./columns.js";
 import { openReplace } from "./replace.js";
 import { headline, termFacts } from "./terms.js";
+import { whyWaiting } from "./waiting.js";
 
 /** @import { Desk } from "../core/desk.js" */
 
@@ -21,18 +21,24 @@ const MAX_CLOSED_ROWS = 200;
 const standingVenues = (order) => order.venues.filter(({ shares }) => shares > 0);
 
 /** @param {Order} order */
-function venuesText(order) {
-  const parts = standingVenues(order).map(({ venue, shares }) => `${venue} ${brief(shares)}`);
-  if (order.busted) parts.push(`${brief(order.busted)} busted`);
-  return parts.join(" · ") || NONE;
-}
+const venuesText = (order) =>
+  standingVenues(order)
+    .map(({ venue, shares }) => `${venue} ${brief(shares)}`)
+    .join(" · ") || NONE;
+
+/** @param {Order} order */
+const labels = ({ client_order_id, account = "", basket = "" }) => [client_order_id, account, basket].map((label) => label.toUpperCase());
 
 /** @param {Desk} desk */
 export function mountOrders(desk) {
+  /** @param {Order} order */
+  const why = (order) => whyWaiting(order, desk.link.live ? desk.markets.get(order.symbol) : undefined);
   /** @type {Table<Order>} */
   const table = new Table(byId("orders-table"), {
     label: "My orders",
     key: (order) => order.order_id,
+    latest: (order) => desk.blotter.orders.get(order.order_id),
+    sorts: true,
     name: (order) => order.client_order_id,
     mark: (order) => (isOpen(order) ? "" : "closed"),
     columns: [
@@ -40,27 +46,32 @@ export function mountOrders(desk) {
       {
         title: "Order id",
         kind: "word link",
-        buttons: [{ text: (order) => order.client_order_id, press: showDetails }],
+        buttons: [{ text: (order) => order.client_order_id, press: (order) => showDetails(order, why(order)[1]) }],
+        rank: (order) => order.client_order_id,
       },
       ...ORDER_COLUMNS,
-      { title: "Fills by venue", kind: "text", text: venuesText },
+      { title: "Fills by venue", kind: "text venues", text: venuesText },
+      { title: "Account", kind: "word id account", text: (order) => order.account ?? NONE },
+      { title: "Waiting", kind: "text why", text: (order) => why(order)[0], hint: (order) => why(order)[1], volatile: true },
       {
         title: "Actions",
         kind: "actions",
         buttons: [
           { text: (order) => (isOpen(order) ? "Replace" : ""), press: (order) => openReplace(desk, order) },
-          { text: (order) => (isOpen(order) ? "Cancel" : ""), press: (order) => cancel(desk, order) },
+          { text: (order) => (isOpen(order) ? "Cancel" : ""), press: (order) => cancelOrder(desk, order) },
         ],
       },
     ],
   });
 
   const search = find("#orders-search", HTMLInputElement);
-  function show() {
+  let day = desk.blotter;
+  /** @param {boolean} asked */
+  function show(asked) {
     const [sought, openOnly] = [search.value.trim().toUpperCase(), chosen(byId("orders-filter")) === "open"];
     const wanted = [...desk.blotter.orders.values()]
       .filter((order) => !openOnly || isOpen(order))
-      .filter((order) => order.symbol.startsWith(sought) || order.client_order_id.toUpperCase().includes(sought))
+      .filter((order) => order.symbol.startsWith(sought) || labels(order).some((label) => label.includes(sought)))
       .reverse();
     let [open, closed] = [0, 0];
     const rows = wanted.filter((order) => (isOpen(order) ? ++open <= MAX_OPEN_ROWS : ++closed <= MAX_CLOSED_ROWS));
@@ -73,40 +84,22 @@ export function mountOrders(desk) {
       rows.length < wanted.length
         ? `${grouped(wanted.length - rows.length)} earlier orders are not shown. Search to find one.`
         : "";
-    table.show(rows, !desk.loaded ? "Loading…" : rows.length ? more : empty);
+    table.show(rows, !desk.loaded ? "Loading…" : rows.length ? more : empty, asked || day !== desk.blotter);
+    day = desk.blotter;
     if (desk.loaded) setText(byId("orders-total"), `${grouped(desk.blotter.open().length)} open`);
   }
-  desk.watch(["orders"], show);
-  search.addEventListener("input", show);
-  byId("orders-filter").addEventListener("change", show);
-  byId("cancel-all").addEventListener("click", () => cancelAll(desk));
+  desk.watch(["orders"], () => show(false));
+  desk.watch(["market", "link"], () => table.refresh());
+  search.addEventListener("input", () => show(true));
+  byId("orders-filter").addEventListener("change", () => show(true));
+  byId("cancel-all").addEventListener("click", () => cancelMany(desk));
 }
 
 /**
- * @param {Desk} desk
  * @param {Order} order
+ * @param {string} why
  */
-async function cancel(desk, order) {
-  const cause = await call("DELETE", orderPath(order)).then(() => undefined, failure);
-  if (!cause || desk.signal.aborted) return;
-  showNews(
-    `${order.client_order_id} ${cause.unknown ? "may still be open" : "was not cancelled"}. ${cause.message}`,
-    "bad",
-  );
-}
-
-/** @param {Desk} desk */
-function cancelAll(desk) {
-  return ask({
-    title: "Cancel all your open orders?",
-    verb: "Cancel all",
-    text: `${desk.link.live ? `You have ${grouped(desk.blotter.open().length)} open. ` : ""}This covers every symbol, whatever the table shows, and orders sent by FIX or the API.`,
-    act: () => call("DELETE", "orders"),
-  });
-}
-
-/** @param {Order} order */
-function showDetails(order) {
+function showDetails(order, why) {
   /** @type {[string, string][]} */
   const venues = standingVenues(order).map((fills) => [
     `Filled at ${fills.venue}`,
@@ -118,10 +111,13 @@ function showDetails(order) {
       ["Order id", order.client_order_id],
       ["Exchange's id", order.order_id],
       ["Entered", `${clockText(order.created)} New York`],
-      ["Status", `${statusText(order)}: ${grouped(order.filled)} filled, ${grouped(order.left)} left`],
+      ["Status", standingText(order)],
+      ["Waiting", why || NONE],
       ...termFacts(order),
       ["Capacity", order.capacity?.replace("_", " ") ?? NONE],
       ["Account", order.account ?? NONE],
+      ["Basket", order.basket ?? NONE],
+      ["Arrival midpoint", order.arrival_midpoint ?? NONE],
       ...venues,
     ]),
   );

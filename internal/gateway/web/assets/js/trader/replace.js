@@ -2,10 +2,9 @@
 
 import { call, orderPath } from "../core/api.js";
 import { isOpen } from "../core/blotter.js";
-import { grouped } from "../core/money.js";
 import { ask, openDialog } from "../ui/dialog.js";
 import { find, html, setText } from "../ui/dom.js";
-import { statusText } from "./columns.js";
+import { standingText } from "./columns.js";
 import { TERMS, TermsForm } from "./form.js";
 import { nextID } from "./ids.js";
 import { Sender } from "./sender.js";
@@ -26,7 +25,7 @@ export function openReplace(desk, order) {
   const form = new TermsForm(find("form", HTMLFormElement, dialog), () => {});
   const symbols = find("[name=symbol]", HTMLSelectElement, dialog);
   symbols.append(html("option", {}, order.symbol));
-  symbols.disabled = true;
+  symbols.disabled = find("[name=conditional]", HTMLSelectElement, dialog).disabled = true;
   setText(find("h2", HTMLElement, dialog), `Replace ${order.client_order_id}`);
   form.fill(typedOf(order));
   form.focus("price");
@@ -57,11 +56,10 @@ export function openReplace(desk, order) {
 
   const unwatch = desk.watch(["orders"], () => {
     const latest = desk.blotter.orders.get(order.order_id) ?? order;
-    const text = `${statusText(latest)}: ${grouped(latest.filled)} filled, ${grouped(latest.left)} left.`;
     setText(
       find("#replace-standing", HTMLElement, dialog),
-      text,
-      isOpen(latest) && latest.filled === order.filled ? "plain" : "warn",
+      `${standingText(latest)}.`,
+      isOpen(latest) && latest.left === order.left ? "plain" : "warn",
     );
     sender.review();
   });

@@ -8,6 +8,7 @@ import { openBasket } from "./basket.js";
 import { mountFills } from "./fills.js";
 import { mountNews } from "./news.js";
 import { mountOrders } from "./orders.js";
+import { mountPositions } from "./positions.js";
 import { Ticket } from "./ticket.js";
 
 /** @import { Desk } from "../core/desk.js" */
@@ -23,10 +24,11 @@ export function mountTrader(desk, main) {
   main.append(stamp("trader-template"));
   byId("entry").after(stamp("market-template"));
   const ticket = new Ticket(desk);
-  mountMarket(desk);
+  mountMarket(desk, (price) => ticket.takePrice(price));
   mountTape(desk);
   mountOrders(desk);
   mountFills(desk);
+  mountPositions(desk);
   mountSound(desk.signal);
   mountNews(desk);
   byId("basket-open").addEventListener("click", () => openBasket(desk));
@@ -36,7 +38,7 @@ export function mountTrader(desk, main) {
     { letter: "X", does: "Sell short", run: () => ticket.begin("short") },
     { letter: "Y", does: "Choose a symbol", run: () => ticket.chooseSymbol() },
     { letter: "O", does: "My orders", run: () => byId("orders-table").focus() },
-    { letter: "C", does: "Cancel all (it asks first)", run: () => byId("cancel-all").click() },
+    { letter: "C", does: "Cancel all, or by symbol, side or basket", run: () => byId("cancel-all").click() },
     { letter: "U", does: "Upload a basket", run: () => openBasket(desk) },
   ];
 }

@@ -10,6 +10,8 @@ const MAX_SHARES = 3_000_000;
 const LARGE_SHARES = 250_000;
 const LARGE_VALUE = 10_000_000n * DOLLAR;
 const AGGRESSIVE_PERCENT = 1n;
+/** A limit this far short of the market costs nothing, but may be meant for another symbol or the other side. */
+const DISTANT_PERCENT = 10n;
 
 export const SIDES = { buy: "Buy", sell: "Sell", short: "Short", exempt: "Exempt" };
 const PEGS = { mid: "Mid", primary: "Primary", market: "Market" };
@@ -33,6 +35,8 @@ export const OFF = {
   each: false,
   group: "",
   stp: "skip",
+  conditional: false,
+  invite: false,
 };
 
 /**
@@ -53,6 +57,8 @@ export const typedOf = (terms) => ({
   each: terms.each ? "yes" : "",
   group: terms.group ?? "",
   stp: terms.stp ?? "",
+  conditional: terms.conditional ? "yes" : "",
+  invite: terms.invite ? "yes" : "",
 });
 
 /**
@@ -102,6 +108,8 @@ export function readTerms(typed, now, lot = 1) {
     each: typed.each === "yes" || undefined,
     group: typed.group.trim() || undefined,
     stp: /** @type {API.STP} */ (typed.stp) || undefined,
+    conditional: typed.conditional === "yes" || undefined,
+    invite: typed.invite === "yes" || undefined,
   };
   return { terms, problems };
 }
@@ -158,6 +166,7 @@ export const termFacts = (terms) => [
   ["Peg", pegText(terms) || "None"],
   ["Expires", terms.ioc ? "At once (IOC)" : terms.expiry ? `${clockText(Date.parse(terms.expiry))} New York` : "At the close"],
   ["Group", groupText(terms) || "None"],
+  ["Type", terms.conditional ? "Conditional" : terms.invite ? "Firm, and invites conditional orders" : "Firm"],
 ];
 
 /**
@@ -178,15 +187,17 @@ export function cautions(terms, market, before) {
   if (grows && (terms.shares >= LARGE_SHARES || value >= LARGE_VALUE)) {
     found.push(`Large order: ${grouped(terms.shares)} shares, worth ${dollars(value)}.`);
   }
-  // A peg never works more than a cent from the NBBO.
-  if (terms.peg) return found;
+  // A peg's limit is all that stops it if the market runs, so it is weighed like any other.
+  if (before && !grows && terms.peg && before.peg === terms.peg && before.price === terms.price) return found;
   const through = buying ? limit - reference : reference - limit;
+  const name = `the ${!far ? "last sale" : buying ? "best offer" : "best bid"} of ${priceText(reference)}`;
   if (!reference) {
     found.push("Unchecked price: there is no quote or last sale to compare the limit with.");
   } else if (through * 100n > reference * AGGRESSIVE_PERCENT) {
-    const name = !far ? "last sale" : buying ? "best offer" : "best bid";
-    const gap = `${percent(through, reference)} ${buying ? "above" : "below"}`;
-    found.push(`Aggressive price: ${terms.price} is ${gap} the ${name} of ${priceText(reference)}.`);
+    const gap = `${terms.price} is ${percent(through, reference)} ${buying ? "above" : "below"} ${name}`;
+    found.push(terms.peg ? `Far-off limit: ${gap}, and the peg would follow the market that far.` : `Aggressive price: ${gap}.`);
+  } else if (-through * 100n > reference * DISTANT_PERCENT) {
+    found.push(`Far-off limit: ${terms.price} is ${percent(-through, reference)} ${buying ? "below" : "above"} ${name}.`);
   }
   return found;
 }

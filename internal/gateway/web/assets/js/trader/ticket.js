@@ -1,6 +1,7 @@
 // The ticket: a new order, from the keyboard to the server's answer.
 
 import { enterOrder } from "../core/api.js";
+import { increment, money, priceText } from "../core/money.js";
 import { ask } from "../ui/dialog.js";
 import { byId, find, html, setText } from "../ui/dom.js";
 import { TermsForm } from "./form.js";
@@ -19,6 +20,8 @@ export class Ticket {
   #form = new TermsForm(this.#element, () => this.#show());
   /** @type {Sender<Entry>} */
   #sender;
+  /** The symbol that the limit and the peg were given for. */
+  #symbol = "";
 
   /** @param {Desk} desk */
   constructor(desk) {
@@ -55,6 +58,19 @@ export class Ticket {
     if (this.#sender.pending) return this.#button.focus();
     this.#form.fill({ side });
     this.#form.focus("shares");
+  }
+
+  /**
+   * Takes a price that the user has pressed as the limit. One between ticks is rounded to the side that pays less.
+   * @param {Price} text
+   */
+  takePrice(text) {
+    if (this.#sender.pending) return;
+    const price = money(text);
+    const excess = price % increment(price);
+    const up = excess > 0n && this.#form.value("side") !== "buy";
+    this.#form.fill({ price: priceText(price - excess + (up ? increment(price) : 0n)) });
+    this.#form.focus(this.#form.value("shares") ? "price" : "shares");
   }
 
   chooseSymbol() {
@@ -109,8 +125,10 @@ export class Ticket {
   /** @param {Failure} cause */
   #refused({ field, message }) {
     this.#show();
-    const placed = this.#form.showProblems(new Map([[field, message]]));
-    setText(this.#outcome, placed ? "Not entered." : `Not entered. ${message}`, "bad");
+    // The outcome comes first, since it takes room from the fields that are then scrolled to.
+    setText(this.#outcome, "Not entered.", "bad");
+    if (!this.#form.showProblems(new Map([[field, message]]))) setText(this.#outcome, `Not entered. ${message}`);
+    if (!this.#form.control(field)) this.#outcome.scrollIntoView({ block: "nearest" });
   }
 
   /**
@@ -143,10 +161,14 @@ export class Ticket {
   #show() {
     const { pending } = this.#sender;
     const symbol = pending?.symbol ?? this.#desk.symbol;
+    if (symbol !== this.#symbol) {
+      this.#symbol = symbol;
+      return this.#form.fill({ price: "", peg: "", offset: "" });
+    }
     const { terms } = this.#form.read();
     find("[name=symbol]", HTMLSelectElement, this.#element).value = symbol;
     this.#form.lock(pending !== undefined);
     const order = terms.shares && terms.price ? headline({ ...terms, symbol }) : `${SIDES[terms.side]} ${symbol}`;
-    setText(this.#button, pending && !this.#sender.busy ? "Send again" : order, terms.side);
+    setText(this.#button, pending && !this.#sender.busy ? "Send again" : `${terms.conditional ? "Conditional: " : ""}${order}`, terms.side);
   }
 }

@@ -17,6 +17,8 @@ export function whyWaiting(order, market) {
   const buying = order.side === "buy";
   const [bid, offer, midpoint] = [market.nbbo.bid, market.nbbo.offer, market.midpoint].map(money);
   if (offer && bid > offer) return ["Market crossed", "Nothing trades while the best bid is above the best offer."];
+  const [lower, upper] = [market.bands?.lower, market.bands?.upper].map(money);
+  if ((upper && bid > upper) || (offer && offer < lower)) return ["Market beyond a band", "Nothing trades while the quote is beyond a price band."];
   if (order.peg && !{ mid: midpoint, primary: buying ? bid : offer, market: buying ? offer : bid }[order.peg]) {
     return ["No quote to peg to", "The quote that it follows is missing, so it sits out."];
   }
@@ -30,6 +32,12 @@ export function whyWaiting(order, market) {
   }
   if (pastLimit(midpoint)) {
     return [`Midpoint ${beyond} limit`, `The midpoint, ${market.midpoint}, is ${beyond} your limit, so it cannot trade there.`];
+  }
+  if (order.side === "short" && market.short_sale_test && (!bid || money(order.price) <= bid)) {
+    return ["Short-sale test", "While the test is on, a short sale works only above the best bid."];
+  }
+  if (buying ? upper && midpoint > upper : midpoint && midpoint < lower) {
+    return [`Midpoint ${beyond} band`, `The midpoint, ${market.midpoint}, is ${beyond} the price band, so it cannot trade there.`];
   }
   if (order.conditional) return ["For an invitation", "It is conditional, so it trades only when you are invited and firm up."];
   if (order.mtv) {

@@ -1,6 +1,13 @@
 // A table that is updated in place, so that focus, a selection and the scroll position outlive each update.
 
 import { html, setText } from "./dom.js";
+import { notify } from "./notices.js";
+import { Steady } from "./steady.js";
+
+/** @import { Key } from "./steady.js" */
+
+/** How often held rows look whether they are free to move, in milliseconds. */
+const RELEASE = 500;
 
 /**
  * @template Row
@@ -15,7 +22,10 @@ import { html, setText } from "./dom.js";
  * @property {string} title
  * @property {string} kind The cells' classes.
  * @property {(row: Row) => string} [text]
+ * @property {(row: Row) => string} [hint] Shown when the pointer rests on the cell.
  * @property {(row: Row) => Tone} [tone]
+ * @property {(row: Row) => string | number} [rank] What the column sorts by, in a table that sorts.
+ * @property {boolean} [volatile] Its text depends on more than the row, and refresh paints it.
  * @property {(row: Row) => number} [bar] How much of the cell's bar to fill, from 0 to 1.
  * @property {Button<Row>[]} [buttons] In place of text.
  */
@@ -25,19 +35,35 @@ import { html, setText } from "./dom.js";
  * @typedef {object} Plan
  * @property {string} label
  * @property {Column<Row>[]} columns
- * @property {(row: Row) => string | number} key
+ * @property {(row: Row) => Key} key
  * @property {(row: Row) => string} [name] Tells a screen reader which row a button is for.
  * @property {(row: Row) => string} [mark] The row's classes.
+ * @property {(row: Row) => Row | undefined} [latest] A row as it stands, for one that is held after it has left the list.
+ * @property {boolean} [sorts] A press on a heading sorts by it.
  */
 
-/** @template Row */
+/**
+ * A table with a column of actions holds its rows still under the pointer and the focus.
+ * @template Row
+ */
 export class Table {
-  /** @type {Map<string | number, {row: Row, element: HTMLTableRowElement}>} */
+  /** @type {Map<Key, {row: Row, element: HTMLTableRowElement}>} */
   #shown = new Map();
   #body = html("tbody");
   #note = html("p", { class: "table-note" });
+  /** Says that rows are held out of their order. */
+  #holdNote = html("small");
   #frame;
   #plan;
+  #heads;
+  #steady;
+  /** @type {Row[]} As the caller last gave them. */
+  #rows = [];
+  /** @type {Key[]} As they stand on screen. */
+  #order = [];
+  /** @type {{column: Column<Row>, sign: 1 | -1} | undefined} */
+  #sort;
+  #release = 0;
 
   /**
    * @param {HTMLElement} frame
@@ -46,35 +72,89 @@ export class Table {
   constructor(frame, plan) {
     this.#frame = frame;
     this.#plan = plan;
-    const heads = plan.columns.map(({ kind, title }) =>
-      html("th", { scope: "col", class: kind }, html("span", {}, title)),
-    );
-    const table = html("table", { "aria-label": plan.label }, html("thead", {}, html("tr", {}, ...heads)), this.#body);
+    this.#heads = plan.columns.map((column) => this.#head(column));
+    const actions = this.#heads.find((head) => head.matches(".actions"));
+    actions?.append(this.#holdNote);
+    this.#steady = actions && new Steady(frame);
+    const head = html("thead", {}, html("tr", {}, ...this.#heads));
+    const table = html("table", { "aria-label": plan.label }, head, this.#body);
     frame.classList.add("table-frame");
     frame.replaceChildren(table, this.#note);
     frame.addEventListener("keydown", (event) => this.#step(event));
   }
 
   /**
-   * Shows these rows in this order. A row is painted again only if it is a new object.
+   * Shows these rows in this order, unless the user has sorted them. A row is painted again only if it is a new object.
    * @param {Row[]} rows
    * @param {string} note What to say beneath them, such as why there are none.
+   * @param {boolean} asked The user has asked for the change, so rows may move even while they are held.
    */
-  show(rows, note = "") {
+  show(rows, note = "", asked = false) {
+    this.#rows = rows;
+    setText(this.#note, note);
+    this.#arrange(asked);
+  }
+
+  refresh() {
+    this.#plan.columns.forEach((column, i) => {
+      if (column.volatile) for (const { row, element } of this.#shown.values()) this.#paint(element.cells[i], column, row);
+    });
+  }
+
+  /** @param {Column<Row>} column */
+  #head(column) {
+    const { kind, title, rank, text } = column;
+    const sorts = this.#plan.sorts && (rank ?? text);
+    const words = sorts ? html("button", { type: "button", "aria-label": `Sort by ${title}` }, title) : html("span", {}, title);
+    const head = html("th", { scope: "col", class: kind }, words);
+    if (!sorts) return head;
+    // Up, then down, then as the caller gave them.
+    words.addEventListener("click", () => {
+      const sign = this.#sort?.column === column ? this.#sort.sign : 0;
+      this.#sort = sign === -1 ? undefined : { column, sign: sign === 1 ? -1 : 1 };
+      for (const other of this.#heads) other.removeAttribute("aria-sort");
+      if (this.#sort) head.setAttribute("aria-sort", sign === 1 ? "descending" : "ascending");
+      this.#arrange(true);
+    });
+    return head;
+  }
+
+  #sorted() {
+    const rank = this.#sort?.column.rank ?? this.#sort?.column.text;
+    if (!this.#sort || !rank) return this.#rows;
+    const { sign } = this.#sort;
+    return this.#rows
+      .map((row) => ({ row, by: rank(row) }))
+      .sort((a, b) => sign * (Number(a.by > b.by) - Number(a.by < b.by)))
+      .map(({ row }) => row);
+  }
+
+  /** @param {boolean} asked */
+  #arrange(asked) {
     const focused = this.#frame.contains(document.activeElement) ? document.activeElement : null;
-    const keys = new Set(rows.map(this.#plan.key));
-    for (const [key, { element }] of this.#shown) {
-      if (keys.has(key)) continue;
-      element.remove();
-      this.#shown.delete(key);
+    const rows = new Map(this.#sorted().map((row) => [this.#plan.key(row), row]));
+    const wanted = [...rows.keys()];
+    this.#order = this.#steady?.arrange(this.#order, wanted, asked) ?? wanted;
+    const keys = new Set(this.#order);
+    for (const [key, { row, element }] of this.#shown) {
+      if (!keys.has(key)) {
+        element.remove();
+        this.#shown.delete(key);
+      } else if (!rows.has(key)) {
+        rows.set(key, this.#plan.latest?.(row) ?? row);
+      }
     }
     let next = this.#body.firstElementChild;
-    for (const row of rows) {
-      const element = this.#place(row);
+    for (const key of this.#order) {
+      const element = this.#place(/** @type {Row} */ (rows.get(key)));
       if (element === next) next = next.nextElementSibling;
       else this.#body.insertBefore(element, next);
     }
-    setText(this.#note, note);
+
+    const held = this.#order.some((key, i) => key !== wanted[i]);
+    setText(this.#holdNote, held ? "Held; new rows go last" : "");
+    clearTimeout(this.#release);
+    if (held && this.#frame.isConnected) this.#release = setTimeout(() => this.#arrange(false), RELEASE);
     // Focus never slides on to another row's button, where the next key would act on the wrong order.
     if (focused instanceof HTMLButtonElement && (!focused.isConnected || focused.hidden)) this.focus();
   }
@@ -97,12 +177,16 @@ export class Table {
     return element;
   }
 
-  /** @param {string | number} key */
+  /** @param {Key} key */
   #build(key) {
     /** @param {Button<Row>} button */
     const control = ({ press }) => {
       const element = html("button", { type: "button" });
-      element.addEventListener("click", () => {
+      element.addEventListener("click", ({ detail }) => {
+        // A finger, or a pointer on its way in, holds no rows. A key press has no detail, and cannot miss.
+        if (detail > 0 && this.#steady?.settling && element.closest(".actions")) {
+          return notify("The rows moved as you pressed, so nothing was done. Press again.", "warn");
+        }
         const shown = this.#shown.get(key);
         if (shown) press(shown.row);
       });
@@ -132,7 +216,8 @@ export class Table {
     const text = column.text(row);
     setText(cell, text, column.tone?.(row));
     if (cell.matches(".price")) cell.dataset.decimals = String(text.split(".")[1]?.length ?? 2);
-    if (cell.matches(".text, .id")) cell.title = text;
+    const hint = column.hint?.(row) ?? (cell.matches(".text, .id") ? text : "");
+    if (cell.title !== hint) cell.title = hint;
     if (column.bar) cell.style.setProperty("--bar", column.bar(row).toFixed(3));
   }
 
