@@ -157,8 +157,12 @@ func (c *call) cancelFilter() (func(*engine.Order) bool, error) {
 	if c.query.Has("side") && side != "buy" && side != "sell" {
 		return nil, invalid("side", "side must be buy, or sell for every kind of sale")
 	}
+	basket := c.query.Get("basket")
+	if c.query.Has("basket") && basket == "" {
+		return nil, invalid("basket", "basket is empty; leave it out to cancel orders of any basket or none")
+	}
 	return func(o *engine.Order) bool {
-		return (symbol == "" || o.Symbol == symbol) && (side == "" || (side == "buy") == (o.Side == market.Buy))
+		return (symbol == "" || o.Symbol == symbol) && (side == "" || (side == "buy") == (o.Side == market.Buy)) && (basket == "" || o.Basket == basket)
 	}, err
 }
 

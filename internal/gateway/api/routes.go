@@ -61,7 +61,7 @@ var routes = []route{
 		doc: "Enter an order. Safe to retry. The same `client_order_id` with other terms is refused as `duplicate_id`."},
 	{method: get, path: "/orders", access: traders, handle: (*call).listOrders, query: "status symbol " + paging, long: true, answer: wire.Orders{},
 		doc: "Today's orders, open and closed, newest first."},
-	{method: del, path: "/orders", access: traders, handle: (*call).cancelAllOrders, query: "symbol side", answer: wire.Cancelled{},
+	{method: del, path: "/orders", access: traders, handle: (*call).cancelAllOrders, query: "symbol side basket", answer: wire.Cancelled{},
 		doc: "Cancel all open orders, or those that fit all the parameters given."},
 	{method: get, path: "/orders/{id...}", access: traders, handle: (*call).getOrder, query: "client_order_id", answer: wire.Order{},
 		doc: "One order."},
