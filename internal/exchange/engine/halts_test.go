@@ -1,0 +1,92 @@
+package engine_test
+
+import (
+	"slices"
+	"testing"
+	"time"
+
+	"nybx/dbk"
+	"nybx/facility"
+	"nybx/internal/exchange/engine"
+	"nybx/market"
+)
+
+func (d *desk) wantHalts(symbol market.Symbol, want ...engine.Halt) {
+	d.t.Helper()
+	if m, _ := d.Market(symbol); !slices.Equal(m.Halts, want) || (m.State == engine.Halted) != (len(want) > 0) {
+		d.t.Fatalf("%s is %s under %v, want %v", symbol, m.State, m.Halts, want)
+	}
+}
+
+func TestTheHaltOfAllAndASymbolsOwnAreLiftedApart(t *testing.T) {
+	own, all := engine.Halt{Scope: engine.HaltOfSymbol, Reason: "news"}, engine.Halt{Scope: engine.HaltOfAll, Reason: "level 1"}
+	d := newDesk(t, engine.Config{})
+	d.HaltAll(d.now, "operator", "level 1")
+	d.enter("trader1", "B1", buy(1000, "20.04"))
+	d.enter("trader2", "S1", sell(1000, "20.01"))
+	d.check(d.Resume(d.now, "operator", xyz, ""))
+	d.check(d.Halt(d.now, "operator", xyz, "news"))
+	d.expect("halt_all", "halted", "accepted B1", "accepted S1", "resume", "halt")
+	d.restart()
+	d.commit()
+	d.wantHalts(xyz, own, all)
+
+	d.ResumeAll(d.now, "operator", "over")
+	d.expect("resume_all")
+	d.wantHalts(xyz, own)
+	d.check(d.Resume(d.now, "operator", xyz, ""))
+	d.expect("resume", "open", "round", "print N.X 20.025", "fill B1 1,000", "fill S1 1,000")
+}
+
+func TestASymbolListedDuringTheHaltOfAllIsHalted(t *testing.T) {
+	d := newDesk(t, engine.Config{})
+	d.HaltAll(d.now, "operator", "level 1")
+	d.now = d.now.Add(24 * time.Hour)
+	d.Reconfigure(d.now, []market.Symbol{xyz, "NEW"})
+	quoted := book(2)
+	quoted.Symbol = "NEW"
+	d.Update(d.now, []dbk.Update{quoted}, nil)
+	d.commit()
+	for _, e := range []engine.Entry{entry("trader1", "B1", buy(1000, "20.04")), entry("trader2", "S1", sell(1000, "20.01"))} {
+		e.Symbol = "NEW"
+		must(d.Enter(d.now, e))
+	}
+	d.expect("accepted B1", "accepted S1")
+	d.wantHalts("NEW", engine.Halt{Scope: engine.HaltOfAll, Reason: "level 1"})
+	d.ResumeAll(d.now, "operator", "over")
+	d.expect("resume_all", "open", "open", "round", "print N.X 20.025", "fill B1 1,000", "fill S1 1,000")
+}
+
+func TestALossPutsBackTheHaltOfAllAndTheDaysFills(t *testing.T) {
+	d, _ := grossDesk(t, 100_000, 0)
+	before := must(d.epoch.Load(t.Context()))
+	d.enter("trader1", "B1", buy(2000, "20.04"))
+	d.enter("trader2", "S1", sell(2000, "20.01"))
+	d.HaltAll(d.now, "operator", "level 1")
+	lost := d.Ready()
+	before.Evidence = &engine.Evidence{Causes: []string{"a test"}, Users: lost.Users, Symbols: lost.Symbols}
+	d.Core = must(engine.NewCore(d.config, d.now, before))
+	d.wantHalts(xyz, engine.Halt{Scope: engine.HaltOfAll})
+	d.wantGross(0, 40_050)
+}
+
+func TestNewSizesStartWithTheNextDay(t *testing.T) {
+	d := newDesk(t, engine.Config{})
+	d.SetSizes(map[market.Symbol]facility.Sizes{xyz: {Lot: 10, Block: 500}})
+	_, err := d.Enter(d.now, entry("trader1", "B1", buy(10, "20.04")))
+	wantRefusal(t, err, engine.Invalid, "shares")
+	d.enter("trader1", "B1", buy(100, "20.00"))
+	d.check(d.Halt(d.now, "operator", xyz, ""))
+
+	d.now = d.now.Add(24 * time.Hour)
+	d.Advance(d.now)
+	d.commit()
+	if m, _ := d.Market(xyz); m.Lot != 10 || m.Block != 500 || d.Lots()[xyz] != 10 {
+		t.Fatalf("the lot is %s, and the block %s", m.Lot, m.Block)
+	}
+	d.enter("trader1", "B1", buy(10, "20.04"))
+	d.enter("trader2", "S1", sell(10, "20.01"))
+	d.expect("accepted B1", "accepted S1")
+	d.check(d.Resume(d.now, "operator", xyz, ""))
+	d.expect("resume", "open", "round", "print N.X 20.025", "fill B1 10", "fill S1 10")
+}
