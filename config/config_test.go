@@ -138,7 +138,7 @@ market: {speed: 2.5x, from: 10:15, date: 2018-01-02}
 plugins: {displaybook: [{name: old, builtin: true, args: [--rules, 2004]}]}
 `)
 	got := fmt.Sprint(c.Symbols, c.Users[0].Limits, c.Hours, c.Node.StopTimeout == 90*time.Second, c.Market, c.Plugins.DisplayBook)
-	if want := "[XYZ BRK.B ON NULL TRUE] {100,000 5000000 10 0 0}anytrue {nothing false  2018-01-02 10:15 2.5} [{old true  [--rules 2004] }]"; got != want {
+	if want := "[XYZ BRK.B ON NULL TRUE] {100,000 5000000 10 0 0 0}anytrue {nothing false  2018-01-02 10:15 2.5} [{old true  [--rules 2004]  }]"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
 }
@@ -176,9 +176,13 @@ func TestTidyingLeavesQuotedValuesAlone(t *testing.T) {
 
 // TestEveryKeyIsDocumented holds the manual to the schema.
 func TestEveryKeyIsDocumented(t *testing.T) {
-	manual, err := os.ReadFile("../docs/config.md")
-	if err != nil {
-		t.Fatal(err)
+	var manual []byte
+	for _, page := range []string{"config.md", "users.md"} {
+		text, err := os.ReadFile("../docs/" + page)
+		if err != nil {
+			t.Fatal(err)
+		}
+		manual = append(manual, text...)
 	}
 	var walk func(reflect.Type)
 	walk = func(section reflect.Type) {
@@ -190,7 +194,7 @@ func TestEveryKeyIsDocumented(t *testing.T) {
 		}
 		for i, key := range keysOf(section) {
 			if key != "" && !regexp.MustCompile("[`.]"+key+"[`.]").Match(manual) {
-				t.Errorf("docs/config.md does not mention %s of %s", key, section.Name())
+				t.Errorf("the manual does not mention %s of %s", key, section.Name())
 			}
 			if key != "" {
 				walk(section.Field(i).Type)

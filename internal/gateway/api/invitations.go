@@ -37,9 +37,9 @@ func (c *call) firmUp() (err error) {
 	}
 	order, repeat, err := c.ask(func(core *engine.Core, now market.Time) (engine.Answer, error) { return core.FirmUp(now, p) })
 	if err != nil || repeat {
-		return c.reply(wire.OrderOf(order), err)
+		return c.reply(c.warned(order), err)
 	}
-	c.send(http.StatusCreated, wire.OrderOf(order))
+	c.send(http.StatusCreated, c.warned(order))
 	return nil
 }
 

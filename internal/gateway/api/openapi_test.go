@@ -38,7 +38,7 @@ func TestEveryOperationAnswersAsSpecified(t *testing.T) {
 	trader.call("GET /fills.csv", "")
 	equal(t, "the served specification", v.stranger().call("GET /openapi.yaml", "").body == string(specification), true)
 	trader.stream("?after=0&tape_after=0&pegs=true").next("report")
-	for _, path := range []string{"symbols/XYZ/orders", "users", "users/trader1/orders", "users/trader1/why/B2", "audit", "loss"} {
+	for _, path := range []string{"symbols/XYZ/orders", "users", "users/trader1/orders", "users/trader1/why/B2", "audit", "loss", "gross"} {
 		operator.must("GET /admin/"+path, "")
 	}
 	trader.must("DELETE /orders/B2", "")
@@ -48,6 +48,10 @@ func TestEveryOperationAnswersAsSpecified(t *testing.T) {
 	for _, path := range []string{"reload", "symbols/XYZ/halt", "symbols/XYZ/delist", "symbols/XYZ/resume", "users/trader1/block", "users/trader1/unblock"} {
 		operator.must("POST /admin/"+path, "")
 	}
+	operator.must("POST /admin/symbols/XYZ/restrict", `{"bands":{"lower":"19","upper":"21"},"short_sale_test":true}`)
+	operator.must("POST /admin/halt", `{"reason":"a test"}`)
+	operator.must("POST /admin/symbols/XYZ/halt", `{"reason":"news"}`)
+	operator.must("POST /admin/resume", `{"reason":"a test"}`)
 	trader.must("POST /session/touch", "")
 	trader.must("POST /logout", "")
 

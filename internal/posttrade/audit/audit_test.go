@@ -241,6 +241,14 @@ var corruptions = []struct {
 	{"a trade after an operator's halt", audit.Halted, func(s *stream) *engine.Event {
 		return s.before(engine.Event{Action: &engine.Action{Verb: "halt", Target: "XYZ"}})
 	}},
+	{"a trade in the halt of all, although its symbol was resumed", audit.Halted, func(s *stream) *engine.Event {
+		s.before(engine.Event{Action: &engine.Action{Verb: engine.HaltAllVerb}})
+		return s.before(engine.Event{Action: &engine.Action{Verb: "resume", Target: "XYZ"}})
+	}},
+	{"a trade in a symbol's own halt, although all were resumed", audit.Halted, func(s *stream) *engine.Event {
+		s.before(engine.Event{Action: &engine.Action{Verb: "halt", Target: "XYZ"}})
+		return s.before(engine.Event{Action: &engine.Action{Verb: engine.ResumeAllVerb}})
+	}},
 	{"a trade on stale data", audit.Stale, func(s *stream) *engine.Event { return s.before(engine.Event{State: new(engine.Stale)}) }},
 	{"a trade in a crossed market", audit.Crossed, func(s *stream) *engine.Event {
 		offer(s.round(0), level(100, 1999))

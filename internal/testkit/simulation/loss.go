@@ -100,6 +100,9 @@ func (k *desk) watchForHolds() {
 		if !c.Held() {
 			return nil
 		}
+		if halted, _ := c.AllHalted(); halted {
+			c.ResumeAll(now, operatorID, "a test")
+		}
 		for _, symbol := range c.Symbols() {
 			_ = c.Resume(now, operatorID, symbol, "")
 		}

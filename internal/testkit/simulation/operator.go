@@ -44,6 +44,10 @@ func (k *desk) operate() {
 		k.impose(
 			func(c *engine.Core, now market.Time) error { return c.Delist(now, operatorID, symbol, "") },
 			func(c *engine.Core, now market.Time) error { return c.Resume(now, operatorID, symbol, "") })
+	case throw == 1 && k.w.plan.today:
+		k.impose(
+			func(c *engine.Core, now market.Time) error { c.HaltAll(now, operatorID, "a test"); return nil },
+			func(c *engine.Core, now market.Time) error { c.ResumeAll(now, operatorID, "a test"); return nil })
 	case throw < 3:
 		k.halt(symbol)
 	case throw < 5:
