@@ -260,10 +260,14 @@ func (d *day) followFile(file *shared, tracks map[market.Symbol]*track, drop boo
 func (s *Study) measure(d *day, records []*record, tracks map[market.Symbol]*track) {
 	var refusals []string
 	under := map[string][]Variant{}
+	var early string
 	for variant, r := range records {
 		for _, e := range r.orders {
 			if quoted := tracks[e.symbol]; quoted != nil && s.measures(e.is.Order) {
 				d.outcomes = append(d.outcomes, outcome{e.is.Order, e.symbol, e.is.Side, variant, measureOrder(e.is, r.fills[e.is.Order], quoted)})
+				if e.is.Arrived < market.NYSEHours(d.date).Open {
+					early = cmp.Or(early, e.is.Order)
+				}
 			}
 		}
 		for _, e := range r.refused {
@@ -275,6 +279,9 @@ func (s *Study) measure(d *day, records []*record, tracks map[market.Symbol]*tra
 				refusals = append(refusals, refusal)
 			}
 		}
+	}
+	if early != "" {
+		d.notes = append(d.notes, fmt.Sprintf("on %s, order %s arrives before the open, when the midpoint that its costs are measured from may be far from the opening price", d.date, early))
 	}
 	for _, refusal := range refusals[:min(len(refusals), maxRefusals)] {
 		when := "on " + d.date.String()

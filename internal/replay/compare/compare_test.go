@@ -137,6 +137,13 @@ func TestDaysAddUpInOrderOfDate(t *testing.T) {
 	wantRows(t, s, Breakdown{}, "orders", "3", "3")
 }
 
+func TestAnOrderThatMeetsNoMidpointIsMeasuredFromTheFirst(t *testing.T) {
+	s := newStudy(t, "symbol X\ntime 09:00\norder B1 buy 100@20.05")
+	mustPlay(t, s, "20180102", rising)
+	wantRows(t, s, Breakdown{}, "seconds_to_fill slippage_bp", "1800 25")
+	wantNote(t, s, "order B1 arrives before the open")
+}
+
 func TestAFirmUpCountsInPlaceOfItsConditional(t *testing.T) {
 	s := newStudy(t, "symbol X\ntime 09:40\norder S1 sell 20000@20\norder C1 buy 20000@20 conditional\norder S2 sell 20000@20 invite\nfirm C1 F1")
 	s.Orders = []string{"C1", "F1"}

@@ -193,8 +193,12 @@ func (r *reader) detail(k kind, p *pattern) (err error) {
 	case len(r.words) == 0:
 		return fmt.Errorf("a venue or a time is missing after %q", rest[0])
 	case r.atSize() && strings.Contains(r.words[0], ":"):
+		if p.timed {
+			return errors.New("the time is given twice")
+		}
 		p.clock, err = textfile.ParseClock([]byte(r.next()))
-		return once("the time", &p.timed, true, err)
+		p.timed = true
+		return err
 	case r.atSize():
 		size, err := r.size()
 		if placed && size.Price == 0 && err == nil {

@@ -141,7 +141,8 @@ func (r *reader) atSize() bool {
 // size reads 500@20.05, 500, 20.05 or @20. What is left out is zero.
 func (r *reader) size() (size market.Level, err error) {
 	shares, price, priced := strings.Cut(r.next(), "@")
-	if !priced && strings.ContainsAny(shares, "$.") && !strings.ContainsAny(shares, "kKeE") {
+	// A number alone is a price if it has a decimal point, or cannot be shares, as 20,05 cannot.
+	if _, notShares := r.numbers.Shares(shares); !priced && (notShares != nil || strings.ContainsAny(shares, "$.") && !strings.ContainsAny(shares, "kKeE")) {
 		shares, price, priced = "", shares, true
 	}
 	if shares != "" {

@@ -43,7 +43,7 @@ func TestExpectationsThatHold(t *testing.T) {
 		"fill B1 30k@20.02", "fill B1 35300", "fill B1 20000@20.02; expect fill B1 10000@20.02", "fill B1; expect fill B1 300",
 		"fill 300@20.04", "fill S2 sold 10000", "fill D1 sold 5000@20.05", "fill B1 at 10:00",
 		"route B1 300@20.04 to ARCA", "route B1 NYSE", "route to ARCA", "return B1 14700 from NYSE",
-		"print 30000@20.02 N.X", "print n 5000@20.05", "print @ 20.05",
+		"print 30000@20.02 N.X", "print n 5000@20.05", "print @ 20.05", "print 20,05",
 		"reject BAD", `reject bad "Off the price  grid"`, "cancel GONE 500 on request",
 		"order B1 resting", "B1 is resting 14,700 @ 20.05", "order B1 partially_filled left=14700 filled=35300 mtv=14700 avg=20.0244",
 		"order B1 filled 35,300", "order S1 filled", "S1 filled 20000@20.02, side=sell", "order GONE canceled filled=0", "order BAD rejected",
