@@ -21,6 +21,7 @@ func TestWeb(t *testing.T) {
 		"IOCEachAndGroups":            webMoreTerms,
 		"RestartMissesNothing":        webRestart,
 		"OperatorHaltsBustsAndBlocks": webOperator,
+		"LotsBandsGrossAndHaltOfAll":  webControls,
 		"StaleDataAndALegInDoubt":     webVenueTrouble,
 		"ScriptedClockAndReset":       webScriptedClock,
 		"IdleSignOut":                 webIdle,
