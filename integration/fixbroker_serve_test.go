@@ -80,6 +80,12 @@ venues: [{name: ARCA, orders: ARCA}, {name: BATS, orders: BATS}]
 		return string(text)
 	}, `nybx_plugin_condition_up{name="session ARCA",role="broker"} 0`, `nybx_plugin_conditions_down{role="broker"} 2`,
 		`nybx_plugin_last_notice_timestamp_seconds{role="broker"} 1.`)
+	t.Run("on the operator's page", func(t *testing.T) {
+		operator := signedIn(t, startBrowser(t), x.nodes[1].URL, "operator")
+		operator.await("#service", "session ARCA Down")
+		operator.await("#service", "session BATS Up")
+		operator.await("#service", "a bust of ExecID F100")
+	})
 }
 
 func TestFIXBrokerPassesThePluginCheck(t *testing.T) {

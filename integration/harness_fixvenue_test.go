@@ -25,10 +25,7 @@ import (
 // buildQuickFIX compiles one of the programs in testdata/fix, once a run.
 func buildQuickFIX(t *testing.T, name string) string {
 	t.Helper()
-	compiler := testbin.Need(t, "g++")
-	if _, err := os.Stat("/usr/include/quickfix"); err != nil {
-		testbin.Need(t, "libquickfix-dev") // No program has this name, so the test is skipped, or fails under CI.
-	}
+	compiler := needLibquickfix(t)
 	program := filepath.Join(filepath.Dir(testbin.Nybx(t)), name)
 	once, _ := quickFIXBuilds.LoadOrStore(name, sync.OnceValues(
 		exec.Command(compiler, "-std=c++14", "-O0", "-w", "-o", program, filepath.Join(quickFIXSources, name+".cpp"), "-lquickfix", "-pthread").CombinedOutput))

@@ -49,6 +49,7 @@ type Broker struct {
 
 var (
 	_ plugins.Exclusive    = (*Broker)(nil)
+	_ plugins.ExemptTaker  = (*Broker)(nil)
 	_ plugins.Monitor      = (*Broker)(nil)
 	_ plugins.RecordKeeper = (*Broker)(nil)
 )
@@ -133,6 +134,9 @@ func (b *Broker) Inquire(ctx context.Context, leg market.Leg) (market.LegResult,
 
 // RecordName implements plugins.RecordKeeper.
 func (b *Broker) RecordName() string { return b.legs.Name() }
+
+// TakesExempt implements plugins.ExemptTaker.
+func (*Broker) TakesExempt() bool { return true }
 
 // Conditions implements plugins.Monitor. A process that is standing by has none.
 func (b *Broker) Conditions() []plugins.Condition {

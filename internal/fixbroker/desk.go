@@ -21,8 +21,9 @@ const (
 	tick = 50 * time.Millisecond
 	// sendWithin is how long a leg may wait here, as on a slow disk. The quotes behind an older one mean nothing.
 	sendWithin = 2 * time.Second
-	// answerWithin is well inside the host's limit, so that a venue that hangs is not taken for a plugin that does.
-	answerWithin = 5 * time.Second
+	// answerWithin is when the engine begins to query a leg. It is well inside the
+	// host's limit, so that a venue that hangs is not taken for a plugin that does.
+	answerWithin = 2 * time.Second
 )
 
 // venue is an away market and the sessions that reach it.
