@@ -21,9 +21,8 @@ func loseOrder(b *fixBroker, v *fixVenue, leg market.Leg) (want func(string)) {
 	return want
 }
 
-// TestFIXBrokerRecovers has the broker killed, or its line cut, at each step of a leg.
-func TestFIXBrokerRecovers(t *testing.T) {
-	t.Parallel()
+// fixBrokerRecovers has the broker killed, or its line cut, at each step of a leg.
+func fixBrokerRecovers(t *testing.T) {
 	const filled = "[300@20.05 200@20.05]"
 	// afterReports has a fault after some of an order's reports. The venue sends the rest while nothing reads them.
 	afterReports := func(read int) func(*fixBroker, *fixVenue, market.Leg, func(func())) {
@@ -65,9 +64,10 @@ func TestFIXBrokerRecovers(t *testing.T) {
 		"all but cancel": {1, afterReports(3)},
 		"done":           {1, afterReports(4)},
 	}
+	var all together
+	defer all.Wait()
 	for _, fault := range []string{"kill 4.2", "cut 4.4"} {
-		t.Run(fault, func(t *testing.T) {
-			t.Parallel()
+		all.run(t, fault, func(t *testing.T) {
 			v := startFIXVenue(t, "ARCA", fault[len(fault)-3:], nil)
 			b, orders := startFIXBroker(t, oneVenueConfig(v, "")), 0
 			cause := b.kill
@@ -97,8 +97,7 @@ func TestFIXBrokerRecovers(t *testing.T) {
 	}
 }
 
-func TestFIXBrokerKilledBetweenIntentAndOrder(t *testing.T) {
-	t.Parallel()
+func fixBrokerKilledBetweenIntentAndOrder(t *testing.T) {
 	v := startFIXVenue(t, "ARCA", "4.4", nil)
 	v.set(func() {
 		v.onStatus = func(m wire.Message) { v.command("send 35=j|372=H|379=%s|380=1", m.Get(wire.ClOrdID)) }
@@ -116,7 +115,7 @@ func TestFIXBrokerKilledBetweenIntentAndOrder(t *testing.T) {
 	}
 }
 
-func TestFIXBrokerAsksForWhatIsNotResent(t *testing.T) {
+func fixBrokerAsksForWhatIsNotResent(t *testing.T) {
 	eachFIXVersion(t, func(t *testing.T, v *fixVenue) {
 		b := startFIXBroker(t, oneVenueConfig(v, ""))
 		atLimit, improved := buyLeg("at the limit", "ARCA", 1000), buyLeg("improved", "ARCA", 1000)
@@ -139,9 +138,10 @@ func TestFIXBrokerAsksForWhatIsNotResent(t *testing.T) {
 	})
 }
 
-func TestFIXBrokerDoubtsUnknownOrderAfterAGap(t *testing.T) {
-	t.Parallel()
+func fixBrokerDoubtsUnknownOrderAfterAGap(t *testing.T) {
 	const gap = "has had a gap"
+	var all together
+	defer all.Wait()
 	for name, c := range map[string]struct {
 		keys, why string
 		fault     func(*fixBroker, *fixVenue)
@@ -160,8 +160,7 @@ func TestFIXBrokerDoubtsUnknownOrderAfterAGap(t *testing.T) {
 		}},
 		"the venue forgets orders": {"forgets_orders: true", "forgets orders", func(*fixBroker, *fixVenue) {}},
 	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
+		all.run(t, name, func(t *testing.T) {
 			v := startFIXVenue(t, "ARCA", "4.4", nil)
 			b, leg := startFIXBroker(t, oneVenueConfig(v, c.keys)), buyLeg("1", "ARCA", 1000)
 			want := b.route(leg)
@@ -178,8 +177,7 @@ func TestFIXBrokerDoubtsUnknownOrderAfterAGap(t *testing.T) {
 	}
 }
 
-func TestFIXBrokerSessionsFollowTheLeader(t *testing.T) {
-	t.Parallel()
+func fixBrokerSessionsFollowTheLeader(t *testing.T) {
 	v, dir := startFIXVenue(t, "ARCA", "4.2", nil), t.TempDir()
 	config := oneVenueConfig(v, "")
 	standby, leader := openFIXBroker(t, config, dir), openFIXBroker(t, config, dir)

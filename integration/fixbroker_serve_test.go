@@ -26,8 +26,7 @@ func (v *fixVenue) fillInTwo(order fixwire.Message) {
 	v.fill(order, shares-100, shares)
 }
 
-func TestABlockSweepsTwoFIXVenuesAndTheDisplayBook(t *testing.T) {
-	t.Parallel()
+func fixBrokerSweepsTwoFIXVenuesAndTheDisplayBook(t *testing.T) {
 	arca, bats := startFIXVenue(t, "ARCA", "4.2", nil), startFIXVenue(t, "BATS", "4.4", nil)
 	arca.set(func() { arca.onOrder = arca.fillInTwo })
 	bats.set(func() { bats.entries[""] = "269=0|270=19.99|271=500|269=1|270=20.04|271=2000" })
@@ -88,8 +87,7 @@ venues: [{name: ARCA, orders: ARCA}, {name: BATS, orders: BATS}]
 	})
 }
 
-func TestFIXBrokerPassesThePluginCheck(t *testing.T) {
-	t.Parallel()
+func fixBrokerPassesThePluginCheck(t *testing.T) {
 	v := startFIXVenue(t, "ARCA", "4.4", nil)
 	left := 100_000
 	quote := func() {

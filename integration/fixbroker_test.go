@@ -11,23 +11,55 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
+	"time"
 
 	"nybx/internal/gateway/fix/wire"
 	"nybx/market"
 )
 
-func eachFIXVersion(t *testing.T, test func(*testing.T, *fixVenue)) {
+// TestFIXBroker tells its stories at the same time, since they mostly wait: quickfixgo begins each session on a whole second.
+func TestFIXBroker(t *testing.T) {
 	t.Parallel()
+	buildQuickFIX(t, "acceptor")
+	var all together
+	defer all.Wait()
+	for name, story := range map[string]func(*testing.T){
+		"WorksOrders":                         fixBrokerWorksOrders,
+		"Quotes":                              fixBrokerQuotes,
+		"ReachesAGatewayOverTLS":              fixBrokerReachesAGatewayOverTLS,
+		"SaysWhyItCannotLogOn":                fixBrokerSaysWhyItCannotLogOn,
+		"Recovers":                            fixBrokerRecovers,
+		"KilledBetweenIntentAndOrder":         fixBrokerKilledBetweenIntentAndOrder,
+		"AsksForWhatIsNotResent":              fixBrokerAsksForWhatIsNotResent,
+		"DoubtsUnknownOrderAfterAGap":         fixBrokerDoubtsUnknownOrderAfterAGap,
+		"SessionsFollowTheLeader":             fixBrokerSessionsFollowTheLeader,
+		"PassesThePluginCheck":                fixBrokerPassesThePluginCheck,
+		"SweepsTwoFIXVenuesAndTheDisplayBook": fixBrokerSweepsTwoFIXVenuesAndTheDisplayBook,
+	} {
+		all.run(t, name, story)
+	}
+}
+
+// together runs subtests beyond the limit on parallel tests.
+type together struct{ sync.WaitGroup }
+
+func (all *together) run(t *testing.T, name string, test func(*testing.T)) {
+	all.Go(func() { t.Run(name, test) })
+}
+
+func eachFIXVersion(t *testing.T, test func(*testing.T, *fixVenue)) {
+	var all together
+	defer all.Wait()
 	for _, version := range []string{"4.2", "4.4"} {
-		t.Run(version, func(t *testing.T) {
-			t.Parallel()
+		all.run(t, version, func(t *testing.T) {
 			test(t, startFIXVenue(t, "ARCA", version, nil))
 		})
 	}
 }
 
-func TestFIXBrokerWorksOrders(t *testing.T) {
+func fixBrokerWorksOrders(t *testing.T) {
 	eachFIXVersion(t, func(t *testing.T, v *fixVenue) {
 		b := startFIXBroker(t, oneVenueConfig(v, `order_tags: ["1=ACCT", "115=DESK", "9303=X"]`))
 		if got := b.quote("XYZ ARCA"); got != fullQuote {
@@ -99,7 +131,7 @@ func TestFIXBrokerWorksOrders(t *testing.T) {
 	})
 }
 
-func TestFIXBrokerQuotes(t *testing.T) {
+func fixBrokerQuotes(t *testing.T) {
 	eachFIXVersion(t, func(t *testing.T, v *fixVenue) {
 		b := startFIXBroker(t, writeFIXBrokerConfig(t,
 			"symbols: [XYZ]\nwait_for_quotes: 1m\nsessions: [{%s, silent_after: 1500ms}]\nvenues: [{name: ARCA, orders: ARCA}]", v.session()))
@@ -132,8 +164,7 @@ func TestFIXBrokerQuotes(t *testing.T) {
 	})
 }
 
-func TestFIXBrokerReachesAGatewayOverTLS(t *testing.T) {
-	t.Parallel()
+func fixBrokerReachesAGatewayOverTLS(t *testing.T) {
 	// This borrows the certificate that Go's test server has for 127.0.0.1, for both ends.
 	lender := httptest.NewTLSServer(nil)
 	lender.Close()
@@ -152,12 +183,12 @@ func TestFIXBrokerReachesAGatewayOverTLS(t *testing.T) {
 	both := "269=0|270=20.00|271=100|275=ARCX|269=0|270=20.01|271=200|275=BATS|269=0|270=20.02|271=300|275=XNYS"
 	quotes.set(func() { quotes.entries = map[string]string{"ARCX": both, "BATS": both} })
 	b := startFIXBroker(t, writeFIXBrokerConfig(t, `
-symbols: [BRK.B]
+symbols: [XYZ.WI]
 wait_for_quotes: 1m
 sessions:
   - {%s, silent_after: 1m, symbol_form: suffix, username: nybx, password: {file: %[3]s/password}, sender_sub_id: DESK1,
      logon_tags: ["383=4096"], tls: {ca_file: %[3]s/cert.pem, cert_file: %[3]s/cert.pem, key_file: %[3]s/key.pem}}
-  - {%[2]s, silent_after: 1m, symbol_form: slash, password: {file: %[3]s/password}, password_tag: 96}
+  - {%[2]s, silent_after: 1m, snapshots_only: true, symbol_form: slash, password: {file: %[3]s/password}, password_tag: 96}
 venues:
   - {name: ARCA, orders: GATE, quotes: DATA, ex_destination: ARCX, market: ARCX}
   - {name: BATS, orders: GATE, quotes: DATA, ex_destination: BATS, market: BATS, order_tags: ["528=A"]}
@@ -165,38 +196,44 @@ venues:
 `, orders.session(), quotes.session(), dir))
 	wantFIXFields(t, orders.await("A", 1), "553=nybx|554=open-sesame|50=DESK1|383=4096|141=")
 	wantFIXFields(t, quotes.await("A", 1), "95=11|96=open-sesame|554=|141=Y")
-	wantFIXFields(t, quotes.await("V", 1), "55=BRK/B|207=ARCX|263=1|264=1|265=1")
-	b.awaitQuote("BRK.B ARCA", "100@20.00 x -")
-	b.awaitQuote("BRK.B BATS", "200@20.01 x -")
+	wantFIXFields(t, quotes.await("V", 1), "55=XYZ/WI|207=ARCX|263=1|264=1|265=0")
+	b.awaitQuote("XYZ.WI ARCA", "100@20.00 x -")
+	b.awaitQuote("XYZ.WI BATS", "200@20.01 x -")
 	b.awaitCondition("quotes of IEX", false, "not entitled")
 
-	leg := market.Leg{ID: "1", Symbol: "BRK.B", Venue: "BATS", Side: market.Sell, Shares: 200, Price: quietBid + market.Cent}
+	leg := market.Leg{ID: "1", Symbol: "XYZ.WI", Venue: "BATS", Side: market.Sell, Shares: 200, Price: quietBid + market.Cent}
 	want := b.route(leg)
 	order := orders.await("D", 1)
-	wantFIXFields(t, order, "55=BRK|65=B|100=BATS|528=A")
+	wantFIXFields(t, order, "55=XYZ|65=WI|100=BATS|528=A")
 	orders.fill(order, 200, 200)
 	want("[200@20.01]")
 
 	t.Log("a quote that no order can reach is withdrawn")
 	orders.kill()
-	b.awaitQuote("BRK.B ARCA", noQuote)
+	b.awaitQuote("XYZ.WI ARCA", noQuote)
 	if strings.Contains(b.output(), "open-sesame") {
 		t.Error("the password is in the log")
 	}
 }
 
-func TestFIXBrokerSaysWhyItCannotLogOn(t *testing.T) {
-	t.Parallel()
+func fixBrokerSaysWhyItCannotLogOn(t *testing.T) {
 	lender := httptest.NewTLSServer(nil)
 	lender.Close()
+	inHours := func(hours time.Duration) string {
+		return market.TimeOf(time.Now().Add(hours * time.Hour)).NewYork().Format("15:04")
+	}
 	refusing := startFIXVenue(t, "ARCA", "4.4", nil)
 	stranger := startFIXVenue(t, "BATS", "4.4", &tls.Config{Certificates: lender.TLS.Certificates})
 	b := startFIXBroker(t, writeFIXBrokerConfig(t, `
 symbols: [XYZ]
 wait_for_quotes: 100ms
-sessions: [{%s, password: expired}, {%s, tls: {enabled: true}}]
-venues: [{name: ARCA, orders: ARCA}, {name: BATS, orders: BATS}]
-`, refusing.session(), stranger.session()))
+sessions:
+  - {%s, password: expired}
+  - {%s, tls: {enabled: true}}
+  - {%s, start: %q, end: %q}
+venues: [{name: ARCA, orders: ARCA}, {name: BATS, orders: BATS}, {name: IEX, orders: IEX}]
+`, refusing.session(), stranger.session(), strings.ReplaceAll(refusing.session(), "ARCA", "IEX"), inHours(2), inHours(3)))
+	b.awaitCondition("session IEX", true, "outside its hours")
 	b.awaitCondition("session ARCA", false, "bad credentials")
 	b.awaitCondition("session BATS", false, "certificate")
 }

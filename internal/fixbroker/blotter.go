@@ -308,6 +308,8 @@ func (b *blotter) review(venues map[market.Venue]*venue) {
 	b.mu.Lock()
 	for _, o := range b.open {
 		switch v := venueOf(o, venues); {
+		case o.day.Before(today()):
+			// An operator may have settled it, which no plugin is told. The engine shows any leg that is still in doubt.
 		case v == nil:
 			doubts = append(doubts, fmt.Sprintf("%v: its venue or its session is not in the config", o))
 		case !v.orders.isReady():
