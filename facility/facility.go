@@ -1,6 +1,7 @@
 package facility
 
 import (
+	"container/heap"
 	"strconv"
 
 	"nybx/market"
@@ -23,8 +24,10 @@ type Config struct {
 type Facility struct {
 	config Config
 	hours  hours
-	holds  Hold
-	lit    lit
+	// quietUntil is no later than Due, and spares most inputs from working that out.
+	quietUntil market.Time
+	holds      Hold
+	lit        lit
 
 	// ticks orders entries, replaces and repricings.
 	ticks       uint64
@@ -123,8 +126,8 @@ func (f *Facility) Release(now market.Time, holds Hold) []Event {
 func (f *Facility) begin(now market.Time) {
 	f.events, f.played = f.events[:0], 0
 	f.hours.now = max(f.hours.now, now)
-	if f.hours.now >= f.Due() {
-		f.passTime()
+	if f.hours.now >= f.quietUntil {
+		f.checkClock()
 	}
 }
 
@@ -169,7 +172,10 @@ func (f *Facility) insert(o *order) market.Price {
 	if o.IOC {
 		f.immediate = append(f.immediate, o.ID)
 	}
-	f.expiries.add(o)
+	if o.Expiry != 0 {
+		heap.Push(&f.expiries, o)
+		f.quietUntil = min(f.quietUntil, o.Expiry)
+	}
 	if o.Conditional || o.Invite {
 		f.startSeeking().insert(o, f.config.Sizes.BlockSize())
 		if o.Conditional {

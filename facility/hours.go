@@ -58,6 +58,13 @@ func (f *Facility) Due() market.Time {
 	return due
 }
 
+func (f *Facility) checkClock() {
+	if f.hours.now >= f.Due() {
+		f.passTime()
+	}
+	f.quietUntil = f.Due()
+}
+
 // passTime cancels back what has expired. A taker whose legs are out is cancelled when they return.
 func (f *Facility) passTime() {
 	now := f.hours.now
@@ -91,12 +98,6 @@ func (f *Facility) passTime() {
 
 // expiries is a heap of the orders that have an expiry time, soonest first.
 type expiries []*order
-
-func (e *expiries) add(o *order) {
-	if o.Expiry != 0 {
-		heap.Push(e, o)
-	}
-}
 
 func (e *expiries) remove(o *order) {
 	if o.expiryPlace != 0 {

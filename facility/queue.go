@@ -92,6 +92,9 @@ func (q *queue) view(o *order) mtv.Order {
 // Best returns the best working price, or zero if no order works.
 func (q *queue) Best() market.Price { return q.best }
 
+// noOrder is the least MTV of no orders. No book holds that many shares.
+const noOrder market.Shares = 1 << 62
+
 // leastMTV returns a number that no MTV is under, among the orders that reach a price and have, or lack, an MTV on each fill.
 // It is their least MTV, unless they span many levels of a subqueue: the whole subqueue's then stands in.
 func (q *queue) leastMTV(contra market.Price, each bool) market.Shares {
@@ -101,9 +104,9 @@ func (q *queue) leastMTV(contra market.Price, each bool) market.Shares {
 			return 0
 		}
 	}
-	least := market.MaxShares
+	least := noOrder
 	for _, s := range q.subqueues {
-		if s.each != each {
+		if s.each != each || s.top == 0 {
 			continue
 		}
 		if reaches(q.side, s.priceAt(len(s.levels)-manyLevels), contra) {

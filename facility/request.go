@@ -99,9 +99,14 @@ func (f *Facility) checkEntry(id OrderID, terms *Terms) error {
 }
 
 func (f *Facility) enter(request RequestID, id OrderID, terms *Terms) {
-	err := f.checkEntry(id, terms)
-	if terms.FirmUp {
+	var err error
+	switch {
+	case terms.FirmUp:
 		err = errFirmUp
+	case f.hours.phase != closed && id > f.orders.highest && f.seeker == nil:
+		err = terms.CheckWith(f.hours.now, f.config.Sizes) // The usual order has nothing else to check.
+	default:
+		err = f.checkEntry(id, terms)
 	}
 	if err != nil {
 		f.emit(Rejected, id, request).Err = err

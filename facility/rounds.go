@@ -17,6 +17,7 @@ func (f *Facility) conclude() {
 	if f.seeker != nil {
 		f.seek()
 	}
+	f.quietUntil = min(f.quietUntil, f.lit.due, f.lapseDue)
 }
 
 // settle reprices the orders and plays rounds until none is valid or one has legs out.

@@ -157,9 +157,9 @@ var waitingCrowds = map[string]func(i int) Terms{
 	},
 	"pegs too small for an MTV on each fill": func(i int) Terms {
 		if i == 0 {
-			return with(limit(market.Sell, "500@1.00", 500), func(t *Terms) { t.Peg, t.Each = MidpointPeg, true })
+			return with(limit(market.Sell, "5000@1.00", 5000), func(t *Terms) { t.Peg, t.Each = MidpointPeg, true })
 		}
-		return with(buy("100@90.00"), func(t *Terms) { t.Peg = MidpointPeg })
+		return with(buy("4900@90.00"), func(t *Terms) { t.Peg = MidpointPeg })
 	},
 }
 

@@ -31,6 +31,9 @@ type sweep struct {
 
 // planSweep finds the first order of a queue that has a valid sweep, and notes the shares in the readers' entries.
 func (p *Planner) planSweep(c candidate, own, contra *reader) bool {
+	if len(own.entries) > 0 && !own.facing.reached(own.side, own.entries[0].Price) {
+		return false
+	}
 	s := &p.sweeps[c-buySweep]
 	s.own, s.contra, s.lot = own, contra, p.lit.Lot
 	p.search.steps, s.exact.recalled = sweepSteps, 0
