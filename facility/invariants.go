@@ -24,14 +24,18 @@ func (f *Facility) checkRound(round *mtv.Round) {
 		last := i == len(round.Trades)-1
 		buy := f.checkTrade(round, market.Buy, t.Buy, t.Price)
 		if last || round.Trades[i+1].Buy != t.Buy {
-			f.checkFloor(round, buy, bought)
+			if bought < buy.MTV {
+				checkFloor(round, buy, bought)
+			}
 			bought = 0
 		}
 		sell := f.checkTrade(round, market.Sell, t.Sell, t.Price)
 		assert(buy.group == 0 || buy.Group != sell.Group, "a round has a trade within one group")
 		assert((!buy.Each || t.Shares >= buy.MTV) && (!sell.Each || t.Shares >= sell.MTV), "a fill is under an MTV on each fill")
 		if last || round.Trades[i+1].Sell != t.Sell {
-			f.checkFloor(round, sell, sold)
+			if sold < sell.MTV {
+				checkFloor(round, sell, sold)
+			}
 			sold = 0
 		}
 	}
@@ -82,9 +86,9 @@ func routed(round *mtv.Round, venue market.Venue) market.Shares {
 	return 0
 }
 
-// checkFloor checks the dark shares of an order. A taker's MTV may be met by its legs.
-func (f *Facility) checkFloor(round *mtv.Round, o *order, dark market.Shares) {
-	if dark >= o.MTV || o.ID == round.Taker && len(round.Legs) > 0 {
+// checkFloor checks dark shares that are short of an order's MTV. A taker's MTV may be met by its legs.
+func checkFloor(round *mtv.Round, o *order, dark market.Shares) {
+	if o.ID == round.Taker && len(round.Legs) > 0 {
 		return
 	}
 	credit := round.Lit.Facing(o.Side).Credit(o.Side, o.workingPrice())

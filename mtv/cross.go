@@ -59,7 +59,9 @@ func (g *groupSides) add(group Group, side int) {
 type cross struct {
 	buys, sells parties
 	groups      groupSides
-	search      crossSearch
+	// anyTerms is set if some party has a group or an MTV on each fill.
+	anyTerms bool
+	search   crossSearch
 }
 
 // planCross finds the best cross and notes its shares in the readers' entries.
@@ -90,10 +92,10 @@ func (p *Planner) planCross() bool {
 
 // allows reports whether the parties' shares keep to their groups and to the MTVs on each fill.
 func (c *cross) allows(buys, sells []party) bool {
-	if !c.buys.anyEach && !c.sells.anyEach && len(c.groups) == 0 {
-		return true
-	}
-	lists := sides{buys, sells}
+	return !c.anyTerms || c.keepsTerms(sides{buys, sells})
+}
+
+func (c *cross) keepsTerms(lists sides) bool {
 	_, group := c.search.sharedGroup(lists)
 	return group == 0 && !breaksEach(lists)
 }
@@ -113,7 +115,8 @@ func (r *reader) award(list []party) (total market.Shares) {
 func (p *Planner) gatherParties() {
 	buys, sells := &p.cross.buys, &p.cross.sells
 	*buys, *sells = parties{side: buySide, list: buys.list[:0]}, parties{side: sellSide, list: sells.list[:0]}
-	if len(p.cross.groups) > 0 {
+	if p.cross.anyTerms {
+		p.cross.anyTerms = false
 		clear(p.cross.groups)
 	}
 	for {
@@ -169,6 +172,7 @@ func (p *Planner) gatherOne(into *parties, own, contra *reader) {
 		into.total += e.Left
 		if e.Each || e.Group != 0 {
 			last.each, last.group, into.anyEach = e.Each, e.Group, into.anyEach || e.Each
+			p.cross.anyTerms = true
 			if e.Group != 0 {
 				p.cross.groups.add(e.Group, into.side)
 			}
