@@ -241,6 +241,19 @@ paths:
           description: Market is the public view of a symbol. It holds no hidden depth and nothing of any resting order.
           content: {application/json: {schema: {$ref: '#/components/schemas/Market'}}}
         default: {$ref: '#/components/responses/Error'}
+  /admin/trades/{seq}:
+    get:
+      operationId: getParties
+      tags: [admin]
+      summary: The buyer and the seller of one of today's dark trades that stands
+      description: It is a look at orders.
+      parameters:
+        - {$ref: '#/components/parameters/seq'}
+      responses:
+        "200":
+          description: Parties are the two sides of a dark trade.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Parties'}}}
+        default: {$ref: '#/components/responses/Error'}
   /admin/trades/{seq}/bust:
     post:
       operationId: bustTrade
@@ -336,13 +349,21 @@ paths:
         default: {$ref: '#/components/responses/Error'}
   /basket/preview:
     post:
-      requestBody: {required: true, content: {text/csv: {schema: {type: string, format: binary}}}}
+      requestBody:
+        required: true
+        content:
+          text/csv: {schema: {type: string, format: binary}}
+          application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}
       operationId: previewBasket
       tags: [orders]
-      summary: Read and check an order CSV, and enter nothing
+      summary: Read and check a table of orders, as CSV, pasted rows or an .xlsx workbook, and enter nothing
+      parameters:
+        - {$ref: '#/components/parameters/sheet'}
+        - {$ref: '#/components/parameters/columns'}
+        - {$ref: '#/components/parameters/partial'}
       responses:
         "200":
-          description: Basket is an order CSV, read and checked.
+          description: Basket is a table of orders, read and checked.
           content: {application/json: {schema: {$ref: '#/components/schemas/Basket'}}}
         default: {$ref: '#/components/responses/Error'}
   /events:
@@ -390,6 +411,16 @@ paths:
       operationId: downloadFills
       tags: [orders]
       summary: All of today's fills and busts, for a spreadsheet
+  /fills.xlsx:
+    get:
+      responses:
+        "200":
+          description: The rows of `/fills.csv`, with numbers as numbers and times in New York.
+          content: {application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {schema: {type: string, format: binary}}}
+        default: {$ref: '#/components/responses/Error'}
+      operationId: downloadFillsWorkbook
+      tags: [orders]
+      summary: All of today's fills and busts, as a workbook
   /invitations:
     get:
       operationId: listInvitations
@@ -497,9 +528,10 @@ paths:
     delete:
       operationId: cancelAllOrders
       tags: [orders]
-      summary: Cancel all open orders, or those in one symbol
+      summary: Cancel all open orders, or those that fit all the parameters given
       parameters:
         - {$ref: '#/components/parameters/symbol'}
+        - {$ref: '#/components/parameters/side'}
       responses:
         "200":
           description: Cancelled counts the orders that one request cancelled, or will cancel when their legs return.
@@ -667,6 +699,7 @@ components:
       in: query
       schema: {type: string}
       description: Gives the id when the path has `-` in its place. Browsers and proxies rewrite paths that hold an id such as `..`.
+    side: {name: side, in: query, schema: {type: string, enum: [buy, sell]}, description: "`sell` covers short sales too."}
     symbol: {name: symbol, in: query, schema: {type: string}}
     status: {name: status, in: query, schema: {type: string, enum: [all, open, closed], default: all}}
     after: {name: after, in: query, schema: {type: integer, format: int64}, description: "Where to go on from, such as the last page's `next`."}
@@ -678,6 +711,9 @@ components:
       in: query
       schema: {type: string}
       description: Up to 100, with commas between. They narrow `print` and `market`. Without it, every print comes, and the first 100 symbols' markets.
+    sheet: {name: sheet, in: query, schema: {type: string}, description: "The sheet to read, if several of a workbook's hold orders."}
+    columns: {name: columns, in: query, schema: {type: string}, description: "How to read columns, each given by header or number, as a line of CSV: `Limit Px=price,4=ignore`."}
+    partial: {name: partial, in: query, schema: {type: boolean}, description: "If a sheet or a column must be chosen, answer with `unsettled` and what there is to choose from, and not with a refusal."}
     pegs: {name: pegs, in: query, schema: {type: boolean}, description: Also send the working prices of one's pegs when they change.}
   responses:
     Error:
@@ -710,11 +746,27 @@ components:
         upper: {$ref: '#/components/schemas/Price'}
     Basket:
       type: object
-      description: Basket is an order CSV, read and checked.
+      description: Basket is a table of orders, read and checked.
       properties:
         rows: {type: array, items: {$ref: '#/components/schemas/BasketRow'}}
-        ignored_columns: {type: array, items: {type: string}, description: One may be a misspelt term.}
-      required: [rows, ignored_columns]
+        ignored_columns: {type: array, items: {type: string}}
+        columns: {type: array, items: {$ref: '#/components/schemas/BasketColumn'}}
+        uses: {type: array, items: {$ref: '#/components/schemas/ColumnUse'}, description: What a column can be read as.}
+        sheet: {type: string, description: The workbook's sheet that was read.}
+        sheets: {type: array, items: {type: string}, description: Those that hold orders.}
+        notes: {type: array, items: {type: string}, description: What was assumed or left out.}
+        unsettled: {type: string, description: 'With `partial`, why there are no rows: a sheet or a column must be chosen.'}
+      required: [rows, ignored_columns, columns, uses]
+    BasketColumn:
+      type: object
+      description: BasketColumn is how a column was read.
+      properties:
+        number: {type: integer, description: From 1.}
+        header: {type: string}
+        sample: {type: string, description: Its first value.}
+        use: {type: string, description: The name of one of `uses`.}
+        note: {type: string}
+      required: [number, header, sample, use]
     BasketRow:
       type: object
       description: BasketRow has an order, an error, or an order and what is wrong with it.
@@ -748,6 +800,13 @@ components:
       type: string
       description: Code is the kind of a Refusal, for programs.
       enum: [too_large, unauthorized, method_not_allowed, throttled, unknown_cursor, other_partition, not_leader, store_away, stopping, busy, outcome_unknown, swap_failed, reload_failed, line_failed, internal, invalid, unknown_symbol, unknown_order, duplicate_id, closed, too_late, already_pending, over_limit, forbidden, not_found, trading_held]
+    ColumnUse:
+      type: object
+      description: ColumnUse is something that a column can be read as.
+      properties:
+        name: {type: string}
+        title: {type: string}
+      required: [name, title]
     Condition:
       type: object
       description: Condition is the present state of one part of a venue.
@@ -790,6 +849,7 @@ components:
         symbol: {type: string}
         capacity: {$ref: '#/components/schemas/Capacity'}
         account: {type: string, maxLength: 64}
+        basket: {type: string, maxLength: 64, description: 'Your name for a list of orders, which can be cancelled together.'}
         side: {allOf: [{$ref: '#/components/schemas/Side'}], description: 'Buy, sell, short or exempt; it cannot change once shares are filled.'}
         shares: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The order''s total, filled shares included.'}
         price: {allOf: [{$ref: '#/components/schemas/Price'}], description: The limit price.}
@@ -829,6 +889,7 @@ components:
         price: {$ref: '#/components/schemas/Price'}
         venue: {$ref: '#/components/schemas/Venue'}
         account: {type: string}
+        arrival_midpoint: {allOf: [{$ref: '#/components/schemas/Price'}], description: That of its order.}
         trade: {allOf: [{$ref: '#/components/schemas/Cursor'}], description: A dark trade's place on the tape.}
         corrects: {allOf: [{$ref: '#/components/schemas/Cursor'}], description: 'In a bust, the `seq` of the fill.'}
       required: [seq, time, kind, order_id, client_order_id, symbol, side, shares, price, venue]
@@ -1050,12 +1111,14 @@ components:
         mtv: {allOf: [{$ref: '#/components/schemas/Shares'}], description: 'The current MTV, which falls with the shares left.'}
         capacity: {type: string}
         account: {type: string}
+        basket: {type: string}
         status: {$ref: '#/components/schemas/OrderStatus'}
         left: {allOf: [{$ref: '#/components/schemas/Shares'}], description: The shares that can still trade.}
         filled: {allOf: [{$ref: '#/components/schemas/Shares'}], description: '`busted` shares are left out.'}
         busted: {$ref: '#/components/schemas/Shares'}
         average_price: {$ref: '#/components/schemas/Dollars'}
         working_price: {allOf: [{$ref: '#/components/schemas/Price'}], description: 'Absent in a report, in a closed order, and in an order that sits out.'}
+        arrival_midpoint: {allOf: [{$ref: '#/components/schemas/Price'}], description: 'The NBBO''s midpoint when the order was entered. Absent if there was none, or the symbol did not trade.'}
         venues: {type: array, items: {$ref: '#/components/schemas/VenueFills'}}
         deadline: {allOf: [{$ref: '#/components/schemas/Time'}], description: When a conditional's invitation lapses.}
         firms_up: {type: string, description: 'In a firm-up, the client id of its conditional.'}
@@ -1072,6 +1135,13 @@ components:
         next: {type: integer, format: int64, description: 'If there may be more, the `after` of the next page.'}
         cursor: {allOf: [{$ref: '#/components/schemas/Cursor'}], description: 'How far this page has read in one''s reports, or in the tape.'}
       required: [orders, cursor]
+    Parties:
+      type: object
+      description: Parties are the two sides of a dark trade.
+      properties:
+        buyer: {$ref: '#/components/schemas/Party'}
+        seller: {$ref: '#/components/schemas/Party'}
+      required: [buyer, seller]
     Partition:
       type: object
       description: Partition is where a partition is led.
@@ -1079,6 +1149,15 @@ components:
         name: {type: string}
         url: {type: string, description: Absent while no node is known to lead it.}
       required: [name]
+    Party:
+      type: object
+      description: Party is the order on one side of a dark trade, and its owner.
+      properties:
+        user: {$ref: '#/components/schemas/UserID'}
+        firm: {type: string}
+        client_order_id: {type: string}
+        account: {type: string}
+      required: [user, firm, client_order_id]
     Peg: {enum: [mid, primary, market, none], description: "`midpoint` is read too.", type: string}
     Pegs:
       type: object

@@ -27,11 +27,33 @@ declare namespace API {
     upper?: Price;
   }
 
-  /** Basket is an order CSV, read and checked. */
+  /** Basket is a table of orders, read and checked. */
   interface Basket {
     rows: BasketRow[];
-    /** One may be a misspelt term. */
     ignored_columns: string[];
+    columns: BasketColumn[];
+    /** What a column can be read as. */
+    uses: ColumnUse[];
+    /** The workbook's sheet that was read. */
+    sheet?: string;
+    /** Those that hold orders. */
+    sheets?: string[];
+    /** What was assumed or left out. */
+    notes?: string[];
+    /** With `partial`, why there are no rows: a sheet or a column must be chosen. */
+    unsettled?: string;
+  }
+
+  /** BasketColumn is how a column was read. */
+  interface BasketColumn {
+    /** From 1. */
+    number: number;
+    header: string;
+    /** Its first value. */
+    sample: string;
+    /** The name of one of `uses`. */
+    use: string;
+    note?: string;
   }
 
   /** BasketRow has an order, an error, or an order and what is wrong with it. */
@@ -62,6 +84,12 @@ declare namespace API {
 
   /** Code is the kind of a Refusal, for programs. */
   type Code = "too_large" | "unauthorized" | "method_not_allowed" | "throttled" | "unknown_cursor" | "other_partition" | "not_leader" | "store_away" | "stopping" | "busy" | "outcome_unknown" | "swap_failed" | "reload_failed" | "line_failed" | "internal" | "invalid" | "unknown_symbol" | "unknown_order" | "duplicate_id" | "closed" | "too_late" | "already_pending" | "over_limit" | "forbidden" | "not_found" | "trading_held";
+
+  /** ColumnUse is something that a column can be read as. */
+  interface ColumnUse {
+    name: string;
+    title: string;
+  }
 
   /** Condition is the present state of one part of a venue. */
   interface Condition {
@@ -111,6 +139,8 @@ declare namespace API {
     symbol: string;
     capacity?: Capacity;
     account?: string;
+    /** Your name for a list of orders, which can be cancelled together. */
+    basket?: string;
     /** Buy, sell, short or exempt; it cannot change once shares are filled. */
     side: Side;
     /** The order's total, filled shares included. */
@@ -169,6 +199,8 @@ declare namespace API {
     price: Price;
     venue: Venue;
     account?: string;
+    /** That of its order. */
+    arrival_midpoint?: Price;
     /** A dark trade's place on the tape. */
     trade?: Cursor;
     /** In a bust, the `seq` of the fill. */
@@ -412,6 +444,7 @@ declare namespace API {
     mtv: Shares;
     capacity?: string;
     account?: string;
+    basket?: string;
     status: OrderStatus;
     /** The shares that can still trade. */
     left: Shares;
@@ -421,6 +454,8 @@ declare namespace API {
     average_price?: Dollars;
     /** Absent in a report, in a closed order, and in an order that sits out. */
     working_price?: Price;
+    /** The NBBO's midpoint when the order was entered. Absent if there was none, or the symbol did not trade. */
+    arrival_midpoint?: Price;
     venues: VenueFills[];
     /** When a conditional's invitation lapses. */
     deadline?: Time;
@@ -444,11 +479,25 @@ declare namespace API {
     cursor: Cursor;
   }
 
+  /** Parties are the two sides of a dark trade. */
+  interface Parties {
+    buyer: Party;
+    seller: Party;
+  }
+
   /** Partition is where a partition is led. */
   interface Partition {
     name: string;
     /** Absent while no node is known to lead it. */
     url?: string;
+  }
+
+  /** Party is the order on one side of a dark trade, and its owner. */
+  interface Party {
+    user: UserID;
+    firm: string;
+    client_order_id: string;
+    account?: string;
   }
 
   /** `midpoint` is read too. */
