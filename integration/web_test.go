@@ -17,6 +17,7 @@ func TestWeb(t *testing.T) {
 		"TwoTradersCrossABlockUnseen": webCrossABlock,
 		"TicketEntersEachOrderOnce":   webTicket,
 		"ReplaceAndCancel":            webReplaceAndCancel,
+		"BasketColumns":               webBasketColumns,
 		"Basket":                      webBasket,
 		"IOCEachAndGroups":            webMoreTerms,
 		"RestartMissesNothing":        webRestart,

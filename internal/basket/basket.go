@@ -86,7 +86,7 @@ type Row struct {
 }
 
 // ErrTooManyRows means that a file has more than Options.MaxRows orders.
-var ErrTooManyRows = errors.New("the file has more orders than the limit")
+var ErrTooManyRows = errors.New("the file has more than the limit")
 
 // Read fails only if the file as a whole cannot be read. A bad row carries its own error.
 func Read(r io.Reader, options Options) (*Basket, error) {
@@ -208,7 +208,7 @@ func (r *reader) eachRow(visit func(*textfile.Table)) error {
 			continue
 		}
 		if rows++; rows > r.MaxRows {
-			return fmt.Errorf("%w of %d", ErrTooManyRows, r.MaxRows)
+			return &textfile.LineError{Line: table.Line(), Err: fmt.Errorf("%w of %s orders", ErrTooManyRows, market.Shares(r.MaxRows))}
 		}
 		visit(table)
 	}

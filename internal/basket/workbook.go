@@ -251,8 +251,10 @@ func (f numberFormat) write(number float64, date1904 bool) string {
 	if f.unit == "%" {
 		number *= 100
 	}
-	// A spreadsheet keeps 15 digits. What a formula leaves beyond them is noise.
-	number, _ = strconv.ParseFloat(strconv.FormatFloat(number, 'g', 15, 64), 64)
+	// A spreadsheet keeps 15 digits, and what a formula leaves in the last of them is noise.
+	if number != math.Trunc(number) {
+		number, _ = strconv.ParseFloat(strconv.FormatFloat(number, 'g', 14, 64), 64)
+	}
 	text := strconv.FormatFloat(number, 'f', -1, 64)
 	return strings.Repeat("0", max(0, f.digits-len(text))) + text + f.unit
 }

@@ -66,7 +66,7 @@ func (c *call) readBasket() (*basket.Basket, error) {
 	}
 	switch {
 	case errors.Is(err, basket.ErrTooManyRows):
-		return nil, refuse(wire.TooLarge, "%s", err)
+		return nil, refuse(wire.TooLarge, "the basket has more than the limit of %d rows", maxBasketRows)
 	case err != nil:
 		return nil, invalid("", "%s", err)
 	}

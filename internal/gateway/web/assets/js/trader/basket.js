@@ -1,4 +1,4 @@
-// A basket: a CSV file that the server reads, the user looks over, and the page enters row by row.
+// A basket: a file or pasted rows that the server reads, the user looks over, and the page enters row by row.
 
 import { call, enterOrder, failure, sentence, sleep } from "../core/api.js";
 import { dollars, grouped } from "../core/money.js";
@@ -7,6 +7,7 @@ import { find, setText } from "../ui/dom.js";
 import { Table } from "../ui/table.js";
 import { LOT_COLUMNS, extrasText, mtvText } from "./columns.js";
 import { showNews } from "./news.js";
+import { noChoices, previewPath, showReading } from "./reading.js";
 import { cautions, groupText, valueOf } from "./terms.js";
 
 /** @import { Desk } from "../core/desk.js" */
@@ -29,6 +30,11 @@ const STAGES = {
 };
 
 const THROTTLE_WAIT = 250;
+const TYPING_WAIT = 300;
+
+/** @param {Entry} order */
+const accountText = ({ account, capacity }) =>
+  [account, capacity !== "agency" && capacity?.replace("_", " ")].filter(Boolean).join(", ");
 
 /** @type {Column<Entry>[]} */
 const ENTRY_COLUMNS = [
@@ -38,6 +44,7 @@ const ENTRY_COLUMNS = [
   { title: "MTV", kind: "count", text: mtvText },
   { title: "Peg, expiry", kind: "word", text: extrasText },
   { title: "Group", kind: "word", text: groupText },
+  { title: "Account", kind: "word", text: accountText },
 ];
 
 /** @type {Column<Row>[]} */
@@ -66,6 +73,8 @@ class BasketDialog {
   #desk;
   #dialog = openDialog("basket-template");
   #file = find("#basket-file", HTMLInputElement, this.#dialog);
+  #paste = find("#basket-paste", HTMLTextAreaElement, this.#dialog);
+  #columns = find("#basket-columns", HTMLFieldSetElement, this.#dialog);
   #summary = find("#basket-summary", HTMLElement, this.#dialog);
   #frame = find("#basket-table", HTMLElement, this.#dialog);
   #button = find("#basket-send", HTMLElement, this.#dialog);
@@ -73,13 +82,22 @@ class BasketDialog {
   /** @type {Row[]} */
   #rows = [];
   /** @type {string[]} */
-  #ignored = [];
+  #remarks = [];
+  /** Counts the previews asked for. Only the latest is shown. */
+  #asked = 0;
   #sending = false;
 
   /** @param {Desk} desk */
   constructor(desk) {
     this.#desk = desk;
-    this.#file.addEventListener("change", () => this.#preview());
+    this.#file.addEventListener("change", () => {
+      this.#paste.value = "";
+      this.#begin(this.#file.files?.[0]);
+    });
+    this.#paste.addEventListener("input", () => {
+      this.#file.value = "";
+      this.#begin(this.#paste.value.trim() ? new Blob([this.#paste.value]) : undefined, TYPING_WAIT);
+    });
     // Emptied first, so that choosing the same file again, now corrected, counts as a change.
     this.#file.addEventListener("click", () => (this.#file.value = ""));
     this.#button.addEventListener("click", () => this.#send());
@@ -92,16 +110,35 @@ class BasketDialog {
     });
   }
 
-  async #preview() {
-    const file = this.#file.files?.[0];
+  /**
+   * @param {Blob | undefined} file
+   * @param {number} wait
+   */
+  #begin(file, wait = 0) {
+    this.#columns.replaceChildren();
+    this.#columns.disabled = false;
+    this.#preview(file, noChoices(), wait);
+  }
+
+  /**
+   * @param {Blob | undefined} file
+   * @param {import("./reading.js").Choices} choices
+   * @param {number} wait
+   */
+  async #preview(file, choices, wait = 0) {
+    const asked = ++this.#asked;
     this.#rows = [];
     this.#show(file ? "Reading…" : "");
-    if (!file) return;
+    await sleep(wait);
+    if (!file || asked !== this.#asked) return;
     try {
       /** @type {Basket} */
-      const basket = await call("POST", "basket/preview", file);
-      if (file !== this.#file.files?.[0]) return;
-      this.#ignored = basket.ignored_columns;
+      const basket = await call("POST", previewPath(choices), file);
+      if (asked !== this.#asked) return;
+      showReading(this.#columns, basket, choices, (changed) => this.#preview(file, changed));
+      if (basket.unsettled) return this.#show(sentence(basket.unsettled), "bad");
+      const ignored = basket.ignored_columns.join(", ");
+      this.#remarks = [ignored && `Columns ignored: ${ignored}.`, ...(basket.notes ?? []).map(sentence)];
       this.#rows = basket.rows.map(({ line, order, error }) => {
         if (error || !order) return { line, order, stage: "error", note: sentence(error?.reason ?? "") };
         const note = cautions(order, this.#desk.markets.get(order.symbol)).join(" ");
@@ -109,7 +146,7 @@ class BasketDialog {
       });
       this.#show();
     } catch (error) {
-      this.#show(`The file was not read. ${failure(error).message}`, "bad");
+      if (asked === this.#asked) this.#show(`The file was not read. ${failure(error).message}`, "bad");
     }
   }
 
@@ -117,13 +154,16 @@ class BasketDialog {
   async #send() {
     if (this.#sending) return;
     if (!this.#desk.link.live) return this.#show("Not sent: the screen is not live.", "bad");
-    this.#sending = this.#file.disabled = true;
+    // The columns stay as they are from here on: a new preview has new ids, so its rows would enter again.
+    this.#sending = this.#file.disabled = this.#paste.disabled = this.#columns.disabled = true;
     let stop = "";
     for (let i = 0; i < this.#rows.length && !stop && this.#dialog.isConnected; i++) {
       stop = await this.#enter(i);
       if (i % 20 === 0) this.#show();
     }
-    this.#sending = this.#file.disabled = false;
+    this.#sending = this.#file.disabled = this.#paste.disabled = false;
+    // So would the pasted rows, after a small correction.
+    this.#paste.value = "";
     this.#show(stop && `Stopped. ${stop} Sending the rest is safe: no row can enter twice.`, "bad");
     if (this.#button.hidden) find("[data-close]", HTMLElement, this.#dialog).focus();
   }
@@ -167,7 +207,7 @@ class BasketDialog {
       count("error") && `${counted(count("error"), "row")} with errors left out.`,
       count("refused") && `${grouped(count("refused"))} refused.`,
       count("repeat") && `${grouped(count("repeat"))} had entered earlier.`,
-      this.#ignored.length && `Columns ignored: ${this.#ignored.join(", ")}.`,
+      ...this.#remarks,
     ].filter(Boolean);
     const totals = [
       count("entered") && `${counted(count("entered"), "order")} entered.`,

@@ -1,0 +1,59 @@
+package integration
+
+import (
+	"path/filepath"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+	"github.com/xuri/excelize/v2"
+)
+
+// writeWorkbook saves a workbook with a sheet for each name, and returns its path.
+func writeWorkbook(t *testing.T, rows [][]any, sheets ...string) string {
+	book, path := excelize.NewFile(), filepath.Join(t.TempDir(), "orders.xlsx")
+	for _, sheet := range sheets {
+		if _, err := book.NewSheet(sheet); err != nil {
+			t.Fatal(err)
+		}
+		for i, row := range rows {
+			cell, _ := excelize.CoordinatesToCellName(1, i+1)
+			if err := book.SetSheetRow(sheet, cell, &row); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+	if err := book.SaveAs(path); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func webBasketColumns(t *testing.T, browser chromium) {
+	p := signedIn(t, browser, startDemo(t).URL, "trader1")
+	p.shortcut("u")
+	p.do(chromedp.SetUploadFiles(chromedp.CSS("#basket-file"), []string{writeWorkbook(t, [][]any{
+		{"Ticker", "B/S", "OrderQty", "Price", "Limit Px", "Min Fill", "Order Type", "Stop Px", "Acct", "Capacity", "Trader"},
+		{"XYZ US Equity", "Buy to Cover", 50000, 20.05, 19.9, 10000, "Mid Peg", nil, "PENSION-7", "P", "me"},
+		{"XYZ.N", "SHRT", "20k", 20.3, 20.3, nil, "LMT", 20.5},
+	}, "Monday", "Tuesday")}))
+	p.await("#basket-summary", "choose one")
+	choose := func(name, firstLetter string) {
+		p.do(chromedp.Focus(chromedp.CSS("#basket-columns [name=" + name + "]")))
+		p.keys(firstLetter)
+	}
+	choose("sheet", "T")
+	p.awaitRows("#basket-table", `Error Columns "Price" (20.05) and "Limit Px" (19.9) disagree`, "no stop orders")
+	choose("column-4", "Ig")
+	p.awaitRows("#basket-table", "XYZ Buy 50,000 19.90 E 10,000", "no stop orders")
+	p.await("#basket-table", "PENSION-7, principal")
+	p.await("#basket-summary", "Columns ignored: Price, Trader.")
+	//SHOT
+	p.press("Enter 1 order")
+	p.await("#basket-summary", "1 order entered")
+	p.awaitRows("#orders", "XYZ Buy 50,000")
+
+	inPage[bool](p, `(text) => { document.querySelector("#basket-paste").focus(); return document.execCommand("insertText", false, text); }`,
+		"XYZ\tSell\t5,000\t20.10\nXYZ\tBuy\t7k\t19.95\n")
+	p.awaitRows("#basket-table", "XYZ Sell 5,000 20.10", "XYZ Buy 7,000 19.95")
+	p.await("#basket-summary", "There is no header row")
+}
