@@ -57,7 +57,7 @@ func TestConditionalsFromTheShell(t *testing.T) {
 	x := startMeetingPlace(t)
 	run := func(user, line string, wantExit int, want string) {
 		t.Helper()
-		args := append(strings.Fields(line), "--url", x.URL, "--user", user, "--password-file", "-")
+		args := append(strings.Fields(line), "--server", x.URL, "--user", user, "--password-file", "-")
 		stdout, stderr, exit := runNybx(t, harnessPassword, args...)
 		if exit != wantExit || !strings.Contains(stdout+stderr, want) {
 			t.Fatalf("nybx %s: exit %d, and no %q in:\n%s%s", line, exit, want, stdout, stderr)
@@ -87,8 +87,8 @@ func TestConditionalsFromTheShell(t *testing.T) {
 func TestKillBetweenAnInvitationAndItsFirmUp(t *testing.T) {
 	t.Parallel()
 	x := startExchange(t, "")
-	x.awaitTrading()
-	nbbo := x.quote().NBBO
+	var nbbo market.NBBO
+	waitUntil(t, "a quote", func() bool { nbbo = x.quote().NBBO; return nbbo.Midpoint() != 0 })
 	for user, side := range map[engine.UserID]string{"trader1": "buy", "trader2": "sell"} {
 		limit := map[string]market.Price{"buy": nbbo.Offer, "sell": nbbo.Bid}[side]
 		order := map[string]any{"client_order_id": "C", "symbol": "XYZ", "side": side, "shares": 50_000, "price": limit, "peg": "mid", "conditional": true}
@@ -97,7 +97,7 @@ func TestKillBetweenAnInvitationAndItsFirmUp(t *testing.T) {
 	x.must(x.try("trader1", http.MethodPost, "/invitations/C", wire.FirmUp{ClientID: "F"}, nil))
 	x.nodes[0].Kill()
 	x.nodes[0].Restart()
-	x.awaitTrading()
+	x.nodes[0].AwaitReady()
 
 	var open wire.Invitations
 	x.must(x.try("trader2", http.MethodGet, "/invitations", nil, &open))

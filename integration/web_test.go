@@ -35,6 +35,7 @@ func TestWeb(t *testing.T) {
 		"BustAndBlockAreShown":        webBustAndBlock,
 		"FillsAreAnnouncedAndSummed":  webFillsAreAnnouncedAndSummed,
 		"BlotterExplainsAndSorts":     webBlotter,
+		"Invitations":                 webInvitations,
 		"TraderLayout":                webTraderLayout,
 		"OperatorLayout":              webOperatorLayout,
 	} {
@@ -87,6 +88,8 @@ func (x *webSandbox) enter(user string, orders ...string) {
 			name, value, _ := strings.Cut(word, "=")
 			if body[name] = value; name == "mtv" {
 				body[name] = json.Number(value)
+			} else if value == "true" {
+				body[name] = true
 			}
 		}
 		x.users[user].Must(http.MethodPost, "/orders", body, nil)

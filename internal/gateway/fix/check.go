@@ -138,6 +138,8 @@ func checkStandard(m wire.Message) *standard.Fault {
 		ours.Added = []wire.Tag{wire.Username, wire.Password, wire.NextExpectedMsgSeqNum}
 	case wire.NewOrderSingle, wire.OrderCancelReplaceRequest:
 		ours.Added = addedTags
+	case wire.OrderCancelRequest:
+		ours.Added = []wire.Tag{wire.ConditionalStatus}
 	}
 	if m.Has(wire.OrderID) {
 		ours.Optional = []wire.Tag{targetTag(m.Get(wire.MsgType))}

@@ -1,6 +1,7 @@
-// The traders: block and unblock, and a look at one's orders.
+// The traders: block and unblock, scores and suspensions, and a look at one's orders.
 
 import { call } from "../core/api.js";
+import { scoreText } from "../core/score.js";
 import { ask } from "../ui/dialog.js";
 import { byId } from "../ui/dom.js";
 import { Table } from "../ui/table.js";
@@ -50,6 +51,7 @@ export function mountUsers(desk, audited) {
         text: ({ blocked }) => (blocked ? "Blocked" : "Active"),
         tone: ({ blocked }) => (blocked ? "bad" : "good"),
       },
+      { title: "Score", kind: "word", text: ({ score }) => (score ? scoreText(score) : "") },
       {
         title: "Actions",
         kind: "actions",
@@ -60,6 +62,16 @@ export function mountUsers(desk, audited) {
           },
           button("Block", "All their open orders are cancelled, and new ones are refused until you unblock them."),
           button("Unblock", "They can enter orders again. Orders that were cancelled do not come back."),
+          {
+            text: ({ score }) => (score?.suspended || score?.suspended_in.length ? "Reinstate…" : ""),
+            press: ({ user }) =>
+              ask({
+                title: `Reinstate ${user}?`,
+                verb: "Reinstate",
+                text: "They can enter conditional orders again, and their score starts afresh.",
+                act: () => audited("POST", `${userPath(user)}/reinstate`),
+              }),
+          },
         ],
       },
     ],

@@ -6,6 +6,7 @@ import { mountTape } from "../market/tape.js";
 import { byId, stamp } from "../ui/dom.js";
 import { openBasket } from "./basket.js";
 import { mountFills } from "./fills.js";
+import { mountInvitations } from "./invitations.js";
 import { mountNews } from "./news.js";
 import { mountOrders } from "./orders.js";
 import { mountPositions } from "./positions.js";
@@ -40,5 +41,6 @@ export function mountTrader(desk, main) {
     { letter: "O", does: "My orders", run: () => byId("orders-table").focus() },
     { letter: "C", does: "Cancel all, or by symbol, side or basket", run: () => byId("cancel-all").click() },
     { letter: "U", does: "Upload a basket", run: () => openBasket(desk) },
+    ...mountInvitations(desk),
   ];
 }
