@@ -7,7 +7,6 @@ import (
 	"net"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"sync"
@@ -45,7 +44,7 @@ func eachFIXEngineWith(t *testing.T, stock bool, test func(*testing.T, startFIXE
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			if name == "libquickfix" {
-				buildLibquickfixInitiator(t)
+				buildQuickFIX(t, "initiator")
 			}
 			test(t, func(t *testing.T, version, user string, addresses ...string) *fixEngine {
 				t.Helper()
@@ -195,13 +194,6 @@ func startQuickfixgo(t *testing.T, text string) *fixEngine {
 	return e
 }
 
-var libquickfixInitiator struct {
-	once   sync.Once
-	path   string
-	output []byte
-	err    error
-}
-
 // needLibquickfix returns the compiler.
 func needLibquickfix(t *testing.T) string {
 	t.Helper()
@@ -211,27 +203,12 @@ func needLibquickfix(t *testing.T) string {
 	return testbin.Need(t, "g++")
 }
 
-func buildLibquickfixInitiator(t *testing.T) string {
-	t.Helper()
-	compiler, built := needLibquickfix(t), &libquickfixInitiator
-	folder := filepath.Dir(testbin.Nybx(t))
-	built.once.Do(func() {
-		built.path = filepath.Join(folder, "initiator")
-		source := filepath.Join(filepath.Dir(fixtest.Dictionary(fixtest.V42)), "..", "..", "integration", "testdata", "fix", "initiator.cpp")
-		built.output, built.err = exec.Command(compiler, "-std=c++14", "-w", "-o", built.path, source, "-lquickfix", "-pthread").CombinedOutput()
-	})
-	if built.err != nil {
-		t.Fatalf("g++: %v\n%s", built.err, built.output)
-	}
-	return built.path
-}
-
 func startLibquickfix(t *testing.T, text string) *fixEngine {
 	t.Helper()
 	// This engine needs a schedule, and resets at its end. That is put half a day away.
 	turn := time.Now().UTC().Add(12 * time.Hour)
 	schedule := "StartTime=" + turn.Format(time.TimeOnly) + "\nEndTime=" + turn.Add(-time.Second).Format(time.TimeOnly) + "\n"
-	cmd := exec.Command(buildLibquickfixInitiator(t), text+schedule)
+	cmd := exec.Command(buildQuickFIX(t, "initiator"), text+schedule)
 	cmd.Stderr = os.Stderr
 	commands, _ := cmd.StdinPipe() // Both fail only once the command has started.
 	output, _ := cmd.StdoutPipe()

@@ -111,6 +111,7 @@ func (r report) String() string {
 		return fmt.Sprintf("a correction of ExecID %s to %v", r.RefID, r.Fill)
 	case unreadable:
 		return fmt.Sprintf("a report that cannot be read (%s)", r.Text)
+	default:
+		return fmt.Sprintf("a report of %v shares filled", r.Filled)
 	}
-	return fmt.Sprintf("a report of %v shares filled", r.Filled)
 }
