@@ -92,9 +92,9 @@ func TestKillBetweenAnInvitationAndItsFirmUp(t *testing.T) {
 	for user, side := range map[engine.UserID]string{"trader1": "buy", "trader2": "sell"} {
 		limit := map[string]market.Price{"buy": nbbo.Offer, "sell": nbbo.Bid}[side]
 		order := map[string]any{"client_order_id": "C", "symbol": "XYZ", "side": side, "shares": 50_000, "price": limit, "peg": "mid", "conditional": true}
-		x.must(x.try(user, http.MethodPost, "/orders", order, nil))
+		x.must(x.try(user, http.MethodPost, "/orders", order, new(wire.Order)))
 	}
-	x.must(x.try("trader1", http.MethodPost, "/invitations/C", wire.FirmUp{ClientID: "F"}, nil))
+	x.must(x.try("trader1", http.MethodPost, "/invitations/C", wire.FirmUp{ClientID: "F"}, new(wire.Order)))
 	x.nodes[0].Kill()
 	x.nodes[0].Restart()
 	x.nodes[0].AwaitReady()
@@ -104,7 +104,7 @@ func TestKillBetweenAnInvitationAndItsFirmUp(t *testing.T) {
 	if len(open.Invitations) != 1 {
 		t.Fatalf("the open invitations are %+v", open)
 	}
-	x.must(x.try("trader2", http.MethodPost, "/invitations/C", wire.FirmUp{ClientID: "F"}, nil))
+	x.must(x.try("trader2", http.MethodPost, "/invitations/C", wire.FirmUp{ClientID: "F"}, new(wire.Order)))
 	x.awaitFilled("trader1", "F")
 	summary := strings.Join(strings.Fields(mustRunNybx(t, "", "audit", "--redis", x.redis.URL)), " ")
 	if !strings.Contains(summary, "dark shares 50,000") || !strings.Contains(summary, "invitations 2 firm-ups 2") {
