@@ -1,13 +1,16 @@
 package integration
 
 import (
+	"fmt"
 	"net/http"
 	"strings"
 	"testing"
 
+	"nybx/integration/nybxtest"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/gateway/api/wire"
 	"nybx/internal/testkit/fixtest"
+	"nybx/internal/testkit/testbin"
 	"nybx/internal/testkit/testredis"
 	"nybx/market"
 )
@@ -101,6 +104,33 @@ func TestPartitionsDivideGrossLimitsAndHaltTogether(t *testing.T) {
 	}
 	a.nodes[0].Stop()
 	operator.says(1, "admin resume --all --reason over", "in partition b is lifted", "partition a did not resume")
+}
+
+func TestTheDemoAndTheSandboxTakeLots(t *testing.T) {
+	t.Parallel()
+	trader := startDemo(t, "--lots", "xyz=10").Login("trader1")
+	trader.Must(http.MethodPost, "/orders", orderBody{ClientID: "ten", Symbol: "XYZ", Side: market.Buy, Shares: 10, Price: quietBid}, nil)
+
+	config := writeServeConfig(t, "symbols: [XYZ]\nsizes: [{symbols: [XYZ], lot: 40, block: 400}]")
+	x := nybxtest.StartProgram(t, testbin.Nybx(t), "--password", harnessPassword, "--config", config)
+	x.Play("symbol XYZ", "dbk D1 sell 40@20.05")
+	var m engine.Market
+	if x.Login("trader1").Must(http.MethodGet, "/quotes/XYZ", nil, &m); m.Lot != 40 || m.Block != 400 || m.NBBO.Offer != quietOffer {
+		t.Errorf("the sandbox's market is %+v", m)
+	}
+}
+
+func TestAReleasedDisplayBookTradesUnderLotsAndAnOperatorsBands(t *testing.T) {
+	t.Parallel()
+	testbin.EachRelease(t, func(t *testing.T, release string) {
+		x := startExchange(t, fmt.Sprintf("sizes: [{symbols: [XYZ], lot: 10}]\nplugins: {displaybook: [{name: released, path: %q, args: [plugin, displaybook]}]}", release))
+		shellOf(t, x.nodes[0], "operator").says(0, "admin bands XYZ 19 21")
+		x.must(x.enter("trader1", orderBody{ClientID: "sweep", Symbol: "XYZ", Side: market.Buy, Shares: 300, Price: quietOffer}))
+		x.awaitFilled("trader1", "sweep")
+		if m, log := x.quote(), x.nodes[0].Output(); m.Bands.Upper != 21*market.Dollar || !strings.Contains(log, "did not take a round lot") {
+			t.Errorf("the bands are %s, and the log says:\n%s", m.Bands, log)
+		}
+	})
 }
 
 func webControls(t *testing.T, browser chromium) {

@@ -159,6 +159,7 @@ func (c *Core) recount(r *Record, report *Report) {
 		change.Filled = c.addFill(u, r, report.Price.Times(report.Shares))
 	case Bust:
 		change.Filled = c.addFill(u, r, -report.Price.Times(report.Shares))
+	default:
 	}
 	c.charge(u, r.Firm, r.Clearer, change)
 }

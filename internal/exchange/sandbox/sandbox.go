@@ -9,12 +9,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/hashicorp/go-hclog"
 
 	"nybx/config"
+	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/exchange/node"
 	"nybx/internal/exchange/store"
@@ -35,6 +37,7 @@ type Sandbox struct {
 	opening *scenario.Scenario
 	// symbols are the config's, which are listed after the opening.
 	symbols []market.Symbol
+	sizes   map[market.Symbol]facility.Sizes
 	parsing scenario.Options
 	log     hclog.Logger
 	events  transcript.Recorder
@@ -62,7 +65,8 @@ type Sandbox struct {
 // New takes what Config returns. It takes over its symbols, which the script lists and not the node.
 func New(c *config.Config, password string, opening *scenario.Scenario, logger hclog.Logger) *Sandbox {
 	s := &Sandbox{
-		Password: password, opening: opening, day: opening, symbols: c.Symbols, parsing: ParseOptions(c), log: logger, news: make(chan struct{}, 1),
+		Password: password, opening: opening, day: opening, symbols: c.Symbols, sizes: c.SizesBySymbol(),
+		parsing: ParseOptions(c), log: logger, news: make(chan struct{}, 1),
 	}
 	s.parsing.Name, c.Symbols = "body", nil
 	return s
@@ -184,7 +188,11 @@ func (s *Sandbox) listConfigured() error {
 	return s.do(func() (err error) {
 		for _, symbol := range s.symbols {
 			s.position.List(symbol)
-			err = cmp.Or(err, s.live.Play(scenario.Line{Symbol: symbol, Action: scenario.Select{}}))
+			selection := scenario.Select{Sizes: s.sizes[symbol]}
+			if lot := selection.Sizes.Lot; lot != 0 && !slices.Contains(s.opening.Symbols(), symbol) {
+				selection.Options = []string{fmt.Sprintf("lot=%d", lot)}
+			}
+			err = cmp.Or(err, s.live.Play(scenario.Line{Symbol: symbol, Action: selection}))
 		}
 		return err
 	})
