@@ -51,8 +51,8 @@ type desk struct {
 	now    market.Time
 	config engine.Config
 	epoch  *store.Epoch
-	// away makes every call to the store fail.
-	away bool
+	// unavailable makes every call to the store fail.
+	unavailable bool
 	// legs are those of the last commit.
 	legs []market.Leg
 }
@@ -62,7 +62,7 @@ func newDesk(t *testing.T, config engine.Config) *desk {
 	d := &desk{t: t, now: today.At(10 * time.Hour), config: config}
 	clock := func() time.Time { return time.Unix(1, 0) }
 	s := store.NewMemory(clock).Open(store.Options{}, clock, func(bool) store.Fault {
-		if d.away {
+		if d.unavailable {
 			return store.RequestLost
 		}
 		return store.NoFault

@@ -112,7 +112,7 @@ func TestNothingHappensIfTheArchiveIsUnavailable(t *testing.T) {
 	d := newDesk(t, engine.Config{})
 	d.restart()
 	d.commit()
-	d.away = true
+	d.unavailable = true
 	_, enterErr := d.Enter(d.now, entry("trader1", "B1", buy(100, "20.01")))
 	_, cancelErr := d.cancel("C1", "B1")
 	for _, err := range []error{enterErr, cancelErr, d.Bust(d.now, "operator", 1, "")} {

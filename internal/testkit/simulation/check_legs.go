@@ -18,7 +18,7 @@ func (w *world) checkSend(n *node, b *engine.Batch, leg market.Leg) {
 	entry.sent = true
 	if !w.storage.leads(n) {
 		// No node can know at once that Redis has ended its lease early. The new leader's inquiry makes its leg harmless.
-		if !n.robbed || errors.Is(n.epoch.Check(), engine.ErrDeposed) {
+		if !n.leaseEndedEarly || errors.Is(n.epoch.Check(), engine.ErrDeposed) {
 			w.fail(Sending, "%s sends leg %s, but does not hold the lease", n.name, leg.ID)
 		}
 		return

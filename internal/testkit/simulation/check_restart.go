@@ -78,7 +78,7 @@ func (w *world) checkPriority(n *node) {
 
 func (n *node) probe(c *engine.Core, now market.Time) (fills []string) {
 	p := &n.w.plan
-	c.LearnIDs(c.Counters().Day, nil, true) // The probes' ids are new, and the store may be away.
+	c.LearnIDs(c.Counters().Day, nil, true) // The probes' ids are new, and the store may be unavailable.
 	c.Pause(now, true)
 	c.BookLost(now)
 	c.QuotesLost(now)

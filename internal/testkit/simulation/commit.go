@@ -141,7 +141,7 @@ func (w *world) publish(b *engine.Batch, commit int) {
 		w.ledger.published = append(w.ledger.published, published{e, commit})
 		w.desk.hear(e)
 		switch {
-		case e.Report != nil && e.Report.Order.User != lurkerID:
+		case e.Report != nil && e.Report.Order.User != hiddenUserID:
 			w.see("report", e.Report)
 		case e.Trade != nil:
 			w.see("print", &e.Trade.TapeEntry)

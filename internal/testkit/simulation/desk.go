@@ -46,7 +46,7 @@ func newDesk(w *world) *desk {
 // hear takes a published event. Traders like to cancel or replace an order just as it starts to trade.
 func (k *desk) hear(e *engine.Event) {
 	switch r := e.Report; {
-	case r != nil && r.Order.User != lurkerID && r.Refusal == nil:
+	case r != nil && r.Order.User != hiddenUserID && r.Refusal == nil:
 		k.open = slices.DeleteFunc(k.open, func(o *engine.Order) bool { return o.ID == r.Order.ID })
 		if r.Kind == engine.OrderInvited {
 			k.answer(&r.Order)

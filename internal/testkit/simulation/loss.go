@@ -83,7 +83,7 @@ func (w *world) rollBack(data store.MemoryData, from int) {
 func (w *world) endLeaseEarly() {
 	w.storage.ahead += leaseLength
 	for _, n := range w.nodes {
-		n.robbed = n.epoch != nil
+		n.leaseEndedEarly = n.epoch != nil
 	}
 }
 

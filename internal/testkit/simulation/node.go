@@ -29,8 +29,8 @@ type node struct {
 	omitted omission
 
 	ended bool
-	// robbed is set if Redis has ended the node's lease early, which the node cannot know until it next asks.
-	robbed                   bool
+	// leaseEndedEarly is set if Redis has ended the node's lease early, which the node cannot know until it next asks.
+	leaseEndedEarly          bool
 	frozenUntil, cutOffUntil time.Duration
 	// skew is how far the node's clock is from the true time.
 	skew time.Duration
@@ -141,7 +141,7 @@ func (n *node) tick() {
 	}
 	if w.Steady {
 		w.seeMarket(n)
-		w.lurker.act(n)
+		w.hiddenUser.act(n)
 	}
 	n.commit()
 	if n.idle() && !w.calm {

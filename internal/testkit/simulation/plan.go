@@ -109,8 +109,8 @@ func (w *world) scheduleFaults() {
 			w.venues.restartBroker()
 		case w.strikes(d, recordReplaced, 8):
 			w.venues.replaceRecord(d)
-		case w.strikes(d, storeAway, 15):
-			w.storage.awayUntil = w.elapsed + d.between(0, 2*time.Second)
+		case w.strikes(d, storeUnavailable, 15):
+			w.storage.unavailableUntil = w.elapsed + d.between(0, 2*time.Second)
 		case w.strikes(d, storeFull, 25):
 			w.storage.fullUntil = w.elapsed + d.between(0, 2*leaseLength)
 		case !w.storage.unconfirmed && w.strikes(d, replicasShort, 25):

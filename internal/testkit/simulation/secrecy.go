@@ -10,18 +10,18 @@ import (
 	"nybx/market"
 )
 
-const lurkerID engine.UserID = "lurker"
+const hiddenUserID engine.UserID = "hidden"
 
-// lurker keeps orders resting that never trade. Some are priced through the market but want more shares
+// hiddenUser keeps orders resting that never trade. Some are priced through the market but want more shares
 // than there are; the others are behind everyone in the queues. See "Secrecy" in docs/simulation.md for why.
-type lurker struct {
+type hiddenUser struct {
 	dice    dice
 	orders  int
 	started bool
 }
 
-// act follows a tick, which has already moved the core's clock, so that the lurker's requests change no time stamp.
-func (l *lurker) act(n *node) {
+// act follows a tick, which has already moved the core's clock, so that the hidden user's requests change no time stamp.
+func (l *hiddenUser) act(n *node) {
 	if l == nil || n.stopBy != 0 {
 		return
 	}
@@ -35,7 +35,7 @@ func (l *lurker) act(n *node) {
 		return
 	}
 	// The first orders stay as they are, since a replace would give them a new time stamp.
-	target, request := engine.ClientID(fmt.Sprint("l", 2*len(p.symbols)+1+d.IntN(l.orders))), engine.Request{User: lurkerID}
+	target, request := engine.ClientID(fmt.Sprint("l", 2*len(p.symbols)+1+d.IntN(l.orders))), engine.Request{User: hiddenUserID}
 	terms := l.passive(n)
 	var err error
 	switch d.IntN(6) {
@@ -47,11 +47,11 @@ func (l *lurker) act(n *node) {
 		_, err = n.core.Replace(n.now(), engine.Replacement{Request: request, Order: target, Change: func(t *facility.Terms) { *t = terms }})
 	}
 	if err != nil {
-		n.w.tracef("the lurker is refused: %v", err)
+		n.w.tracef("the hidden user is refused: %v", err)
 	}
 }
 
-func (l *lurker) passive(n *node) facility.Terms {
+func (l *hiddenUser) passive(n *node) facility.Terms {
 	d := l.dice
 	t := facility.Terms{Side: market.Buy, Shares: 1000, MTV: pick[market.Shares](d, 0, 500), Limit: n.w.plan.price(-40 - d.IntN(5))}
 	if d.oneIn(2) {
@@ -64,11 +64,11 @@ func (l *lurker) passive(n *node) facility.Terms {
 	return t
 }
 
-func (l *lurker) enter(n *node, symbol market.Symbol, terms facility.Terms) {
+func (l *hiddenUser) enter(n *node, symbol market.Symbol, terms facility.Terms) {
 	l.orders++
-	request := engine.Request{User: lurkerID, ClientID: engine.ClientID(fmt.Sprint("l", l.orders))}
+	request := engine.Request{User: hiddenUserID, ClientID: engine.ClientID(fmt.Sprint("l", l.orders))}
 	if _, err := n.core.Enter(n.now(), engine.Entry{Request: request, Symbol: symbol, Terms: terms}); err != nil {
-		n.w.tracef("the lurker is refused: %v", err)
+		n.w.tracef("the hidden user is refused: %v", err)
 	}
 }
 

@@ -80,7 +80,7 @@ func TestSecrecy(t *testing.T) {
 		if err != nil {
 			return err
 		}
-		options.Lurker = true
+		options.HiddenUser = true
 		watched, err := simulation.Run(options)
 		if err != nil {
 			return err

@@ -15,8 +15,8 @@ type storage struct {
 	w      *world
 	memory *store.Memory
 	// reader is the checkers' way in, which no fault touches.
-	reader    *store.Store
-	awayUntil time.Duration
+	reader           *store.Store
+	unavailableUntil time.Duration
 	// witness stands for the state directory that the nodes share.
 	witness store.Witness
 	// Until fullUntil writes are refused. While unconfirmed, they are carried out and can be read, but fail.
@@ -47,7 +47,7 @@ func (s *storage) open(n *node) *store.Store {
 // fault throws no dice for a read, since which ids the engine looks up differs from one process to the next.
 func (s *storage) fault(n *node, write bool) store.Fault {
 	switch w, d := s.w, s.w.storeDice; {
-	case w.elapsed < max(s.awayUntil, n.cutOffUntil):
+	case w.elapsed < max(s.unavailableUntil, n.cutOffUntil):
 		return store.RequestLost
 	case !write:
 	case w.elapsed < s.fullUntil:

@@ -20,7 +20,7 @@ const (
 	handover          Happening = "graceful stop"
 	freeze            Happening = "leader frozen"
 	cutOff            Happening = "leader cut off from the store"
-	storeAway         Happening = "store away"
+	storeUnavailable  Happening = "store unavailable"
 	storeFull         Happening = "store full"
 	replicasShort     Happening = "replicas confirm nothing"
 	storeFailover     Happening = "failover drops the unconfirmed writes"
@@ -63,7 +63,7 @@ var steadyFaults = []Happening{
 
 var faults = append([]Happening{
 	crashBeforeCommit, crashInCommit, crashBeforeLeg, crashBeforeReport, crashBeforeAnswer, crashAnyTime,
-	freeze, cutOff, storeAway, storeFull, replicasShort, storeFailover, commitSlow, writeLost, writeLate, replyLost, leaseLost, clockBack,
+	freeze, cutOff, storeUnavailable, storeFull, replicasShort, storeFailover, commitSlow, writeLost, writeLate, replyLost, leaseLost, clockBack,
 	clockForward, storeEmptied, storeRolledBack, keyDeleted,
 	userRemoved, symbolRemoved,
 }, steadyFaults...)

@@ -28,8 +28,8 @@ type Options struct {
 	// Trace, if set, is told all that happens.
 	Trace io.Writer
 	// Steady makes commits instant and leaves out the faults whose timing depends on how much is stored,
-	// so that two runs can be compared. Lurker then adds a user whose orders rest and never trade.
-	Steady, Lurker bool
+	// so that two runs can be compared. HiddenUser then adds a user whose orders rest and never trade.
+	Steady, HiddenUser bool
 }
 
 // Result is what a run left.
@@ -37,7 +37,7 @@ type Result struct {
 	Tally Tally
 	// Events are the stored streams, one day after another.
 	Events []engine.Event
-	// Seen is, for a steady run, all that left the service but what the lurker was told, in order.
+	// Seen is, for a steady run, all that left the service but what the hidden user was told, in order.
 	Seen []string
 }
 
@@ -93,12 +93,12 @@ type world struct {
 	venues  *venues
 	nodes   []*node
 	// leader is the node that last took the lease. It may have crashed or lost it since.
-	leader *node
-	desk   *desk
-	lurker *lurker
-	ledger ledger
-	losses losses
-	legs   legLog
+	leader     *node
+	desk       *desk
+	hiddenUser *hiddenUser
+	ledger     ledger
+	losses     losses
+	legs       legLog
 	// pictures are the queues at the end of each batch that may be the last one stored.
 	pictures map[engine.Counters]picture
 }
@@ -126,8 +126,8 @@ func Run(options Options) (result Result, err error) {
 func (w *world) run() {
 	w.tracef("%s", &w.plan)
 	w.storage, w.venues, w.desk = newStorage(w), newVenues(w), newDesk(w)
-	if w.Lurker {
-		w.lurker = &lurker{dice: newDice(w.Seed, "lurker")}
+	if w.HiddenUser {
+		w.hiddenUser = &hiddenUser{dice: newDice(w.Seed, "hidden")}
 	}
 	w.startNode()
 	w.startNode()
