@@ -2,7 +2,6 @@ package facility
 
 import (
 	"math"
-	"time"
 
 	"nybx/market"
 )
@@ -10,7 +9,7 @@ import (
 // This file writes off the lit interest that a leg has found missing, so that no leg is resent in a loop.
 
 // goneFor is how long an away quote is written off, unless its market quotes again. After that it is protected as before.
-const goneFor = time.Second
+const goneFor market.Time = 1e9 // one second
 
 // never is a time that the clock does not reach.
 const never market.Time = math.MaxInt64
@@ -75,7 +74,7 @@ func (l *lit) unanswered(now market.Time, leg market.Leg, levels []market.Level)
 func (l *lit) awayAnswered(now market.Time, leg market.Leg, result market.LegResult) {
 	q, faced := l.findAway(leg.Venue), leg.Side.Opposite()
 	if q != nil && result.Filled() < leg.Shares && q.seq <= result.Seq && reaches(leg.Side, leg.Price, q.Side(faced).Price) {
-		q.goneUntil[index(faced)] = now.Add(goneFor)
+		q.goneUntil[index(faced)] = now + goneFor
 		l.changed()
 	}
 }

@@ -7,7 +7,7 @@ type Lot Shares
 
 // Check returns an error unless the lot is one of those that Regulation NMS defines.
 func (l Lot) Check() error {
-	switch l.Shares() {
+	switch int64(l.Shares()) {
 	case 100, 40, 10, 1:
 		return nil
 	}

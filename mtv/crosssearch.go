@@ -100,7 +100,8 @@ func (p *Planner) label(all sides) {
 // describe notes all that decides whether a cross exists. Prices matter only through how many sells each buy
 // meets, so a quote that moves pegs and changes no floor does not start the search again.
 func (s *crossSearch) describe(all sides) {
-	q := append(s.question[:0], int64(len(all[buySide])))
+	q := s.question[:0]
+	q = append(q, int64(len(all[buySide])))
 	for _, list := range all {
 		for i := range list {
 			p := &list[i]

@@ -313,13 +313,8 @@ func TestTheSearchForASingleAgreesWithBruteForce(t *testing.T) {
 	for seed := range *books / 4 {
 		r := rand.New(rand.NewPCG(seed, 3))
 		b := darkBook(r)
-		for _, queue := range [][]Order{b.buys, b.sells} {
-			for i := range queue {
-				if o := &queue[i]; seed%2 == 0 { // Sizes like these take the totals from spans to bits.
-					o.Left = market.Shares(2 + r.IntN(600))
-					o.MTV = max(1, o.Left-market.Shares(r.IntN(2)*r.IntN(3)))
-				}
-			}
+		if seed%2 == 0 {
+			b.resize(r)
 		}
 		var p Planner
 		p.begin(b.snapshot())
@@ -351,6 +346,16 @@ func TestTheSearchForASingleAgreesWithBruteForce(t *testing.T) {
 	}
 	if crosses == 0 {
 		t.Error("no book had a cross")
+	}
+}
+
+// resize gives the orders sizes that take their totals from spans to bits.
+func (b *book) resize(r *rand.Rand) {
+	for _, queue := range [][]Order{b.buys, b.sells} {
+		for i := range queue {
+			queue[i].Left = market.Shares(2 + r.IntN(600))
+			queue[i].MTV = max(1, queue[i].Left-market.Shares(r.IntN(2)*r.IntN(3)))
+		}
 	}
 }
 

@@ -126,7 +126,8 @@ func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
 		return nil, err
 	}
 	c.restoreFlights()
-	if c.loss = stored.Loss; stored.Evidence != nil {
+	c.loss = stored.Loss
+	if stored.Evidence != nil {
 		c.takeLoss(now, stored.Evidence)
 	}
 	c.Pause(now, false)

@@ -206,7 +206,8 @@ func (e *Engine) input(f func(c *Core, now market.Time)) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	f(e.core, e.options.Now())
-	if e.settle(); e.core.horizon() > e.stored {
+	e.settle()
+	if e.core.horizon() > e.stored {
 		e.signal()
 	}
 }

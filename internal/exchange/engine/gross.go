@@ -100,7 +100,8 @@ func (c *Core) checkGross(s *symbol, req *request) error {
 		return nil
 	}
 	r := req.order
-	if req.reference = r.Reference; req.terms.Side != market.Buy {
+	req.reference = r.Reference
+	if req.terms.Side != market.Buy {
 		if now := s.saleReference(); now != 0 {
 			req.reference = now
 		}

@@ -40,7 +40,8 @@ func (c *Core) List(name market.Symbol) {
 		return
 	}
 	s := c.spare[name]
-	if delete(c.spare, name); s == nil {
+	delete(c.spare, name)
+	if s == nil {
 		s = &symbol{SymbolState: SymbolState{Symbol: name}}
 	}
 	s.facility, s.sizes, s.storedSales = facility.New(c.facilityConfig(name)), c.config.Sizes[name], s.Sales

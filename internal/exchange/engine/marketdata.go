@@ -70,7 +70,8 @@ func (c *Core) takeQuote(u *routingbroker.Update) {
 	} else if u.Seq <= s.awaySeqs[i] {
 		return
 	}
-	if s.away[i], s.awaySeqs[i] = u.VenueQuote, u.Seq; s.facility != nil {
+	s.away[i], s.awaySeqs[i] = u.VenueQuote, u.Seq
+	if s.facility != nil {
 		c.changing(s)
 		s.newQuotes = append(s.newQuotes, *u)
 	}

@@ -118,7 +118,8 @@ func (c *Core) enter(e Entry, asked facility.Terms, invited *Record) (Answer, er
 			action, req.invited = facility.FirmUpOrder, invited.Ref
 			r.Answers, r.Offered, r.Meeting = invited.ClientID, invited.Shares, invited.Meeting
 		}
-		if err = c.checkGross(s, req); err == nil {
+		err = c.checkGross(s, req)
+		if err == nil {
 			err = c.ask(s, action, req)
 		}
 		warning = req.warning
