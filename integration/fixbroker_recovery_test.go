@@ -38,7 +38,7 @@ func fixBrokerRecovers(t *testing.T) {
 				send()
 			}
 			// A quote that follows them shows that they have been read.
-			v.increment("XYZ", "279=1|269=0|55=XYZ|270=19.99|271=100|279=2|269=1|55=XYZ")
+			v.increment("279=1|269=0|55=XYZ|270=19.99|271=100|279=2|269=1|55=XYZ")
 			b.awaitQuote("XYZ ARCA", "100@19.99 x -")
 			fault(func() {
 				for _, send := range reports[read:] {

@@ -105,7 +105,7 @@ func fixBrokerPassesThePluginCheck(t *testing.T) {
 			left, filled[order.Get(fixwire.ClOrdID)] = left-shares, true
 			quote()
 			v.fill(order, shares, shares)
-			v.increment("XYZ", fmt.Sprint("279=1|269=1|55=XYZ|270=20.05|271=", left))
+			v.increment(fmt.Sprint("279=1|269=1|55=XYZ|270=20.05|271=", left))
 		}
 		v.onStatus = func(request fixwire.Message) {
 			if !filled[request.Get(fixwire.ClOrdID)] {

@@ -135,7 +135,7 @@ func fixBrokerQuotes(t *testing.T) {
 	eachFIXVersion(t, func(t *testing.T, v *fixVenue) {
 		b := startFIXBroker(t, writeFIXBrokerConfig(t,
 			"symbols: [XYZ]\nwait_for_quotes: 1m\nsessions: [{%s, silent_after: 1500ms}]\nvenues: [{name: ARCA, orders: ARCA}]", v.session()))
-		v.increment("XYZ", "279=1|269=0|55=XYZ|270=20.01|271=300|279=2|269=1|55=XYZ")
+		v.increment("279=1|269=0|55=XYZ|270=20.01|271=300|279=2|269=1|55=XYZ")
 		b.awaitQuote("XYZ ARCA", "300@20.01 x -")
 
 		t.Log("a silent session has no quotes, and gets no legs")
@@ -143,7 +143,7 @@ func fixBrokerQuotes(t *testing.T) {
 		b.awaitQuote("XYZ ARCA", noQuote)
 		b.awaitCondition("session ARCA", false, "silent")
 		b.route(buyLeg("unsent", "ARCA", 100))("[]")
-		v.increment("XYZ", "279=0|269=1|55=XYZ|270=20.03|271=200")
+		v.increment("279=0|269=1|55=XYZ|270=20.03|271=200")
 		v.set(func() { v.stall = false })
 		b.awaitQuote("XYZ ARCA", "300@20.01 x 200@20.03")
 

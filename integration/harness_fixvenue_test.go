@@ -168,7 +168,7 @@ func (v *fixVenue) kill() {
 	defer v.commanding.Unlock()
 	v.set(func() { v.port = "" })
 	_ = v.process.Process.Kill()
-	for range v.done { //nolint:revive // It is closed at the end of the output.
+	for range v.done { // It is closed at the end of the output.
 	}
 	_ = v.process.Wait()
 }
@@ -205,9 +205,10 @@ func fixInstrument(m wire.Message) string {
 	return strings.TrimSuffix("55="+m.Get(wire.Symbol)+"|65="+m.Get(wire.SymbolSfx), "|65=")
 }
 
-// increment sends entries under the request for a symbol, which is followed by a market's code if it had one.
-func (v *fixVenue) increment(request, entries string) {
-	v.set(func() { request = v.requests[request] })
+// increment sends entries under the request for XYZ.
+func (v *fixVenue) increment(entries string) {
+	var request string
+	v.set(func() { request = v.requests["XYZ"] })
 	v.command("send 35=X|262=%s|268=%d|%s", request, strings.Count(entries, "279="), entries)
 }
 
