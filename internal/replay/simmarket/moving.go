@@ -17,13 +17,16 @@ const (
 	maxMoves     = 8
 	// ladderDepth prices are quoted on each side, which reaches past the LRP.
 	ladderDepth = 14
-	lrpValue    = 10 * market.Cent
+	lrpValue    = 8 * market.Cent
+	// burstReach is how many cents through fair the order that runs into the LRP may trade.
+	burstReach = 9
 	// longestPause is past the end of any LRP's timer.
 	longestPause = 12 * time.Second
 	// roam is how far a price wanders from its home.
 	roam = 50 * market.Cent
 	// One move in burstOdds is an order that runs into the LRP: about one in three minutes.
-	burstOdds = 450
+	burstOdds  = 450
+	lowestHome = 10 * market.Dollar
 )
 
 var (
@@ -47,9 +50,7 @@ type stock struct {
 	home, fair, aim market.Price
 	due             market.Time
 	opened          bool
-	// bursting is set while the rest of an order that ran into the LRP may be on the book.
-	bursting bool
-	rungs    []rung
+	rungs           []rung
 	// slowFor is how long a side has had nothing that can execute automatically.
 	slowFor time.Duration
 }
@@ -78,7 +79,7 @@ func homeOf(symbol market.Symbol) market.Price {
 	}
 	hash := fnv.New32a()
 	hash.Write([]byte(symbol))
-	return 10*market.Dollar + market.Price(hash.Sum32()%8000)*market.Cent
+	return lowestHome + market.Price(hash.Sum32()%8000)*market.Cent
 }
 
 func (m *moving) play(s *scene) {
@@ -130,11 +131,13 @@ func (st *stock) move(s *scene) {
 	if book.Bids.Slow+book.Offers.Slow != 0 && len(book.Bids.Levels)+len(book.Offers.Levels) == 0 && st.slowFor < longestPause {
 		return
 	}
-	if st.bursting {
-		st.bursting = false
-		s.direct(st.symbol, "dbk burst cancel")
+	before := st.fair
+	// A hidden order that the price has come to would stand inside the spread, ahead of every block.
+	if st.walk(); st.fair != before {
+		for _, side := range bothSides {
+			s.direct(st.symbol, "dbk hidden-%s cancel", side)
+		}
 	}
-	st.walk()
 	st.quoteAway(s)
 	st.tendLadder(s, &book)
 	if st.slowFor < longestPause {
@@ -152,7 +155,7 @@ func (st *stock) open(s *scene) {
 		st.withdraw(s)
 		st.lot = lot
 	}
-	st.opened, st.bursting = true, true
+	st.opened = true
 	s.list(st.symbol, fmt.Sprintf("lrp=%s close=%s attended", lrpValue, st.fair))
 	st.quoteAway(s)
 	st.tendLadder(s, new(dbk.Update))
@@ -219,11 +222,6 @@ func (st *stock) tendLadder(s *scene, book *dbk.Update) {
 		// An LRP stops a sweep well short of this, which leaves the quote a side through the pause.
 		wanted = append(wanted, rung{side, st.toward(side, -4*ladderDepth)})
 	}
-	for _, r := range st.rungs {
-		if !slices.Contains(wanted, r) {
-			s.direct(st.symbol, "dbk %s cancel", r.id())
-		}
-	}
 	for _, r := range wanted {
 		if slices.Contains(st.rungs, r) {
 			best := book.Quote.Side(r.side).Price
@@ -233,6 +231,12 @@ func (st *stock) tendLadder(s *scene, book *dbk.Update) {
 			s.direct(st.symbol, "dbk %s cancel", r.id())
 		}
 		st.post(s, r)
+	}
+	// Last, since after a sweep these may be all that a side has.
+	for _, r := range st.rungs {
+		if !slices.Contains(wanted, r) {
+			s.direct(st.symbol, "dbk %s cancel", r.id())
+		}
 	}
 	st.rungs = wanted
 }
@@ -248,20 +252,25 @@ func (st *stock) post(s *scene, r rung) {
 	s.direct(st.symbol, "dbk %s %s %d@%s %s", r.id(), r.side, shares, r.price, words)
 }
 
-// trade sends the orders that make prints, hidden depth, stops and pauses.
+// trade sends the orders that make prints, hidden depth, stops and pauses. No marketable order is left on the book:
+// it would bid the LRP, across the away offers, and the specialist would end the pause by trading it at any price.
 func (st *stock) trade(s *scene) {
 	switch side := st.anySide(); {
 	case st.oneIn(burstOdds):
-		st.bursting = true
 		st.aim = max(st.home-roam, min(st.home+roam, st.toward(side, 6)))
-		s.direct(st.symbol, "dbk burst %s %d@%s", side, st.lots(900, 1500), st.toward(side, ladderDepth))
+		s.direct(st.symbol, "dbk burst %s %d@%s ioc", side, st.lots(900, 1500), st.toward(side, burstReach))
 	case st.oneIn(40):
+		s.direct(st.symbol, "dbk stop-%s %s %d stop=%s", side, side, st.lots(2, 8), st.toward(side, 2))
+		st.take(s, side)
 		s.direct(st.symbol, "dbk stop-%s cancel", side)
-		s.direct(st.symbol, "dbk stop-%s %s %d stop=%s", side, side, st.lots(5, 30), st.toward(side, 4+st.random.IntN(4)))
 	case st.oneIn(25):
 		s.direct(st.symbol, "dbk hidden-%s cancel", side)
 		s.direct(st.symbol, "dbk hidden-%s %s %d@%s hidden", side, side, st.lots(20, 120), st.toward(side, -2-st.random.IntN(3)))
 	case st.oneIn(8):
-		s.direct(st.symbol, "dbk taker %s %d@%s nms", side, st.lots(1, 12), st.toward(side, 3))
+		st.take(s, side)
 	}
+}
+
+func (st *stock) take(s *scene, side market.Side) {
+	s.direct(st.symbol, "dbk taker %s %d@%s ioc", side, st.lots(1, 12), st.toward(side, 3))
 }

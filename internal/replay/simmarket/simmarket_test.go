@@ -31,6 +31,8 @@ type stage struct {
 	drainBook, drainAway func()
 	reports              map[string]int
 	legs                 int
+	// watch, if it is set, sees what the venues publish.
+	watch func([]dbk.Update, []routingbroker.Update)
 }
 
 func must[T any](value T, err error) T {
@@ -55,13 +57,22 @@ func (st *stage) restart(rules string) {
 	quotes, _ := st.broker.Follow()
 	st.seen.takeBooks(must(books()), true)
 	st.seen.takeQuotes(must(quotes()), true)
-	st.drainAway = func() { st.seen.takeQuotes(must(quotes()), false) }
+	st.drainAway = func() {
+		updates := must(quotes())
+		if st.watch != nil {
+			st.watch(nil, updates)
+		}
+		st.seen.takeQuotes(updates, false)
+	}
 	st.drainBook = func() {
 		updates := must(books())
 		for _, u := range updates {
 			for _, r := range u.Reports {
 				st.reports[r.Kind]++
 			}
+		}
+		if st.watch != nil {
+			st.watch(updates, nil)
 		}
 		st.seen.takeBooks(updates, false)
 	}
