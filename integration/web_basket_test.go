@@ -47,7 +47,7 @@ func webBasketColumns(t *testing.T, browser chromium) {
 	p.awaitRows("#basket-table", "XYZ Buy 50,000 19.90 E 10,000", "no stop orders")
 	p.await("#basket-table", "PENSION-7, principal")
 	p.await("#basket-summary", "Columns ignored: Price, Trader.")
-	//SHOT
+	p.screenshot("basket")
 	p.press("Enter 1 order")
 	p.await("#basket-summary", "1 order entered")
 	p.awaitRows("#orders", "XYZ Buy 50,000")

@@ -44,7 +44,7 @@ func readWorkbook(in io.Reader, options Options) (*Basket, error) {
 	defer w.Close() //nolint:errcheck // It is only in memory.
 	names := w.GetSheetList()
 	if options.Sheet != "" && !slices.Contains(names, options.Sheet) {
-		return nil, fmt.Errorf("the workbook has no sheet %.40q, but %.40q", options.Sheet, names)
+		return nil, fmt.Errorf("the workbook has no sheet %.40q, but %s", options.Sheet, quoted(names))
 	}
 	var holding, others []string
 	sheets := map[string]*sheet{}
@@ -58,7 +58,9 @@ func readWorkbook(in io.Reader, options Options) (*Basket, error) {
 				continue
 			}
 		}
-		others = append(others, name)
+		if sheets[name] == nil || len(sheets[name].text) > 0 {
+			others = append(others, name)
+		}
 	}
 	name := options.Sheet
 	switch {
@@ -66,7 +68,7 @@ func readWorkbook(in io.Reader, options Options) (*Basket, error) {
 	case len(holding) == 0:
 		return nil, fmt.Errorf("%w: no visible sheet has a line that names the columns %s", textfile.ErrNoHeader, list((&reader{Options: options}).required()))
 	case len(holding) > 1:
-		return &Basket{Sheets: holding, Unsettled: fmt.Errorf("the sheets %.40q all hold orders: choose one", holding)}, nil
+		return &Basket{Sheets: holding, Unsettled: fmt.Errorf("the sheets %s all hold orders: choose one", quoted(holding))}, nil
 	default:
 		name = holding[0]
 	}
@@ -75,10 +77,12 @@ func readWorkbook(in io.Reader, options Options) (*Basket, error) {
 		return nil, err
 	}
 	if basket.Sheet, basket.Sheets = name, holding; len(others) > 0 {
-		basket.Notes = append(basket.Notes, fmt.Sprintf("the sheet %.40q is read, and not %.40q", name, others))
+		basket.Notes = append(basket.Notes, fmt.Sprintf("the sheet %.40q is read, and not %s", name, quoted(others)))
 	}
 	return basket, nil
 }
+
+func quoted(names []string) string { return strings.Trim(fmt.Sprintf("%.40q", names), "[]") }
 
 func openWorkbook(in io.Reader) (*workbook, error) {
 	packed, err := io.ReadAll(io.LimitReader(in, maxUnpacked+1))

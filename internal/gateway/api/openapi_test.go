@@ -36,6 +36,7 @@ func TestEveryOperationAnswersAsSpecified(t *testing.T) {
 		trader.must("GET /"+path, "")
 	}
 	trader.call("GET /fills.csv", "")
+	trader.call("GET /fills.xlsx", "")
 	equal(t, "the served specification", v.stranger().call("GET /openapi.yaml", "").body == string(specification), true)
 	trader.stream("?after=0&tape_after=0&pegs=true").next("report")
 	for _, path := range []string{"symbols/XYZ/orders", "users", "users/trader1/orders", "users/trader1/why/B2", "audit", "loss", "gross"} {

@@ -20,7 +20,7 @@ type OperatorAction = API.Action;
 /** The page adds a code of its own, for a request that gets no answer. */
 type Refusal = Omit<API.Error, "code"> & { code: API.Code | "no_answer" };
 type Fill = Omit<API.Fill, "order_id" | "client_order_id">;
-type Entry = Omit<API.Entry, "capacity" | "basket"> & { peg?: Peg; capacity?: string };
+type Entry = Omit<API.Entry, "capacity"> & { peg?: Peg; capacity?: string };
 type Terms = Omit<Entry, "client_order_id" | "symbol" | "capacity" | "basket" | "account">;
 type Basket = Omit<API.Basket, "rows"> & { rows: (Omit<API.BasketRow, "order"> & { order?: Entry })[] };
 
