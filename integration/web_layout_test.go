@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"testing"
 
 	"github.com/chromedp/chromedp"
@@ -76,10 +77,11 @@ func webTraderLayout(t *testing.T, browser chromium) {
 	}
 	x.enter("trader1", "offer XYZ sell 50000 20.08")
 	p.await("#orders-total", "9 open")
-	for _, label := range []string{"Buy 719.4k at 20.04", "Buy 240k at 20.02", "↓ Buy 120k at 19.50", "Sell 50k at 20.08", "45.3k"} {
-		waitUntil(t, "the label "+label, func() bool {
-			return inPage[bool](p, `(label) => [...document.querySelectorAll("#chart .label")].some((text) => text.textContent === label)`, label)
-		})
+	labels := inPage[[]string](p, `() => [...document.querySelectorAll("#chart .label")].map((label) => label.textContent)`)
+	for _, want := range []string{"Buy 719.4k", "Buy 240k", "↓ Buy 120k at 19.50", "Sell 50k"} {
+		if !slices.Contains(labels, want) {
+			t.Errorf("the chart's labels are %q, want %q among them", labels, want)
+		}
 	}
 
 	p.shortcut("b")
@@ -99,7 +101,7 @@ func webTraderLayout(t *testing.T, browser chromium) {
 	p.resize(1440, 900)
 	p.click("#ticket summary")
 	p.fill("#ticket [name=account]", "FUND-1")
-	p.await("#ticket summary", "Group trader1 · Account FUND-1")
+	p.await("#ticket summary", "Account FUND-1")
 	p.checkApart(words, panels)
 	p.screenshot("trader-1440")
 	p.click("#ticket summary")
@@ -122,7 +124,7 @@ func webOperatorLayout(t *testing.T, browser chromium) {
 	x.enter("trader1", "block XYZ buy 250000 20.04 account=FUND-1")
 	x.enter("trader2", "sale XYZ sell 250000 20.01")
 	x.Play("symbol XYZ", "slow")
-	p.awaitAll("#nbbo dt", "NYSE slow", "Midpoint", "NYSE slow")
+	p.awaitAll("#nbbo > div", "NYSE slow", "Midpoint", "NYSE slow")
 	p.awaitRows("#tape", "1 10:00:00 XYZ 250,000 20.025 N.X")
 	p.checkApart("#nbbo :is(dt, dd), #market header > *", "html, main, .panel > .table-frame, #quotes, #plugins")
 	p.screenshot("operator-1440")

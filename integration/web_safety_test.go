@@ -110,7 +110,8 @@ func webLimitStaysWithItsSymbol(t *testing.T, browser chromium) {
 		t.Errorf("the limit and the peg hold %q in another symbol", left)
 	}
 
-	p.fill("#ticket [name=price]", "11.36"+kb.Tab+kb.Tab+kb.Tab+"m"+kb.Enter)
+	p.fill("#ticket [name=price]", "11.36"+kb.Tab+kb.Tab+kb.Tab+"m")
+	p.press("Sell 10,000 CRUX at 11.36")
 	p.awaitAll("dialog .callout", "Far-off limit: 11.36 is 63.82% below the best bid of 31.40, and the peg would follow")
 	p.keys(kb.Escape)
 	p.awaitAll("dialog")

@@ -94,7 +94,7 @@ const extremes = (prices) => [prices.reduce((a, b) => (b < a ? b : a)), prices.r
  */
 function lineLabel({ y, right, bottom }, { price, shares, buying }, drawn, free) {
   const above = y(price) < bottom / 2;
-  const text = `${drawn ? "" : above ? "↑ " : "↓ "}${buying ? "Buy" : "Sell"} ${brief(shares)} at ${priceText(price)}`;
+  const text = `${drawn ? "" : above ? "↑ " : "↓ "}${buying ? "Buy" : "Sell"} ${brief(shares)}${drawn ? "" : ` at ${priceText(price)}`}`;
   const beside = [y(price) - LABEL_HEIGHT, y(price) + 1];
   const tops = drawn ? (buying ? beside.reverse() : beside) : [above ? 0 : bottom - LABEL_HEIGHT];
   const lefts = Array.from({ length: Math.max(Math.floor(right / 20), 0) }, (_, i) => 4 + 20 * i);

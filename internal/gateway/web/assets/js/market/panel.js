@@ -117,10 +117,9 @@ function showQuote(market, live) {
     const best = market.nbbo[side];
     const levels = [market.display_book, ...market.away].map((quote) => quote[side]);
     const shares = levels.reduce((sum, level) => sum + (level.price === best ? level.shares : 0), 0);
-    const slow = market[`slow_${side}`];
-    setText(byId(`${side}-name`), slow ? `${side === "bid" ? "Bid" : "Offer"} · NYSE slow` : `Best ${side}`, slow ? "warn" : "plain");
+    const slow = market[`slow_${side}`] ? "\nNYSE slow" : "";
     setText(byId(side), best ?? NONE);
-    setText(byId(`${side}-size`), best ? `${grouped(shares)} shares` : "");
+    setText(byId(`${side}-size`), best ? `${grouped(shares)} shares${slow}` : "");
   }
   const spread = money(market.nbbo.offer) - money(market.nbbo.bid);
   const spreadText = spread > 0n ? `Spread ${priceText(spread)}` : spread === 0n ? "Locked" : "Crossed";
