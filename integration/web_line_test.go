@@ -26,6 +26,8 @@ const (
 	// lineLosesOrders loses each new order on its way in, and lineLosesAnswers its answer on the way back.
 	lineLosesOrders
 	lineLosesAnswers
+	// lineMutesStreams keeps event streams open, and lets nothing through them.
+	lineMutesStreams
 )
 
 // webLine is a proxy that records what a page sends and is sent, and can fail as a network does.
@@ -72,6 +74,7 @@ func (l *webLine) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	if r.URL.Path == "/api/v1/events" {
 		l.streams.Add(1)
 		defer l.streams.Add(-1)
+		w = streamWriter{w, l}
 	}
 	order := r.Method == http.MethodPost && r.URL.Path == "/api/v1/orders"
 	l.mu.Lock()
@@ -90,6 +93,23 @@ func (l *webLine) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	default:
 		l.proxy.ServeHTTP(w, r)
 	}
+}
+
+type streamWriter struct {
+	http.ResponseWriter
+	line *webLine
+}
+
+func (w streamWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
+
+func (w streamWriter) Write(text []byte) (int, error) {
+	w.line.mu.Lock()
+	muted := w.line.fault == lineMutesStreams
+	w.line.mu.Unlock()
+	if muted {
+		return len(text), nil
+	}
+	return w.ResponseWriter.Write(text)
 }
 
 func (l *webLine) Write(text []byte) (int, error) {

@@ -38,6 +38,12 @@ func webSevenTabs(t *testing.T, browser chromium) {
 	first.press("Cancel block")
 	tabs[3].awaitRows("#orders", "Cancelled")
 	waitUntil(t, "one stream again", func() bool { return first.line.streams.Load() == 1 })
+
+	// Tabs that pass a silent stream among themselves must not take that for life.
+	first.line.set(lineMutesStreams)
+	for _, p := range tabs[:6] {
+		p.await("#banners", "CONNECTION LOST")
+	}
 }
 
 func webLiveMeansReachable(t *testing.T, browser chromium) {

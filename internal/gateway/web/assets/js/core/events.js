@@ -1,9 +1,6 @@
-// Reads the server's event stream. EventSource would hide why a stream was refused, and never notice a silent one.
+// Reads the server's event stream. EventSource would hide why a stream was refused.
 
 import { Failure, noAnswer, request } from "./api.js";
-
-/** Three missed heartbeats mean that the connection is lost, though it may look open. */
-const SILENCE = 7000;
 
 /**
  * Yields the events that come together, until the stream fails, which it throws, or the signal ends it.
@@ -15,15 +12,12 @@ export async function* events(path, signal) {
   const stream = new AbortController();
   const stop = () => stream.abort();
   signal.addEventListener("abort", stop, { signal: stream.signal });
-  let watchdog = setTimeout(stop, SILENCE);
   try {
     const response = await request("GET", path, undefined, stream.signal);
     const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
     for (let rest = ""; !signal.aborted;) {
       const chunk = await reader?.read().catch(() => null);
       if (!chunk || chunk.done) throw noAnswer();
-      clearTimeout(watchdog);
-      watchdog = setTimeout(stop, SILENCE);
       const blocks = (rest + chunk.value).split("\n\n");
       rest = blocks.pop() ?? "";
       const batch = blocks.flatMap(parse);
@@ -31,7 +25,6 @@ export async function* events(path, signal) {
       for (const { name, data } of batch) if (name === "end") throw new Failure(data);
     }
   } finally {
-    clearTimeout(watchdog);
     stop();
   }
 }

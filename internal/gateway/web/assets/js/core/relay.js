@@ -4,7 +4,7 @@
 // One tab holds the stream and relays it. A tab takes it over when it starts, when the relay begins
 // beyond its own cursors, and when the holder leaves or falls silent. The latest claim wins.
 
-import { Failure, failure } from "./api.js";
+import { Failure, failure, noAnswer } from "./api.js";
 import { events } from "./events.js";
 
 /** @typedef {{report: number, print: number}} Cursors */
@@ -17,8 +17,10 @@ import { events } from "./events.js";
  * @property {(event: StreamEvent) => boolean} take Says whether to go on. It may be given a report or a print again.
  */
 
-/** Two missed heartbeats, and soon enough to take over before the connection would count as lost. */
-const SILENCE = 4500;
+/** Three missed heartbeats mean that the connection is lost, though it may look open and whichever tab holds it. */
+const LOST = 7000;
+/** After one missed heartbeat a tab tries the stream itself, in case the holder has stopped. */
+const SILENCE = 3500;
 
 /**
  * Gives the reader events until it wants no more or the signal ends it. A failure of the stream is thrown in every tab.
@@ -44,6 +46,7 @@ class Relay {
   /** @type {AbortController | undefined} Set while this tab holds the stream. */
   #holding;
   #watchdog = 0;
+  #deadline = 0;
   #listeners = new AbortController();
   #resolve = () => {};
   /** @type {(error: unknown) => void} */
@@ -72,6 +75,7 @@ class Relay {
       // A tab that is closed or put to sleep hands the stream on. If it wakes, its watchdog brings it back.
       addEventListener("pagehide", () => this.#leave(), options);
       document.addEventListener("freeze", () => this.#leave(), options);
+      this.#take([]);
       this.#hold();
     });
   }
@@ -79,6 +83,7 @@ class Relay {
   close() {
     this.#leave();
     clearTimeout(this.#watchdog);
+    clearTimeout(this.#deadline);
     this.#listeners.abort();
     this.#tabs.close();
   }
@@ -95,7 +100,7 @@ class Relay {
         if (signal.aborted) return;
         this.#tell({ from, events: batch });
         for (const { name, data } of batch) if (name === "report" || name === "print") from[name] = data.seq;
-        if (!batch.every(this.#reader.take)) return this.#resolve();
+        this.#take(batch);
       }
     } catch (error) {
       if (signal.aborted) return;
@@ -117,7 +122,17 @@ class Relay {
     const own = this.#reader.cursors();
     if (left || missedStart || (from && (from.report > own.report || from.print > own.print))) return void this.#hold();
     this.#watch();
-    if (batch && !batch.every(this.#reader.take)) this.#resolve();
+    if (batch) this.#take(batch);
+  }
+
+  /** @param {StreamEvent[]} batch */
+  #take(batch) {
+    clearTimeout(this.#deadline);
+    this.#deadline = setTimeout(() => this.#reject(noAnswer()), LOST);
+    if (batch.every(this.#reader.take)) return;
+    // Nothing more may reach a reader that has stopped.
+    this.#leave();
+    this.#resolve();
   }
 
   #leave() {

@@ -86,7 +86,7 @@ export function drawChart(canvas, plot) {
 const extremes = (prices) => [prices.reduce((a, b) => (b < a ? b : a)), prices.reduce((a, b) => (b > a ? b : a))];
 
 /**
- * Labels a working price beside its line. One that is off the scale is named at that edge.
+ * Labels a working price on its line, as far left as there is room. One that is off the scale is named at that edge.
  * @param {Frame} frame
  * @param {Line} line
  * @param {boolean} drawn
@@ -95,10 +95,9 @@ const extremes = (prices) => [prices.reduce((a, b) => (b < a ? b : a)), prices.r
 function lineLabel({ y, right, bottom }, { price, shares, buying }, drawn, free) {
   const above = y(price) < bottom / 2;
   const text = `${drawn ? "" : above ? "↑ " : "↓ "}${buying ? "Buy" : "Sell"} ${brief(shares)}${drawn ? "" : ` at ${priceText(price)}`}`;
-  const beside = [y(price) - LABEL_HEIGHT, y(price) + 1];
-  const tops = drawn ? (buying ? beside.reverse() : beside) : [above ? 0 : bottom - LABEL_HEIGHT];
+  const top = drawn ? y(price) - LABEL_HEIGHT / 2 : above ? 0 : bottom - LABEL_HEIGHT;
   const lefts = Array.from({ length: Math.max(Math.floor(right / 20), 0) }, (_, i) => 4 + 20 * i);
-  const box = free.take(text, lefts.flatMap((left) => tops.map((top) => /** @type {[number, number]} */ ([left, top]))));
+  const box = free.take(text, lefts.map((left) => [left, top]));
   return box ? [svg("text", { class: "label", "data-tone": buying ? "buy" : "sell", x: box.left + 2, y: box.top + 10.5 }, text)] : [];
 }
 
