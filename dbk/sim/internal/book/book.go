@@ -39,6 +39,17 @@ type Book struct {
 	anyUnrouted bool
 	// electedAt is the price at which percentage orders are elected now, or zero.
 	electedAt market.Price
+	// openParts counts the parts of percentage orders. partVolume is their shares in the trade that is
+	// being put together, and unelecting in the last print.
+	openParts  int
+	partVolume [market.Sell + 1]market.Shares
+	unelecting market.Shares
+
+	account   account
+	algorithm algorithm
+	agreed    *agreement
+	// indicated is the price of the pre-opening indication that stands, or zero.
+	indicated market.Price
 
 	// byID holds every open order that a directive entered.
 	byID  map[string]*order
@@ -50,6 +61,7 @@ type Book struct {
 	oddLots   queue
 	percents  queue
 	allOrNone queue
+	onOpen    queue
 	onClose   queue
 	waiting   queue // market and Crowd orders that wait for a single-price trade
 	ready     queue // elected and released orders, about to enter
@@ -78,6 +90,14 @@ type settings struct {
 	pilot bool
 	// endless does away with the closing bell and the end of the day.
 	endless bool
+	// etf makes the symbol an Investment Company Unit, whose stops a quote elects.
+	etf bool
+	// reentry holds the specialist to re-entry obligations.
+	reentry bool
+	// algorithm is the size of the specialist's algorithm, which is off at zero.
+	algorithm market.Shares
+	// indicateFrom is the least change of price that needs a pre-opening indication. With zero none does.
+	indicateFrom market.Price
 }
 
 // New returns an unopened book. away may be nil.
@@ -122,6 +142,10 @@ func (b *Book) Due() market.Time {
 	if len(b.auctions) > 0 {
 		consider(b.auctions[0].auctionEnds)
 	}
+	if b.agreed != nil {
+		consider(b.agreed.due)
+	}
+	consider(b.algorithm.due)
 	consider(b.day.manualFrom)
 	consider(b.day.manualUntil)
 	return first
@@ -154,12 +178,17 @@ func (b *Book) settle() {
 		more = b.react()
 	}
 	b.revertPercents()
+	b.reviewReentry()
+	b.reviewIndication()
+	b.scheduleAlgorithm()
 }
 
 // react does the most urgent thing that is left to do, and reports whether there was one.
 func (b *Book) react() bool {
 	b.points.advance(b.now)
+	b.reportIfDue()
 	b.endPauseIfDue()
+	b.followSales()
 	b.repriceTickOrders()
 	b.routeUnrouted()
 	if b.automatic() && b.uncross() {
@@ -171,7 +200,7 @@ func (b *Book) react() bool {
 		b.enter(o)
 		return true
 	}
-	return b.automatic() && (b.releaseWaiting() || b.tradePercents() || b.releaseAuctions() || b.fillAllOrNone())
+	return b.automatic() && (b.releaseWaiting() || b.tradePercents() || b.releaseAuctions() || b.fillAllOrNone() || b.electStopsByQuote()) || b.quoteIfDue()
 }
 
 // automatic reports whether automatic execution is on.

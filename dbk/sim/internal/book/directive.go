@@ -37,6 +37,9 @@ var verbs = []struct {
 	{"resume", singlePriceVerb(opening, (*Book).open)},
 	{"close", singlePriceVerb(closing, (*Book).close)},
 	{"manual", parseManual},
+	{"cross", parseCross},
+	{"agree", parseAgree},
+	{"report", bareVerb((*Book).reportOnRequest)},
 	{"gap", parseGap},
 	{"slow", bareVerb((*Book).goSlow)},
 	{"requote", bareVerb((*Book).requote)},
@@ -102,7 +105,7 @@ func parseManual(words []string) (Directive, error) {
 		return singlePriceVerb(manualTrade, (*Book).manual)(words)
 	}
 	trade, err := parseSize(words[0])
-	return Directive{play: func(b *Book) { b.crowdCross(trade) }}, err
+	return Directive{play: func(b *Book) { b.tradeInCrowd(trade) }}, err
 }
 
 func parseGap(words []string) (Directive, error) {
@@ -160,6 +163,19 @@ func parseSymbol(words []string) (d Directive, err error) {
 			changes = append(changes, func(s *settings) { s.endless = true })
 		case "pilot":
 			changes = append(changes, func(s *settings) { s.pilot = true })
+		case "etf":
+			changes = append(changes, func(s *settings) { s.etf = true })
+		case "reentry":
+			changes = append(changes, func(s *settings) { s.reentry = true })
+		case "algorithm", "algorithm=":
+			size := usualAlgorithmSize
+			if name == "algorithm=" {
+				size, err = parseAlgorithmSize(value)
+			}
+			changes = append(changes, func(s *settings) { s.algorithm = size })
+		case "indicate=":
+			price, err = parseGridPrice(value)
+			changes = append(changes, func(s *settings) { s.indicateFrom = price })
 		case "rules=":
 			rules, err = RulesNamed(value)
 			changes = append(changes, func(s *settings) { s.rules = rules })
@@ -181,7 +197,7 @@ func parseSymbol(words []string) (d Directive, err error) {
 			}
 			changes = append(changes, func(s *settings) { s.lrp = price })
 		default:
-			err = fmt.Errorf("%.24q is not one of lot=, block=, lrp=, rules=, close=, unopened, attended, endless, pilot", name)
+			err = fmt.Errorf("%.24q is not one of lot=, block=, lrp=, rules=, close=, unopened, attended, endless, pilot, etf, reentry, algorithm, indicate=", name)
 		}
 		return err
 	})

@@ -12,13 +12,14 @@ var (
 	styleWords = map[string]style{
 		"hidden": hidden, "broker": agency, "broker=": agency, "specialist": dealer, "auction": auction,
 		"aon": allOrNone, "cap": percent, "moc": marketOnClose, "loc": limitOnClose, "crowd": crowd,
+		"percent": percent, "percent=": percent, "fok": fillOrKill, "opg": openingOnly,
 	}
 	lifeWords = map[string]life{"ioc": immediate, "nms": nmsImmediate, "its": commitment}
 	tickWords = map[string]tickTest{"plus": sellPlus, "minus": buyMinus}
 	moveWords = map[string]moveKind{"match": match, "facilitate": facilitate, "improve=": improve}
 )
 
-// parseDBK reads an order, a cancel or a request to show the book.
+// parseDBK reads an order, a cancel, a conversion or a request to show the book.
 func parseDBK(words []string) (Directive, error) {
 	is := func(i int, word string) bool { return i < len(words) && strings.EqualFold(words[i], word) }
 	switch {
@@ -28,12 +29,16 @@ func parseDBK(words []string) (Directive, error) {
 		return Directive{play: (*Book).showLRPs}, nil
 	case len(words) == 2 && is(0, "show") && is(1, "book"):
 		return Directive{play: (*Book).showBook}, nil
+	case len(words) == 2 && is(0, "show") && is(1, "specialist"):
+		return Directive{play: (*Book).showSpecialist}, nil
 	case len(words) > 0 && len(words[0]) > maxID:
 		return Directive{}, fmt.Errorf("the id is longer than %d characters", maxID)
 	case is(1, "cancel"):
 		return parseCancel(words[0], words[2:])
+	case is(1, "convert"):
+		return parseConvert(words[0], words[2:])
 	case len(words) < 3:
-		return Directive{}, errors.New("dbk needs an id, a side and shares, as in: dbk D1 sell 5000@20.05 (or: dbk D1 cancel, dbk show [lrp|book])")
+		return Directive{}, errors.New("dbk needs an id, a side and shares, as in: dbk D1 sell 5000@20.05 (or: dbk D1 cancel, dbk show [lrp|book|specialist])")
 	}
 	o, err := parseOrder(words)
 	return Directive{play: func(b *Book) { b.submit(o) }}, err
@@ -80,6 +85,14 @@ func (o *order) setOption(name, value string) (err error) {
 		o.iso = true
 	case "private":
 		o.private = true
+	case "cap":
+		o.capDI = true
+	case "convertible":
+		o.convertible = true
+	case "percent":
+		o.election = straightLimit
+	case "percent=":
+		err = o.setElection(value)
 	case "stop=":
 		o.stop, err = parsePrice(value)
 	case "improve=":
@@ -95,7 +108,7 @@ func (o *order) setOption(name, value string) (err error) {
 	default:
 		if styleWords[name] == plain && lifeWords[name] == allDay && tickWords[name] == anyTick && moveWords[name] == noMove {
 			err = fmt.Errorf("%.24q is not one of hidden, ioc, nms, its, iso, nx, auction, aon, stop=, plus, minus, cap, "+
-				"moc, loc, crowd, broker, show=, private, specialist, match, facilitate, improve=", name)
+				"percent, convertible, fok, opg, moc, loc, crowd, broker, show=, private, specialist, match, facilitate, improve=", name)
 		}
 	}
 	return err

@@ -32,6 +32,10 @@ func (b *Book) submit(o *order) {
 		o.join(&b.percents)
 	case o.style == marketOnClose, o.style == limitOnClose:
 		o.join(&b.onClose)
+	case o.style == openingOnly:
+		o.join(&b.onOpen)
+	case o.style == fillOrKill:
+		b.fillOrKill(o)
 	case o.style == crowd:
 		o.join(&b.waiting)
 	case o.style == allOrNone:
@@ -95,12 +99,17 @@ func (b *Book) release(orders []*order) {
 // withdraw cancels an order, or with shares above zero only that many, which keeps its place.
 func (b *Book) withdraw(id string, shares market.Shares) {
 	o := b.byID[key(id)]
+	defer b.stepBack()
 	switch {
 	case o == nil:
 		b.reject(id, "no open order has this id")
 		return
-	case shares == 0 || shares >= o.left+o.odd:
+	case shares == 0 || shares >= o.open():
+		parts := slices.Clone(o.parts)
 		b.cancel(o, "on request")
+		for _, part := range parts {
+			b.followCancel(part)
+		}
 	case shares%b.lot().Shares() != 0 || shares >= o.left:
 		b.reject(id, "a partial cancel must take whole round lots, and leave one")
 		return
@@ -146,8 +155,12 @@ func (b *Book) faultInStyle(o *order) string {
 		return "this kind of order cannot have a stop"
 	case o.life != allDay && !is(plain, hidden, allOrNone), o.life == commitment && !is(plain):
 		return "this kind of order cannot be immediate or cancel"
-	case o.tick != anyTick && is(auction, allOrNone):
+	case o.tick != anyTick && is(auction, allOrNone, fillOrKill):
 		return "this kind of order cannot have a tick test"
+	case (o.iso || o.nx) && is(fillOrKill, openingOnly):
+		return "this kind of order cannot execute automatically"
+	case o.convertible && !is(percent):
+		return "only a percentage order is convertible"
 	case (o.show != 0 || o.private) && !is(agency):
 		return "show and private are for a Floor broker's interest"
 	case o.show != 0 && (o.show < minDisplay || o.show%b.lot().Shares() != 0):
@@ -166,6 +179,8 @@ func (b *Book) faultInState(o *order) string {
 		return "an open order has this id"
 	case len(b.byID) >= maxOrders:
 		return fmt.Sprintf("the book is full at %s open orders", market.Shares(maxOrders))
+	case o.style == openingOnly && b.status == dbk.Open:
+		return "an opening-only order must come before the opening or a reopening"
 	case o.style == dealer:
 		return b.faultInSpecialistInterest(o)
 	}

@@ -10,7 +10,10 @@ import (
 
 // print reports a trade to the tape. It is the only way to the last sale and all that hangs on it.
 func (b *Book) print(shares market.Shares, price market.Price) {
-	b.prints = append(b.prints, market.Level{Price: price, Shares: shares})
+	b.tape(shares, price)
+	if b.agreed != nil {
+		b.agreed.overtaken = true
+	}
 	switch before := cmp.Or(b.lastSale, b.settings.previousClose); {
 	case before == 0:
 	case price > before:
@@ -26,6 +29,13 @@ func (b *Book) print(shares market.Shares, price market.Price) {
 	b.points.sale(b.now, price)
 	b.electStops(price)
 	b.fillOddLots(shares, price)
+}
+
+// tape publishes a trade, and does nothing to the last sale.
+func (b *Book) tape(shares market.Shares, price market.Price) {
+	b.prints = append(b.prints, market.Level{Price: price, Shares: shares})
+	b.unelecting = max(b.partVolume[market.Buy], b.partVolume[market.Sell])
+	clear(b.partVolume[:])
 }
 
 // reach returns the highest price that an order's limit and tick test allow now, or zero for any.
@@ -72,7 +82,7 @@ func (o *order) electedBy(price market.Price) bool { return !o.side.Better(o.sto
 
 // electStops lines up the stops that a sale elects, in the order of their receipt.
 func (b *Book) electStops(price market.Price) {
-	for _, o := range filter(b.stops, func(o *order) bool { return o.electedBy(price) }) {
+	for _, o := range filter(b.stops, func(o *order) bool { return b.salesElectStops() && o.electedBy(price) }) {
 		b.report(o, dbk.Report{Kind: "elect", Shares: o.left + o.odd, Price: price, Text: "stop " + o.stop.String()})
 		o.leave()
 		o.join(&b.ready)

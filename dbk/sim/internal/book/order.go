@@ -21,10 +21,12 @@ const (
 	dealer // the specialist's interest
 	auction
 	allOrNone
-	percent // CAP-DI
+	percent
 	marketOnClose
 	limitOnClose
 	crowd
+	fillOrKill
+	openingOnly
 )
 
 // life is an order's time in force.
@@ -86,6 +88,10 @@ type order struct {
 
 	// elected is the part of a percentage order that may trade now.
 	elected market.Shares
+	percentage
+	// whole is the percentage order that this one is a part of, and follows makes it move with the last sale.
+	whole   *order
+	follows bool
 	// allotted is the order's part in the trade that is being put together.
 	allotted market.Shares
 }
@@ -158,6 +164,12 @@ func (b *Book) fill(o *order, shares market.Shares, price market.Price, venue ma
 	b.splitOddLot(o)
 	o.replenish()
 	b.report(o, dbk.Report{Kind: "fill", Shares: shares, Price: price, Venue: venue, Text: o.side.String()})
+	if o.style == dealer {
+		b.deal(o.side, shares, price)
+	}
+	if o.whole != nil && venue == market.NYSE {
+		b.partVolume[o.side] += shares
+	}
 	if o.left == 0 {
 		b.fillOddLot(o, price)
 	}
@@ -180,20 +192,30 @@ func (b *Book) fillOddLot(o *order, price market.Price) {
 
 func (b *Book) fillSpecialist(side market.Side, shares market.Shares, price market.Price) {
 	b.announce(dbk.Report{Kind: "fill", Shares: shares, Price: price, Venue: market.NYSE, Text: side.String() + ", by the specialist"})
+	b.deal(side, shares, price)
 }
 
 func (b *Book) cancel(o *order, why string) {
-	if open := o.left + o.odd; open > 0 {
+	if open := o.open(); open > 0 {
 		b.report(o, dbk.Report{Kind: "cancel", Shares: open, Text: why})
+	}
+	for _, part := range slices.Clone(o.parts) {
+		b.finish(part)
 	}
 	b.finish(o)
 }
 
 func (b *Book) finish(o *order) {
-	o.left, o.odd = 0, 0
+	if o.left, o.odd = 0, 0; len(o.parts) > 0 {
+		return // It ends with the last of them.
+	}
 	o.leave()
 	b.endAuction(o)
-	delete(b.byID, key(o.id))
+	if o.whole != nil {
+		b.endPart(o)
+	} else if id := key(o.id); b.byID[id] == o {
+		delete(b.byID, id)
+	}
 }
 
 func key(id string) string { return strings.ToUpper(id) }

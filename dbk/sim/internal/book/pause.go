@@ -15,7 +15,7 @@ const (
 	longPause  = 10 * time.Second
 )
 
-// The least imbalance for which the specialist may gap the quote: either is enough.
+// The least block under Rule 127, and the least imbalance for a gap quote: either is enough.
 const (
 	minGapShares market.Shares = 10_000
 	minGapValue                = market.Notional(200_000 * market.Dollar)
@@ -27,6 +27,7 @@ const (
 	atLRP pauseKind = iota
 	gapped
 	nonFirm
+	reporting // a block that trades with the book is being reported by hand
 )
 
 // pause is a spell without automatic execution in an open symbol.
@@ -104,6 +105,8 @@ func (b *Book) requote() {
 	switch {
 	case p == nil:
 		b.refuse("the quote is not slow")
+	case p.kind == reporting:
+		b.refuse("a block is being reported, so only its report ends the pause")
 	case p.kind == atLRP && (p.point.momentum || !b.settings.rules.requoteUnlocks) && b.locked():
 		b.refuse("the market is locked or crossed, so only a manual trade ends the pause")
 	default:
@@ -132,7 +135,7 @@ func (b *Book) gap(side market.Side, far market.Price) {
 		b.refuse(offGrid)
 	case !side.Better(far, b.lastSale):
 		b.refuse("the far side of a gap quote must lie beyond the last sale, " + b.lastSale.String())
-	case imbalance < minGapShares && b.lastSale.Times(imbalance) < minGapValue:
+	case !isBlock(market.Level{Price: b.lastSale, Shares: imbalance}):
 		b.refuse(fmt.Sprintf("an imbalance of %s shares is under both %s shares and $200,000", imbalance, minGapShares))
 	default:
 		b.pause = &pause{kind: gapped, side: side}
@@ -161,7 +164,7 @@ func (b *Book) followCancel(o *order) {
 	p := b.pause
 	switch {
 	case p == nil:
-	case p.kind == atLRP && p.quote.Side(o.side).Price == o.price:
+	case (p.kind == atLRP || p.kind == reporting) && p.quote.Side(o.side).Price == o.price:
 		*p.quote.Side(o.side) = b.bestFrom(o.side, o.price)
 	case p.kind == gapped && b.settings.rules.gapFollowsCancels:
 		near := p.quote.Side(p.side)

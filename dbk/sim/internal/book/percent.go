@@ -6,12 +6,16 @@ import (
 )
 
 // electPercents elects as many shares of each percentage order as have just traded within its limit.
+// What percentage orders traded themselves does not count.
 func (b *Book) electPercents(shares market.Shares, price market.Price) {
 	if price != b.electedAt {
 		b.revertPercents()
 	}
+	shares = max(0, shares-b.unelecting)
 	for _, o := range b.percents {
-		if more := min(shares, o.left-o.elected); more > 0 && within(o.side, b.reach(o), price) {
+		if o.election != executeOrCancel {
+			b.electOntoBook(o, shares, price)
+		} else if more := min(shares, o.left-o.elected); more > 0 && within(o.side, b.reach(o), price) {
 			o.elected, b.electedAt = o.elected+more, price
 			b.report(o, dbk.Report{Kind: "elect", Shares: more, Price: price, Text: "percentage order"})
 		}
@@ -71,11 +75,5 @@ func (b *Book) crossPercents(percents, contra []*order, shares market.Shares, pr
 
 // tradesThrough reports whether a sale at this price would pass a better bid or offer, here or away.
 func (b *Book) tradesThrough(price market.Price) bool {
-	for _, side := range bothSides {
-		front := b.front(side)
-		if len(front) > 0 && side.Better(front[0].price, price) || b.tradesThroughAway(side, price) {
-			return true
-		}
-	}
-	return false
+	return b.bidAbove(market.Buy, price) || b.bidAbove(market.Sell, price)
 }

@@ -16,7 +16,7 @@ func (b *Book) Replay(step *dbk.Step) {
 		b.pause.quote = b.autoquote()
 	}
 	// A quote alone can set nothing off.
-	if len(b.byID) > 0 || b.pause != nil {
+	if len(b.byID) > 0 || b.pause != nil || b.settings.algorithm != 0 || b.agreed != nil {
 		b.settle()
 	}
 }

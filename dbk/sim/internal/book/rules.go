@@ -20,6 +20,8 @@ type Rules struct {
 	stopLimit        bool
 	blindStops       bool
 	nmsIOC           bool
+	// onlyQuotesElectInETFs keeps a sale from electing the stops of an ETF.
+	onlyQuotesElectInETFs bool
 	// iocAwaitsReopening keeps an NYSE IOC that arrives in a halt for the reopening trade.
 	iocAwaitsReopening bool
 	// requoteUnlocks lets a new quote, and not only a trade, end a sweep LRP's pause in a locked market.
@@ -35,14 +37,15 @@ type Rules struct {
 }
 
 var rules2004 = Rules{
-	name:              "2004",
-	cleanUp:           true,
-	newPoints:         func(market.Price) points { return new(sweepAndMomentum) },
-	auctionByDefault:  true,
-	stopLimit:         true,
-	requoteUnlocks:    true,
-	gapFollowsCancels: true,
-	maxShares:         50_000_000, // The releases set none. This keeps a full book within feed.MaxShares.
+	name:                  "2004",
+	cleanUp:               true,
+	newPoints:             func(market.Price) points { return new(sweepAndMomentum) },
+	auctionByDefault:      true,
+	stopLimit:             true,
+	onlyQuotesElectInETFs: true,
+	requoteUnlocks:        true,
+	gapFollowsCancels:     true,
+	maxShares:             50_000_000, // The releases set none. This keeps a full book within feed.MaxShares.
 	highPriced: func(b *Book) bool {
 		price := cmp.Or(b.lastSale, b.settings.previousClose)
 		if price == 0 {

@@ -26,6 +26,9 @@ func (b *Book) beginDay() {
 	b.day.end = date.AddDays(1).At(0)
 	if margin := b.settings.rules.manualAroundBell; margin != 0 {
 		if bell := market.NYSEHours(date).Close; bell != 0 {
+			if b.settings.etf {
+				bell = bell.Add(etfLateClose)
+			}
 			b.day.manualFrom, b.day.manualUntil = bell.Add(-margin), bell.Add(margin)
 		}
 	}
@@ -36,6 +39,7 @@ func (b *Book) endDay() {
 	b.clear("the day has ended")
 	b.settings.previousClose = cmp.Or(b.lastSale, b.day.closingBid, b.settings.previousClose)
 	b.day, b.lastSale, b.tick = day{}, 0, dbk.NoTick
+	b.account = account{}
 	b.points = b.settings.rules.newPoints(b.settings.lrp)
 	if b.status == dbk.Closed {
 		b.status = dbk.Unopened
@@ -43,6 +47,8 @@ func (b *Book) endDay() {
 }
 
 func (b *Book) clear(why string) {
+	b.stopAlgorithm()
+	b.agreed, b.indicated = nil, 0
 	b.day.closingBid = cmp.Or(b.best(market.Buy).Price, b.day.closingBid)
 	for _, o := range slices.SortedFunc(maps.Values(b.byID), func(x, y *order) int { return cmp.Compare(x.stamp, y.stamp) }) {
 		b.cancel(o, why)
@@ -71,6 +77,7 @@ func (b *Book) open(call singlePrice) {
 	for _, o := range filter(b.waiting, func(o *order) bool { return o.life != allDay }) {
 		b.cancel(o, "not filled in the reopening")
 	}
+	b.endOpening()
 	b.status = dbk.Open
 	b.resume()
 }
@@ -80,11 +87,13 @@ func (b *Book) halt() {
 		b.refuse("the symbol has closed")
 		return
 	}
+	b.reportAgreed()
 	b.status, b.pause = dbk.Halted, nil
 }
 
 // close makes the closing trade, unless the symbol is not trading, and cancels all that is left.
 func (b *Book) close(call singlePrice) {
+	b.reportAgreed()
 	if !b.admits(call) {
 		return
 	}
@@ -116,6 +125,9 @@ func (b *Book) configure(changes []func(*settings)) {
 	if b.lot().Shares() != before.lot.Shares() && len(b.byID) > 0 {
 		b.settings.lot = before.lot
 		b.reject("", "the round lot cannot change while orders are open")
+	}
+	if b.lot() != before.lot || b.settings.algorithm != before.algorithm {
+		b.stopAlgorithm()
 	}
 	if now := b.settings; now.rules != before.rules || now.lrp != before.lrp {
 		b.points = now.rules.newPoints(now.lrp)

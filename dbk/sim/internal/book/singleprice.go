@@ -30,6 +30,8 @@ func (b *Book) callable(kind callKind) []*order {
 	orders := slices.Concat(b.waiting, b.ready, b.resting[market.Buy], b.resting[market.Sell])
 	if kind == closing {
 		orders = append(orders, b.onClose...)
+	} else if kind == opening {
+		orders = append(orders, b.onOpen...)
 	}
 	bid, offer := &b.replayed[market.Buy], &b.replayed[market.Sell]
 	selfCrossed := bid.left > 0 && offer.left > 0 && bid.price >= offer.price
@@ -62,6 +64,9 @@ func (b *Book) tradeAtOnePrice(call singlePrice) bool {
 	sides := b.sidesAt(call.kind, price)
 	if b.volume(call, sides, price) == 0 {
 		return routed
+	}
+	if call.kind == opening {
+		b.indicate(price)
 	}
 	if call.kind != manualTrade {
 		// The stops that an opening or a close elects trade in the same print.
@@ -128,7 +133,7 @@ func (b *Book) clearingPrice(call singlePrice) market.Price {
 	for _, o := range orders {
 		prices = append(prices, b.reach(o))
 	}
-	if call.kind != manualTrade {
+	if call.kind != manualTrade && b.salesElectStops() {
 		orders = append(orders, b.stops...)
 	}
 	slices.Sort(prices)
@@ -226,22 +231,4 @@ func (b *Book) strands(call singlePrice) bool {
 		}
 	}
 	return false
-}
-
-// crowdCross reports a trade between two members in the Crowd. It too ends any pause.
-func (b *Book) crowdCross(trade market.Level) {
-	switch {
-	case b.status != dbk.Open:
-		b.refuse("the symbol is " + b.status.String())
-	case !trade.Price.OnGrid():
-		b.refuse(offGrid)
-	case !b.lot().Counts(trade) || trade.Shares%b.lot().Shares() != 0:
-		b.refuse("a trade in the Crowd is in whole round lots")
-	case b.tradesThrough(trade.Price):
-		b.refuse("there is a better bid or offer than " + trade.Price.String())
-	default:
-		b.print(trade.Shares, trade.Price)
-		b.electPercents(trade.Shares, trade.Price)
-		b.resume()
-	}
 }

@@ -1,6 +1,7 @@
 package book
 
 import (
+	"cmp"
 	"fmt"
 
 	"nybx/market"
@@ -52,14 +53,9 @@ func (b *Book) faultInSpecialistInterest(o *order) string {
 	return ""
 }
 
-// playMove makes the move scripted for the taker, if the rules allow it.
-func (s *sweep) playMove() {
-	o := s.taker
-	var price market.Price
-	var why string
-	switch o.move.kind {
-	case noMove:
-		return
+// vetMove returns the price of the move for the taker, and why the rules forbid it, if they do.
+func (s *sweep) vetMove() (price market.Price, why string) {
+	switch s.taker.move.kind {
 	case match:
 		if price = s.bestAway(s.contra); price == 0 || s.quoted != 0 && !s.contra.Better(price, s.quoted) {
 			why = "no away market has a better price"
@@ -68,12 +64,22 @@ func (s *sweep) playMove() {
 		if price = s.quoted; price == 0 {
 			why = "there is no quote to trade at"
 		}
-	case improve:
-		price, why = o.move.price, s.faultInImprovement()
+	default:
+		price, why = s.taker.move.price, s.faultInImprovement()
 	}
 	if why == "" {
-		why = s.faultInPrice(price)
+		why = cmp.Or(s.faultInPrice(price), s.faultInReentry(s.contra))
 	}
+	return price, why
+}
+
+// playMove makes the move that is scripted for the taker, or that the algorithm chooses, if the rules allow it.
+func (s *sweep) playMove() {
+	o := s.taker
+	if s.chooseMove(); o.move.kind == noMove {
+		return
+	}
+	price, why := s.vetMove()
 	if why != "" {
 		s.refuseMove(o, why)
 		return
