@@ -200,7 +200,7 @@ func TestWatchMissesNothingAcrossARestart(t *testing.T) {
 	await("Reconnecting")
 	demo.Restart()
 	demo.AwaitReady()
-	trader.run(0, "order sell 1000 XYZ 20.02 --id after")
+	trader.run(0, "order sell 1000 XYZ 20.02 --id after --group none")
 	await("after, at NYBX")
 	await("before, at NYBX")
 	await("N.X")
@@ -216,7 +216,7 @@ func TestEveryClientCommandHasAnExample(t *testing.T) {
 	t.Parallel()
 	for _, group := range []string{"order", "admin"} {
 		_, listed, _ := strings.Cut(mustRunNybx(t, "", group, "--help"), "Available Commands:")
-		commands := regexp.MustCompile(`(?m)^  (\w+)`).FindAllStringSubmatch(listed, -1)
+		commands := regexp.MustCompile(`(?m)^  ([\w-]+)`).FindAllStringSubmatch(listed, -1)
 		if len(commands) < 10 {
 			t.Fatalf("nybx %s lists only %q", group, commands)
 		}
