@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"crypto/rand"
+	"crypto/sha256"
 	"encoding/csv"
 	"errors"
 	"fmt"
@@ -23,11 +24,17 @@ const (
 )
 
 func (c *call) previewBasket() error {
-	sheet, err := c.readBasket()
+	file, err := c.body(maxBasketBytes)
 	if err != nil {
 		return err
 	}
-	checker := basketChecker{call: c, now: c.clock().Time, name: "basket-" + rand.Text()[:8], lines: map[engine.ClientID]int{}}
+	sheet, err := c.readBasket(file)
+	if err != nil {
+		return err
+	}
+	checker := basketChecker{call: c, now: c.clock().Time, idPrefix: "basket-" + rand.Text()[:8], lines: map[engine.ClientID]int{}}
+	// The same file is the same basket, so that one which is sent in two goes is cancelled in one.
+	checker.name = fmt.Sprintf("upload-%.4X", sha256.Sum256(append(file, sheet.Sheet...)))
 	answer := wire.Basket{
 		Rows: convert(sheet.Rows, checker.preview), Ignored: sheet.Ignored(), Sheet: sheet.Sheet, Sheets: sheet.Sheets, Notes: sheet.Notes,
 		Columns: convert(sheet.Columns, func(c basket.Column) wire.BasketColumn {
@@ -41,7 +48,7 @@ func (c *call) previewBasket() error {
 	return c.reply(answer, c.epoch.Engine.Err())
 }
 
-func (c *call) readBasket() (*basket.Basket, error) {
+func (c *call) readBasket(file []byte) (*basket.Basket, error) {
 	partial, err := strconv.ParseBool(cmp.Or(c.query.Get("partial"), "false"))
 	if err != nil {
 		return nil, invalid("partial", "partial must be true or false")
@@ -49,10 +56,6 @@ func (c *call) readBasket() (*basket.Basket, error) {
 	columns, err := csv.NewReader(strings.NewReader(c.query.Get("columns"))).Read()
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, invalid("columns", "columns must be one line of CSV, such as 4=price,5=ignore")
-	}
-	file, err := c.body(maxBasketBytes)
-	if err != nil {
-		return nil, err
 	}
 	sheet, err := basket.Read(bytes.NewReader(file), basket.Options{
 		Choices: basket.Choices{Sheet: c.query.Get("sheet"), Columns: columns}, Date: c.clock().Day, MaxRows: maxBasketRows,
@@ -77,8 +80,8 @@ func (c *call) readBasket() (*basket.Basket, error) {
 type basketChecker struct {
 	*call
 	now market.Time
-	// name is the basket of each row that names none, and starts the id of each that has none.
-	name string
+	// name is the basket of each row that names none, and idPrefix starts the id of each that has none.
+	name, idPrefix string
 	// lines holds where each id was first seen.
 	lines map[engine.ClientID]int
 }
@@ -93,7 +96,7 @@ func (b *basketChecker) preview(row basket.Row) wire.BasketRow {
 		preview.Error = invalid("", "%s", row.Refusal)
 		return preview
 	case row.ID == "":
-		row.ID = fmt.Sprintf("%s-%d", b.name, row.Line)
+		row.ID = fmt.Sprintf("%s-%d", b.idPrefix, row.Line)
 	}
 	preview.Order = &wire.NewOrder{ClientID: engine.ClientID(row.ID), Symbol: string(row.Symbol), Stated: b.account.Defaults.Pin(row.At(b.now))}
 	preview.Order.Account, preview.Order.Capacity, preview.Order.Basket = row.Account, engine.Capacity(row.Capacity), cmp.Or(row.Basket, b.name)
