@@ -216,7 +216,7 @@ func TestEveryClientCommandHasAnExample(t *testing.T) {
 	t.Parallel()
 	for _, group := range []string{"order", "admin"} {
 		_, listed, _ := strings.Cut(mustRunNybx(t, "", group, "--help"), "Available Commands:")
-		commands := regexp.MustCompile(`(?m)^  ([\w-]+)`).FindAllStringSubmatch(listed, -1)
+		commands := regexp.MustCompile(`(?m)^  (\w[\w-]*)`).FindAllStringSubmatch(listed, -1)
 		if len(commands) < 10 {
 			t.Fatalf("nybx %s lists only %q", group, commands)
 		}
