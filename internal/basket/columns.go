@@ -67,6 +67,8 @@ func (r *reader) settleColumns() error {
 		switch {
 		case (c.Use == orderType || c.Use == instructions || c.Use == Ignore && textfile.Word(c.Header) != "" && !r.has(side) && !c.unwatched) && c.all(isSide):
 			c.Use, c.Note = side, "its values are sides"
+		case c.Use == Ignore && among(textfile.Word(c.Header), "mid midpoint") && slices.ContainsFunc(c.samples, isYes):
+			c.Use = useOf(terms.Peg)
 		case (c.Use == entryTime || c.Use == entryDate) && !r.Timed:
 			c.Use, c.label, c.Note = Ignore, string(c.Use), "a basket's orders are entered at once"
 		case c.Header == "" && c.Use == Ignore && i > 0 && slices.ContainsFunc(c.samples, isNumber):

@@ -31,7 +31,7 @@ var headerWords = newVocabulary(`
 	type: typ kind style
 	ordtype: 40
 	tif: timeinforce duration validity goodfor term timelimit lifetime 59
-	until: till til thru through expiry expire expires expiration exp end gtd gtt deadline cancelat cancelafter canceltime 126 432
+	until: till til thru through expiry expire expires expiration exp end gtd gtt deadline cancelat cancelafter canceltime cancelby cutoff timeout ttl 126 432
 	good: valid
 	time: tm timestamp datetime
 	date: dt day asof
@@ -69,7 +69,7 @@ var headerWords = newVocabulary(`
 	display: displayed disp show shown visible iceberg reserve floor tip peak refresh maxfloor 111
 	unsupported: max maximum ceiling collar discretion discretionary participation pov urgency aggression aggressiveness tolerance
 	unsupported: start begin effective goodafter activate oca oco strike putcall right multiplier outsiderth extendedhours iso postonly alo
-	unsupported: moc loc moo loo opg gtc partial partials dnr dni sweeptofill
+	unsupported: moc loc moo loo opg gtc partial partials dnr dni sweeptofill threshold exceed slippage darkonly noroute donotroute
 	unit: % pct percent percentage bps bp cents cent pence ticks lots 000 000s k m mm thousand thousands hundreds million millions
 	unit: € £ ¥ eur gbp gbx jpy cad chf aud hkd
 	zone: utc gmt z cet cest bst ct cst cdt pt pst pdt london
@@ -116,6 +116,7 @@ var rules = []rule{
 	{timeInForce, "tif", "type id", 0},
 	{timeInForce, "until type", "", 0},
 	{until, "until", "good time date eastern", 0},
+	{until, "good", "time date eastern", 0},
 	{instructions, "instructions", "fill type name", 0},
 	{useOf(terms.Peg), "peg", "type price instructions reference", 0},
 	{useOf(terms.Peg), "mid peg", "", 0},
@@ -201,8 +202,14 @@ func readHeader(header string) reading {
 		return reading{use: Refuse, note: "NYBX displays no part of an order"}
 	case has("unsupported"):
 		return reading{use: Refuse, note: "NYBX has no such term"}
+	case has("instructions") && has("settle") && !has(protectiveWords):
+		return reading{use: Ignore}
+	case has("instructions") && !has(protectiveWords+" price qty"):
+		return reading{use: instructions}
 	case has("fact reference") && !has(protectiveWords), has("fill market mid entry") && has("price") && !has(protectiveWords):
 		return reading{use: Ignore, factual: !has("reference") || has("price")}
+	case has("currency") && !has(protectiveWords+" price qty"):
+		return reading{use: currency}
 	case has("zone") && has("until time"):
 		return reading{use: Refuse, note: "times are read as New York's"}
 	case has("unit") && has(protectiveWords+" "+termWords+" amount"):

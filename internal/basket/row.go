@@ -24,6 +24,7 @@ type draft struct {
 	// These wait for the whole row: a minimum may be all of the shares, and a peg's kind may be in another column.
 	minimums                            []cell
 	whole, pegged, dated, short, exempt *cell
+	endsToday                           bool
 	suffix                              string
 }
 
@@ -199,7 +200,7 @@ func (d *draft) finish() (err error) {
 	switch {
 	case d.pegged != nil && d.row.Peg == facility.NoPeg:
 		return d.pegged.refuse("it does not say which peg: mid, primary or market")
-	case d.dated != nil && d.given[until].Column == nil:
+	case d.dated != nil && !d.endsToday && d.given[until].Column == nil:
 		return d.dated.refuse("the row does not say until when")
 	case d.row.Side == market.Buy && d.exempt != nil:
 		return d.exempt.refuse("the order is a buy")

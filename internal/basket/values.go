@@ -43,8 +43,8 @@ var checks = map[Use]struct{ allowed, why string }{
 
 // termInText finds an order's term in a column that is otherwise ignored, such as a comment.
 var termInText = regexp.MustCompile(`(?i)\b(ioc|fok|aon|gtc|gtd|moc|mtv|all[ -]or[ -]none|fill[ -]or[ -]kill|immediate[ -]or[ -]cancel|` +
-	`stop[ -](loss|limit)|(mid|midpoint|primary|market)[ -]peg(ged)?|peg(ged)? (to )?(the )?mid(point)?|no partials?)\b|` +
-	`\b(min|minimum|stop|stp|limit|lmt|until|(not|no) (above|below|over|under|(more|less|higher|lower) than))\b( (fill|qty|size|price|px|at|of))*[ .:=@$]*[0-9]|` +
+	`stop[ -](loss|limit)|(mid|midpoint|primary|market)[ -]peg(ged)?|peg(ged)? (to )?(the )?mid(point)?|no partials?|or better|dark only)\b|` +
+	`\b(min|minimum|max|maximum|stop|stp|limit|lmt|until|(not|no) (above|below|over|under|(more|less|higher|lower) than))\b( (fill|qty|size|price|px|at|of))*[ .:=@$]*[0-9]|` +
 	`^(mid|midpoint|peg|pegged|mkt|stop|vwap|twap|pov|opg|loc|iceberg|eur|gbp|jpy|cad|chf)$`)
 
 func isSide(text string) bool {
@@ -215,7 +215,7 @@ func (d *draft) readExpiry(text string) error {
 	}
 	dateText, clock := textfile.CutDate([]byte(text))
 	if len(dateText) == 0 {
-		dateText, clock = clock, []byte("day")
+		dateText, clock = clock, nil
 	}
 	today := cmp.Or(d.row.Date, d.Date)
 	switch date, err := textfile.ParseDate(string(dateText), today); {
@@ -227,6 +227,9 @@ func (d *draft) readExpiry(text string) error {
 		return d.cell.refuse("the trading day is not known; give a time of day, or a date column before this one")
 	case date != today:
 		return d.cell.refuse("an order at NYBX lasts for the day at most, and the day is " + today.String())
+	case clock == nil: // The time may be in a column of its own.
+		d.endsToday = true
+		return nil
 	}
 	return d.set(terms.Until, string(clock))
 }
