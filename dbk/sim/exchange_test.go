@@ -165,7 +165,7 @@ func TestAFullBookOfStopsCascadesToItsEnd(t *testing.T) {
 	if d := f.last.Offers; len(d.Levels) != dbk.MaxDepth || d.Slow != 30*market.Dollar || len(d.Displayed) != dbk.MaxDisplayed {
 		t.Errorf("%d levels up to %s, %d displayed", len(d.Levels), d.Slow, len(d.Displayed))
 	}
-	if f.do("leg buy 100@20.00"); len(f.last.Prints) != pairs || f.depth() != "/" {
+	if f.do("leg buy 100@20.00"); len(f.last.Prints) != pairs || f.depth() != "100@69.99 /" {
 		t.Errorf("%d prints left %s", len(f.last.Prints), f.depth())
 	}
 }

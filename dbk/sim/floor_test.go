@@ -166,7 +166,9 @@ func (f *floor) play(script string) (events []string) {
 	for line := range strings.SplitSeq(script, ";") {
 		for _, u := range f.do(line) {
 			for _, r := range u.Reports {
-				events = append(events, describe(r))
+				if !explains(r) {
+					events = append(events, describe(r))
+				}
 			}
 			for _, p := range u.Prints {
 				events = append(events, "print "+size(p))

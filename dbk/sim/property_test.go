@@ -38,7 +38,7 @@ func TestRandomDaysKeepTheRules(t *testing.T) {
 	for seed := range uint64(700) {
 		playRandomDay(t, seed, seen)
 	}
-	for _, kind := range []string{"fill", "route", "cancel", "reject", "elect", "auction", "trigger", "lrp", "gap", "slow", "fast"} {
+	for _, kind := range []string{"fill", "route", "cancel", "reject", "elect", "auction", "trigger", "lrp", "gap", "slow", "fast", "reprice", "unelect", "yield", "rest", "wait"} {
 		if seen[kind] < 10 {
 			t.Errorf("the days prove little: only %d reports of kind %s", seen[kind], kind)
 		}
@@ -93,6 +93,9 @@ func TestParityAtTheQuote(t *testing.T) {
 		bought := (1 + market.Shares(random.Int64N(int64(total/market.RoundLot)))) * market.RoundLot
 		fills := map[string]market.Shares{}
 		for _, r := range f.do(fmt.Sprintf("leg buy %d@20.05", bought))[0].Reports {
+			if r.Kind != "fill" {
+				continue
+			}
 			if fills[r.Order] += r.Shares; r.Order != "FIRST" {
 				offerers[owners[r.Order]].got += r.Shares
 			}

@@ -26,7 +26,7 @@ func TestSweeps(t *testing.T) {
 			"leg buy 500@20.05", "fill S 500@20.05; print 500@20.05", ""},
 		{"and trades once it is freed", new06 + "; dbk H sell 500@20.01 hidden; quote A 100@20.04 -; dbk B buy 500@20.03; halt; resume",
 			"quote A - -; halt", "fill B 500@20.01; fill H 500@20.01; print 500@20.01", ""},
-		{"a market order's remainder is cancelled", new06 + quote, "dbk X buy 1500",
+		{"an IOC market order's remainder is cancelled", new06 + quote, "dbk X buy 1500 ioc",
 			"fill X 1000@20.05; fill S 1000@20.05; cancel X 500; print 1000@20.05", "1000@20.00 /"},
 		{"a commitment takes the published quote only", new06 + ladder + "; dbk H sell 500@20.05 hidden", "dbk X buy 2000@20.09 its",
 			"fill X 1000@20.05; fill S 1000@20.05; cancel X 1000; print 1000@20.05", ""},
@@ -165,7 +165,7 @@ func TestLastSaleLogic(t *testing.T) {
 func TestLRPs(t *testing.T) {
 	const lrp = "symbol XYZ lrp=0.05; manual 100@20.02" + ladder
 	check(t, []example{
-		{"there is none before the first sale", "symbol XYZ lrp=0.01", ladder[1:], "", "1000@20.00 / 1000@20.05 1000@20.07 1000@20.09"},
+		{"there is none before the first sale", "symbol XYZ lrp=0.01" + ladder, "dbk show lrp", "", ""},
 		{"depth ends at it", lrp, "dbk show lrp", "floor 19.97; ceiling 20.07", "1000@20.00 / 1000@20.05 1000@20.07 slow 20.09"},
 		{"it stands for 30 seconds", lrp + "; leg buy 100@20.05", "wait 29.999s", "", "1000@20.00 / 900@20.05 1000@20.07 slow 20.09"},
 		{"and then follows the last sale", lrp + "; leg buy 100@20.05", "wait 30s", "", "1000@20.00 / 900@20.05 1000@20.07 1000@20.09"},
@@ -187,7 +187,7 @@ func TestLRPs(t *testing.T) {
 			"dbk H sell 100@20.03 hidden", "", "/ 100@20.10"},
 		{"a market order that empties the book bids the LRP", new04 + quote, "dbk X buy 1500 nx",
 			"fill X 1000@20.05; fill S 1000@20.05; lrp 20.10; print 1000@20.05", "slow 20.10 /"},
-		{"and is cancelled if no seller comes", new04 + quote + "; dbk X buy 1500 nx", "wait 10s", "fast; cancel X 500", ""},
+		{"and stays there if no seller comes", new04 + quote + "; dbk X buy 1500 nx", "wait 10s", "fast", "500@20.10 slow 20.00 /"},
 		{"a broker speaks up for private interest that locks it", "symbol XYZ lrp=0.05 attended; manual 100@20.00; dbk F sell 500@20.10 broker private; dbk X buy 100",
 			"wait 10s", "fill X 100@20.10; fill F 100@20.10; fast; print 100@20.10", ""},
 		{"a momentum range makes one side slow", new04 + "; manual 100@19.84; manual 100@20.05; dbk B buy 100@20.05; dbk S sell 100@20.10",

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"nybx/dbk"
+	"nybx/market"
 )
 
 // auctionTime is how long an auction order looks for a better price.
@@ -44,6 +45,13 @@ func (b *Book) pushAuctions(o *order) {
 	}
 }
 
+// outrunAuctions notes that a buyer has traded at a price, for the auction orders that watch an offer there.
+func (b *Book) outrunAuctions(side market.Side, price market.Price) {
+	for _, r := range b.auctions {
+		r.outrun = r.outrun || r.side == side && r.watched.Price == price
+	}
+}
+
 // releaseAuctions executes the oldest auction order whose time is up or that an event has triggered.
 func (b *Book) releaseAuctions() bool {
 	if len(b.auctions) == 0 {
@@ -52,21 +60,27 @@ func (b *Book) releaseAuctions() bool {
 	quote := b.autoquote()
 	for _, o := range b.auctions {
 		offer := *quote.Side(o.side.Opposite())
+		changed := offer.Price != o.watched.Price || offer.Shares < o.watched.Shares
 		var why string
 		switch {
 		case o.auctionEnds <= b.now:
 			why = "15 seconds have passed"
+		case o.outrun && (o.pushed || changed):
+			why = "an order on its side traded with the " + sideName(o.side.Opposite())
 		case o.pushed:
 			why = "a keener order came on its side"
-		case offer.Price != o.watched.Price || offer.Shares < o.watched.Shares:
+		case changed:
 			why = "the other side of the quote changed"
 		default:
-			o.watched = offer
+			o.watched, o.outrun = offer, false
 			continue
 		}
 		b.report(o, dbk.Report{Kind: "trigger", Shares: o.left, Text: why})
 		o.leave()
 		b.enter(o)
+		if o.left > 0 && o.limit != 0 && o.price == o.limit && !o.held {
+			b.report(o, dbk.Report{Kind: "rest", Shares: o.left, Price: o.price, Text: "no " + sideName(o.side.Opposite()) + " is left within its limit, so it is an ordinary limit order"})
+		}
 		return true
 	}
 	return false

@@ -68,6 +68,8 @@ type Book struct {
 
 	// auctions lists the resting orders that are quoted for price improvement, oldest first.
 	auctions []*order
+	// unmet lists the market orders that have found nothing to trade with, and perhaps some that are done.
+	unmet    []*order
 	replayed [market.Sell + 1]order
 
 	prints  []market.Level
@@ -147,7 +149,6 @@ func (b *Book) Due() market.Time {
 	}
 	consider(b.algorithm.due)
 	consider(b.day.manualFrom)
-	consider(b.day.manualUntil)
 	return first
 }
 
@@ -200,14 +201,15 @@ func (b *Book) react() bool {
 		b.enter(o)
 		return true
 	}
-	return b.automatic() && (b.releaseWaiting() || b.tradePercents() || b.releaseAuctions() || b.fillAllOrNone() || b.electStopsByQuote()) || b.quoteIfDue()
+	return b.automatic() && (b.releaseWaiting() || b.releaseUnmet() || b.tradePercents() || b.releaseAuctions() || b.fillAllOrNone() || b.electStopsByQuote()) || b.quoteIfDue()
 }
 
 // automatic reports whether automatic execution is on.
 func (b *Book) automatic() bool {
-	atTheBell := b.day.manualFrom <= b.now && b.now < b.day.manualUntil
-	return b.status == dbk.Open && b.pause == nil && !atTheBell && !b.settings.rules.highPriced(b)
+	return b.status == dbk.Open && b.pause == nil && !b.atTheBell() && !b.settings.rules.highPriced(b)
 }
+
+func (b *Book) atTheBell() bool { return b.day.manualFrom != 0 && b.day.manualFrom <= b.now }
 
 // report tells of an order. Legs and replayed quotes have no id, and are not the book's to tell of.
 func (b *Book) report(o *order, r dbk.Report) {

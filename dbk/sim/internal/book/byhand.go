@@ -26,6 +26,7 @@ func (b *Book) levelsByHand(taker market.Side, limit market.Price) (levels [][]*
 func (b *Book) fillLevel(level []*order, shares market.Shares) market.Shares {
 	price := level[0].price
 	shares = b.allotThrough(level, func(*order) market.Price { return price }, price, shares)
+	inManualTrade.mark(level)
 	b.commit(level, price)
 	return shares
 }
@@ -59,6 +60,7 @@ func (b *Book) fillOrKill(o *order) {
 		b.report(o, dbk.Report{Kind: "manual", Shares: o.left, Text: "fill or kill: the specialist fills it whole, by hand"})
 		for ; o.left > 0; levels = levels[1:] {
 			price, shares := levels[0][0].price, min(o.left, sum(levels[0], openShares))
+			o.grounds = inManualTrade
 			b.fill(o, shares, price, market.NYSE)
 			b.printByHand(b.fillLevel(levels[0], shares), price)
 		}

@@ -9,23 +9,36 @@ func (s *sweep) cleanUp() {
 	stops := s.lendElectedStops()
 	defer s.release(stops)
 
-	var orders []*order
+	var orders, whole []*order
 	var price market.Price
 	need := o.left
+	takeWhole := func(before market.Price) {
+		for r, at := s.nextWhole(need, before, whole); r != nil; r, at = s.nextWhole(need, before, whole) {
+			whole, price, need = append(whole, r), at, need-r.left
+		}
+	}
+	var slow market.Price
 	for level := range s.levels() {
-		if need <= 0 || !s.fast(level) {
+		if takeWhole(level[0].price); need <= 0 || !s.fast(level) {
+			slow = level[0].price
 			break
 		}
 		orders, price, need = append(orders, level...), level[0].price, need-sum(level, openShares)
 	}
+	takeWhole(slow)
 	if s.routeBetter(o, price) {
 		return
 	}
-	s.takeElecting(orders, s.allotThrough(orders, func(r *order) market.Price { return r.price }, price, o.left), price)
+	shares := sum(whole, allotWhole)
+	shares += s.allotThrough(orders, func(r *order) market.Price { return r.price }, price, o.left-shares)
+	orders = append(orders, whole...)
+	atCleanUp.mark(orders)
+	o.grounds = atCleanUp
+	s.takeElecting(orders, shares, price)
 	s.takePercents(price)
 	for _, r := range orders {
 		if r.style == dealer {
-			s.cancel(r, "the sweep passed it")
+			s.cancel(r, "specialist interest does not outlast a clean-up that reaches it")
 		}
 	}
 }

@@ -50,7 +50,7 @@ func (b *Book) submit(o *order) {
 
 // enter executes an order as far as it may go, and finds a place for the rest.
 func (b *Book) enter(o *order) {
-	o.held = false
+	o.held, o.unmet = false, false
 	b.endAuction(o)
 	switch {
 	case o.left == 0:
@@ -62,7 +62,9 @@ func (b *Book) enter(o *order) {
 		o.join(&b.waiting)
 	case o.life != allDay:
 		b.cancel(o, "automatic execution is off")
+		b.explain(b.whyOff())
 	default:
+		b.tellWait(o)
 		b.park(o)
 	}
 	if o.move.kind != noMove {
@@ -81,7 +83,7 @@ func (b *Book) park(o *order) {
 
 // releaseWaiting lets in the orders that were kept back while automatic execution was off.
 func (b *Book) releaseWaiting() bool {
-	b.release(filter(b.waiting, func(o *order) bool { return o.style != crowd && !b.replayedSlow(o.side.Opposite()) }))
+	b.release(filter(b.waiting, func(o *order) bool { return o.style != crowd && !o.unmet && !b.replayedSlow(o.side.Opposite()) }))
 	return len(b.ready) > 0
 }
 

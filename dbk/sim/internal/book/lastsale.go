@@ -34,6 +34,7 @@ func (b *Book) print(shares market.Shares, price market.Price) {
 // tape publishes a trade, and does nothing to the last sale.
 func (b *Book) tape(shares market.Shares, price market.Price) {
 	b.prints = append(b.prints, market.Level{Price: price, Shares: shares})
+	b.announce(dbk.Report{Kind: "print", Shares: shares, Price: price})
 	b.unelecting = max(b.partVolume[market.Buy], b.partVolume[market.Sell])
 	clear(b.partVolume[:])
 }
@@ -63,7 +64,7 @@ func (b *Book) repriceTickOrders() {
 	for _, side := range bothSides {
 		for _, o := range filter(b.resting[side], func(o *order) bool { return o.tick != anyTick }) {
 			price := b.reach(o)
-			if o.held {
+			if o.held || o.unmet {
 				price = tighter(side, price, o.price)
 			}
 			if price == o.price {

@@ -1,6 +1,7 @@
 package book
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -37,6 +38,8 @@ func (b *Book) band() band { return b.points.band(b.autoquote()) }
 // points works out one rule set's LRPs.
 type points interface {
 	band(market.Quote) band
+	// bandFrom is the band for the rest of a sweep whose first sale will be at a price.
+	bandFrom(quote market.Quote, first market.Price) band
 	sale(now market.Time, price market.Price)
 	// recalculate is called after a manual trade, and when automatic execution resumes.
 	recalculate()
@@ -54,10 +57,12 @@ type aroundLastSale struct {
 	next                market.Time
 }
 
-func (p *aroundLastSale) band(market.Quote) (lrps band) {
-	if p.value != 0 && p.anchor != 0 {
-		lrps[market.Buy].price = onGrid(market.Buy, p.anchor+p.value)
-		lrps[market.Sell].price = onGrid(market.Sell, max(0, p.anchor-p.value))
+func (p *aroundLastSale) band(quote market.Quote) band { return p.bandFrom(quote, 0) }
+
+func (p *aroundLastSale) bandFrom(_ market.Quote, first market.Price) (lrps band) {
+	if anchor := cmp.Or(p.anchor, first); p.value != 0 && anchor != 0 {
+		lrps[market.Buy].price = onGrid(market.Buy, anchor+p.value)
+		lrps[market.Sell].price = onGrid(market.Sell, max(0, anchor-p.value))
 	}
 	return lrps
 }
@@ -73,7 +78,7 @@ func onGrid(side market.Side, price market.Price) market.Price {
 }
 
 func (p *aroundLastSale) sale(now market.Time, price market.Price) {
-	if p.last = price; p.value != 0 {
+	if p.last, p.anchor = price, cmp.Or(p.anchor, price); p.value != 0 {
 		p.next = now - now%market.Time(lrpPeriod) + market.Time(lrpPeriod)
 	}
 }
@@ -82,7 +87,7 @@ func (p *aroundLastSale) recalculate()     { p.anchor, p.next = p.last, 0 }
 func (p *aroundLastSale) due() market.Time { return p.next }
 
 func (p *aroundLastSale) advance(now market.Time) {
-	if p.anchor == 0 || p.next != 0 && p.next <= now {
+	if p.next != 0 && p.next <= now {
 		p.recalculate()
 	}
 }
@@ -106,8 +111,10 @@ const (
 	maxSales = 1000
 )
 
-func (p *sweepAndMomentum) band(quote market.Quote) band {
-	lrps := p.momentum()
+func (p *sweepAndMomentum) band(quote market.Quote) band { return p.bandFrom(quote, 0) }
+
+func (p *sweepAndMomentum) bandFrom(quote market.Quote, first market.Price) band {
+	lrps := p.momentum(first)
 	var sweep band
 	if offer := quote.Offer.Price; offer != 0 {
 		sweep[market.Buy].price = min(market.MaxPrice, (offer+2*nickel-1)/nickel*nickel)
@@ -124,12 +131,16 @@ func (p *sweepAndMomentum) band(quote market.Quote) band {
 }
 
 // momentum lets the price move 25 cents or 1%, whichever is more, from the recent low and high.
-func (p *sweepAndMomentum) momentum() (lrps band) {
-	if len(p.sales) == 0 {
+// A coming sale, unless it is zero, counts among them.
+func (p *sweepAndMomentum) momentum(coming market.Price) (lrps band) {
+	last := coming
+	if len(p.sales) > 0 {
+		last = p.sales[len(p.sales)-1].price
+	}
+	if last == 0 {
 		return lrps
 	}
-	last := p.sales[len(p.sales)-1].price
-	low, high := last, last
+	low, high := cmp.Or(coming, last), cmp.Or(coming, last)
 	for _, s := range p.sales {
 		low, high = min(low, s.price), max(high, s.price)
 	}

@@ -76,6 +76,8 @@ type order struct {
 	priority bool
 	// held marks a residual that rests at an LRP.
 	held bool
+	// unmet marks a market order that has found nothing to trade with.
+	unmet bool
 	// unrouted marks an order that came to its price with no chance to go to the away markets.
 	unrouted bool
 	// replayed marks a side of a replayed quote, and slow one that cannot execute automatically.
@@ -85,6 +87,8 @@ type order struct {
 	// watched is the offer as an auction order last saw it, and pushed says that a keener buyer has come.
 	watched market.Level
 	pushed  bool
+	// outrun says that another buyer has traded with that offer.
+	outrun bool
 
 	// elected is the part of a percentage order that may trade now.
 	elected market.Shares
@@ -94,6 +98,7 @@ type order struct {
 	follows bool
 	// allotted is the order's part in the trade that is being put together.
 	allotted market.Shares
+	grounds  grounds
 }
 
 func (o *order) displayed() market.Shares {
@@ -141,6 +146,7 @@ func (o *order) leave() {
 // rest puts an order on the book. It keeps its time stamp only at the same price.
 func (b *Book) rest(o *order, price market.Price) {
 	if price != o.price {
+		b.tellReprice(o, price)
 		b.stamp++
 		o.price, o.stamp = price, b.stamp
 		best := b.best(o.side).Price
@@ -164,6 +170,10 @@ func (b *Book) fill(o *order, shares market.Shares, price market.Price, venue ma
 	b.splitOddLot(o)
 	o.replenish()
 	b.report(o, dbk.Report{Kind: "fill", Shares: shares, Price: price, Venue: venue, Text: o.side.String()})
+	if o.id != "" {
+		b.explain(o.grounds.String())
+	}
+	o.grounds = 0
 	if o.style == dealer {
 		b.deal(o.side, shares, price)
 	}

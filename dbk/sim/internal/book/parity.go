@@ -3,6 +3,7 @@ package book
 import (
 	"slices"
 
+	"nybx/dbk"
 	"nybx/market"
 )
 
@@ -36,6 +37,8 @@ type participant struct {
 	orders []*order
 	// open is what it can still take, and won what it has taken.
 	open, won market.Shares
+	// shared says that it has taken a turn beside another.
+	shared bool
 }
 
 // allot shares out one trade among orders at one price, and returns how many shares it placed.
@@ -46,11 +49,16 @@ func (b *Book) allot(orders []*order, size func(*order) market.Shares, shares ma
 	for _, o := range orders {
 		if o.priority && (o.style != dealer || !bookIsIn) {
 			first := max(0, min(left, size(o), displayedShares(o)))
-			o.allotted, left = o.allotted+first, left-first
+			if o.allotted, left = o.allotted+first, left-first; first > 0 {
+				o.grounds |= byPriority
+			}
+		}
+		if o.style == dealer && bookIsIn && shares > 0 && size(o) > 0 {
+			o.grounds |= afterYielding
 		}
 	}
 	if !slices.ContainsFunc(orders, func(o *order) bool { return !onBook(o) }) {
-		return shares - left + allotInOrder(orders, size, left)
+		return shares - left + allotInOrder(orders, size, left, 0)
 	}
 	all := participants(orders, size)
 	for left > 0 {
@@ -65,19 +73,30 @@ func (b *Book) allot(orders []*order, size func(*order) market.Shares, shares ma
 		for _, p := range in {
 			turn := min(max(each, b.lot().Shares()), p.open, left)
 			p.open, p.won, left = p.open-turn, p.won+turn, left-turn
+			p.shared = p.shared || turn > 0 && len(in) > 1
 		}
 	}
 	for _, p := range all {
-		allotInOrder(p.orders, size, p.won)
+		var why grounds
+		if p.shared {
+			why = onParity
+		}
+		allotInOrder(p.orders, size, p.won, why)
 	}
 	return shares - left
 }
 
 // allotInOrder gives one participant's shares to its orders, oldest first, and returns how many it placed.
-func allotInOrder(orders []*order, size func(*order) market.Shares, shares market.Shares) (placed market.Shares) {
+func allotInOrder(orders []*order, size func(*order) market.Shares, shares market.Shares, why grounds) (placed market.Shares) {
+	open := func(o *order) bool { return size(o) > 0 }
+	if first := slices.IndexFunc(orders, open); first >= 0 && slices.ContainsFunc(orders[first+1:], open) {
+		why |= inTimeOrder
+	}
 	for _, o := range orders {
 		part := min(shares-placed, size(o))
-		o.allotted, placed = o.allotted+part, placed+part
+		if o.allotted, placed = o.allotted+part, placed+part; part > 0 {
+			o.grounds |= why
+		}
 	}
 	return placed
 }
@@ -161,9 +180,14 @@ func (b *Book) allotThrough(orders []*order, bid func(*order) market.Price, pric
 // commit fills what has been allotted. The trade ends the priority of every order that could take part.
 func (b *Book) commit(orders []*order, price market.Price) {
 	for _, o := range orders {
-		shares := o.allotted
-		if o.allotted, o.priority = 0, false; shares > 0 {
+		shares, why := o.allotted, groundsOfMaker(o)
+		o.allotted, o.priority, o.grounds = 0, false, 0
+		switch {
+		case shares > 0:
+			o.grounds = why
 			b.fill(o, shares, price, market.NYSE)
+		case why&afterYielding != 0:
+			b.report(o, dbk.Report{Kind: "yield", Shares: o.left, Price: price, Text: "the specialist's turn comes after others who took the whole trade"})
 		}
 	}
 }

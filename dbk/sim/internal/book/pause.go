@@ -46,11 +46,12 @@ func (b *Book) reachLRP(side market.Side, at point, length time.Duration) {
 		length = longPause
 	}
 	b.pause = &pause{kind: atLRP, quote: b.autoquote(), side: side, point: at, until: b.now.Add(length)}
-	until := "for " + length.String()
+	until, why := "for "+length.String(), b.pause.unlessSooner()
 	if b.locked() {
-		until = "while the market is locked or crossed"
+		until, why = b.untilUnlocked(), b.lock()
 	}
 	b.announce(dbk.Report{Kind: "lrp", Price: at.price, Text: at.name() + " reached: the quote is slow " + until})
+	b.explain(why)
 }
 
 // endPauseIfDue resumes when an LRP's timer has run out or its momentum range has moved on, unless the market is locked.
@@ -74,27 +75,39 @@ func (b *Book) endPauseIfDue() {
 
 // locked reports whether any buyer would trade with any seller, were execution on.
 func (b *Book) locked() bool {
-	var keenest [market.Sell + 1]market.Price
-	var present [market.Sell + 1]bool
+	keenest := b.keenestOrders()
+	buyer, seller := keenest[market.Buy], keenest[market.Sell]
+	return buyer != nil && seller != nil && (b.willing(seller) == 0 || within(market.Buy, b.willing(buyer), b.willing(seller)))
+}
+
+// keenestOrders returns the buyer who would pay most and the seller who would take least, the Crowd aside.
+func (b *Book) keenestOrders() (keenest [market.Sell + 1]*order) {
 	for _, o := range b.callable(manualTrade) {
-		price := b.reach(o)
-		if o.auctionEnds != 0 {
-			price = o.price
-		}
-		if o.style != crowd && (!present[o.side] || tighter(o.side, price, keenest[o.side]) != price) {
-			keenest[o.side], present[o.side] = price, true
+		best := keenest[o.side]
+		if price := b.willing(o); o.style != crowd && (best == nil || tighter(o.side, price, b.willing(best)) != price) {
+			keenest[o.side] = o
 		}
 	}
-	return present[market.Buy] && present[market.Sell] &&
-		(keenest[market.Sell] == 0 || within(market.Buy, keenest[market.Buy], keenest[market.Sell]))
+	return keenest
+}
+
+// willing is the most that an order would pay at once, or zero for any price.
+func (b *Book) willing(o *order) market.Price {
+	if o.auctionEnds != 0 {
+		return o.price
+	}
+	return b.reach(o)
 }
 
 // resume turns automatic execution back on, and lets residuals go on from their LRP.
 func (b *Book) resume() {
 	if b.pause != nil {
+		b.pause = nil
 		b.announce(dbk.Report{Kind: "fast", Text: "the pause is over"})
+		if why := b.whyOff(); why != "" {
+			b.explain("the quote stays slow, since " + why)
+		}
 	}
-	b.pause = nil
 	b.points.recalculate()
 	b.release(filter(slices.Concat(b.resting[market.Buy], b.resting[market.Sell]), func(o *order) bool { return o.held }))
 }
@@ -121,6 +134,7 @@ func (b *Book) goSlow() {
 	}
 	b.pause = &pause{kind: nonFirm}
 	b.announce(dbk.Report{Kind: "slow", Text: "the quote is not firm"})
+	b.explain(untilByHand)
 }
 
 // gap bids the imbalance at the last sale, and offers one round lot where the stock may trade.
@@ -142,6 +156,7 @@ func (b *Book) gap(side market.Side, far market.Price) {
 		*b.pause.quote.Side(side) = market.Level{Price: b.lastSale, Shares: imbalance}
 		*b.pause.quote.Side(side.Opposite()) = market.Level{Price: far, Shares: b.lot().Shares()}
 		b.announce(dbk.Report{Kind: "gap", Shares: imbalance, Price: b.lastSale, Text: side.String() + " imbalance: the quote is slow, and gapped to " + far.String()})
+		b.explain(untilByHand)
 	}
 }
 

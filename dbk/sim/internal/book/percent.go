@@ -25,10 +25,13 @@ func (b *Book) electPercents(shares market.Shares, price market.Price) {
 // revertPercents ends an election: what did not trade at the electing price waits for the next.
 func (b *Book) revertPercents() {
 	if b.electedAt != 0 {
-		b.electedAt = 0
 		for _, o := range b.percents {
+			if o.elected > 0 {
+				b.report(o, dbk.Report{Kind: "unelect", Shares: o.elected, Price: b.electedAt, Text: "not traded at the electing price, so it waits for another sale"})
+			}
 			o.elected = 0
 		}
+		b.electedAt = 0
 	}
 }
 

@@ -13,13 +13,20 @@ func (b *Book) Update(u *dbk.Update) {
 	u.Time, u.Symbol, u.Status, u.Quote, u.LastSale, u.Tick = b.now, b.symbol, b.status, b.quote(), b.lastSale, b.tick
 	if b.automatic() {
 		lrps := b.points.band(u.Quote)
-		u.Bids.Levels, u.Bids.Slow = b.depth(market.Buy, lrps)
-		u.Offers.Levels, u.Offers.Slow = b.depth(market.Sell, lrps)
+		u.Bids.Levels, u.Bids.Slow = b.depth(market.Buy, lrps, u.Quote)
+		u.Offers.Levels, u.Offers.Slow = b.depth(market.Sell, lrps, u.Quote)
 	} else {
 		u.Bids.Slow, u.Offers.Slow = b.keenest(market.Buy, u.Quote.Bid.Price), b.keenest(market.Sell, u.Quote.Offer.Price)
 	}
 	u.Bids.Displayed, u.Offers.Displayed = b.displayed(market.Buy, u.Quote.Bid), b.displayed(market.Sell, u.Quote.Offer)
 	u.Restrictions, u.Bids.OddLot, u.Offers.OddLot = b.restrictions, b.bestOddLot(market.Buy), b.bestOddLot(market.Sell)
+	// A print that follows every report needs none to mark its place.
+	for n := len(b.reports); n > 0 && b.reports[n-1].Kind == "print"; n-- {
+		b.reports = b.reports[:n-1]
+	}
+	if len(b.reports) == 0 {
+		b.reports = nil
+	}
 	u.Prints, u.Reports, b.prints, b.reports = b.prints, b.reports, nil, nil
 }
 
@@ -35,7 +42,14 @@ func (b *Book) bestOddLot(side market.Side) (best market.Price) {
 
 // depth returns what can execute automatically. It includes shielded orders within the LRPs,
 // since the away markets can free them at any time, and the Facility sees that for itself.
-func (b *Book) depth(side market.Side, lrps band) (levels []market.Level, slow market.Price) {
+func (b *Book) depth(side market.Side, lrps band, quote market.Quote) (levels []market.Level, slow market.Price) {
+	// A sweep is held to the LRPs that its own first sale sets.
+	for o := range b.usable(side) {
+		if lrps.holds(o.price) {
+			lrps[side.Opposite()] = b.points.bandFrom(quote, o.price)[side.Opposite()]
+		}
+		break
+	}
 	levels = b.room(min(dbk.MaxDepth, len(b.resting[side])))
 	for _, o := range b.resting[side] {
 		if lrps.beyond(side, o.price) && b.shielded(o) {

@@ -31,9 +31,10 @@ type Rules struct {
 	maxShares market.Shares
 	// highPriced reports whether the symbol costs too much for automatic execution.
 	highPriced func(*Book) bool
-	// manualAroundBell is how long before the closing bell automatic execution ends. It stays
-	// off for as long again, so that orders which came meanwhile are there for the closing trade.
-	manualAroundBell time.Duration
+	// highPricedWhile says for how long that lasts.
+	highPricedWhile string
+	// manualBeforeBell is how long before the closing bell automatic execution ends for the day.
+	manualBeforeBell time.Duration
 }
 
 var rules2004 = Rules{
@@ -53,7 +54,8 @@ var rules2004 = Rules{
 		}
 		return price > 300*market.Dollar
 	},
-	manualAroundBell: time.Minute,
+	highPricedWhile:  "until a sale at $300 or less",
+	manualBeforeBell: time.Minute,
 }
 
 var rules2006 = Rules{
@@ -64,6 +66,7 @@ var rules2006 = Rules{
 	iocAwaitsReopening: true,
 	maxShares:          3_000_000,
 	highPriced:         func(b *Book) bool { return b.settings.previousClose >= 1000*market.Dollar },
+	highPricedWhile:    "until it closes under $1,000",
 }
 
 // RulesNamed returns the rule set "2004" or "2006".

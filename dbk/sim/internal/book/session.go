@@ -11,9 +11,9 @@ import (
 
 // day is the New York day that the book's orders belong to. It is zero in an endless symbol.
 type day struct {
-	// Under the 2004 rules, automatic execution is off from manualFrom to manualUntil, for the close.
-	manualFrom, manualUntil market.Time
-	end                     market.Time
+	// Under the 2004 rules, automatic execution is off from manualFrom to the end of the day.
+	manualFrom market.Time
+	end        market.Time
 	// closingBid stands in for the closing price of a symbol that did not trade.
 	closingBid market.Price
 }
@@ -24,12 +24,12 @@ func (b *Book) beginDay() {
 	}
 	date := b.now.Date()
 	b.day.end = date.AddDays(1).At(0)
-	if margin := b.settings.rules.manualAroundBell; margin != 0 {
+	if margin := b.settings.rules.manualBeforeBell; margin != 0 {
 		if bell := market.NYSEHours(date).Close; bell != 0 {
 			if b.settings.etf {
 				bell = bell.Add(etfLateClose)
 			}
-			b.day.manualFrom, b.day.manualUntil = bell.Add(-margin), bell.Add(margin)
+			b.day.manualFrom = bell.Add(-margin)
 		}
 	}
 }

@@ -15,11 +15,12 @@ func (b *Book) showQuote() {
 	quote := b.quote()
 	for _, side := range bothSides {
 		if l := quote.Side(side); b.lot().Counts(*l) {
-			state := "slow"
-			if b.automatic() && b.band().holds(l.Price) && (!b.replayedSlow(side) || b.replayed[side].price != l.Price) {
+			state, why := "slow", b.whySlow(side, l.Price, b.band())
+			if why == "" {
 				state = "fast"
 			}
 			b.announce(dbk.Report{Kind: sideName(side), Shares: l.Shares, Price: l.Price, Text: state})
+			b.explain(why)
 		}
 	}
 }

@@ -76,6 +76,7 @@ func (b *Book) tradeAtOnePrice(call singlePrice) bool {
 	shares := b.volume(call, sides, price)
 	for _, side := range bothSides {
 		short := shares - b.allotThrough(sides[side], b.reach, price, shares)
+		call.kind.grounds().mark(sides[side])
 		if b.commit(sides[side], price); short > 0 {
 			b.fillSpecialist(side, short, price)
 		}

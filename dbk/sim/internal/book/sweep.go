@@ -1,8 +1,10 @@
 package book
 
 import (
+	"cmp"
 	"iter"
 
+	"nybx/dbk"
 	"nybx/market"
 )
 
@@ -11,17 +13,24 @@ type sweep struct {
 	*Book
 	taker  *order
 	contra market.Side
-	// lrps and quoted, the published offer, are as they stood when the order arrived.
-	lrps   band
-	quoted market.Price
+	// found is the quote when the order arrived, quoted its offer, and saleBefore the last sale then.
+	found              market.Quote
+	quoted, saleBefore market.Price
+	// lrps are as they stood then, and from the sweep's first sale as that leaves them.
+	lrps band
 	// fills are the taker's trades on the Exchange.
 	fills []market.Level
 }
 
 func (b *Book) newSweep(o *order) *sweep {
-	contra := o.side.Opposite()
-	return &sweep{Book: b, taker: o, contra: contra, lrps: b.band(), quoted: b.best(contra).Price}
+	contra, quote := o.side.Opposite(), b.autoquote()
+	return &sweep{
+		Book: b, taker: o, contra: contra, lrps: b.points.band(quote),
+		found: quote, quoted: quote.Side(contra).Price, saleBefore: cmp.Or(b.lastSale, b.settings.previousClose),
+	}
 }
+
+func (s *sweep) bandFrom(first market.Price) band { return s.points.bandFrom(s.found, first) }
 
 // execute trades an order that is in no queue, and then rests or cancels what is left of it.
 func (b *Book) execute(o *order) []market.Level {
@@ -104,6 +113,8 @@ func (s *sweep) step() bool {
 	switch {
 	case o.life == commitment && s.quoted == 0:
 		return false
+	case s.tradeWhole(level):
+		return true
 	case level == nil:
 		// A displayed order may not lock an away market. A hidden one locks nothing.
 		return o.style != hidden && s.routeWithin(o, s.reach(o))
@@ -141,6 +152,11 @@ func (s *sweep) tradeLevel(level []*order, atQuote bool) {
 	percents := s.electedPercents(s.contra)
 	elected := s.allot(percents, electedShares, o.left, yieldToBook)
 	reserve := s.allot(level, openShares, o.left-elected, yieldToBook)
+	for _, r := range level {
+		if r.style == agency && r.allotted > 0 {
+			r.grounds |= fromReserve
+		}
+	}
 	s.take(append(percents, level...), elected+reserve, price)
 	if reserve > 0 {
 		s.electPercents(reserve, price)
@@ -165,6 +181,11 @@ func (s *sweep) take(orders []*order, shares market.Shares, price market.Price) 
 	if shares == 0 {
 		return
 	}
+	if len(s.fills) == 0 {
+		s.lrps = s.bandFrom(price)
+	}
+	s.outrunAuctions(s.taker.side, price)
+	s.taker.grounds = s.groundsOfTaker(price)
 	s.fill(s.taker, shares, price, market.NYSE)
 	s.commit(orders, price)
 	s.fills = addLevel(s.fills, price, shares)
@@ -190,56 +211,26 @@ func (s *sweep) end() {
 	case o.left == 0:
 	case o.life != allDay:
 		s.cancel(o, "immediate or cancel")
+		if next != nil && o.id != "" {
+			s.explain(s.whySlow(s.contra, next[0].price, s.lrps))
+		}
+		// With no trade and no residual, nothing has reached the LRP.
+		blocked = blocked && traded
 	case lrpSide == s.contra:
 		s.park(o)
 		length = longPause
 	case blocked || traded && tighter(o.side, reach, point.price) != reach:
 		s.rest(o, point.price)
 		o.held, length = true, longPause
+		s.report(o, dbk.Report{Kind: "rest", Shares: o.left, Price: o.price, Text: "the residual may not pass the " + point.name()})
 	case reach != 0:
 		s.rest(o, reach)
 	case next != nil: // A replayed offer is slow.
 		o.join(&s.waiting)
 	default:
-		s.cancel(o, "nothing left to trade with")
+		s.keepUnmet()
 	}
 	if blocked || touched || o.held {
 		s.reachLRP(lrpSide, s.lrps[lrpSide], length)
 	}
-}
-
-// enterAllOrNone keeps the order out of the quote and the depth. It only ever takes.
-func (b *Book) enterAllOrNone(o *order) {
-	switch {
-	case b.automatic() && b.canFill(o):
-		b.enter(o)
-	case o.life != allDay:
-		b.cancel(o, "it cannot be filled in full")
-	default:
-		o.join(&b.allOrNone)
-	}
-}
-
-func (b *Book) fillAllOrNone() bool {
-	for _, o := range b.allOrNone {
-		if b.canFill(o) {
-			o.leave()
-			b.enter(o)
-			return true
-		}
-	}
-	return false
-}
-
-func (b *Book) canFill(o *order) bool {
-	s, need := b.newSweep(o), o.left
-	for level := range s.levels() {
-		if !s.fast(level) {
-			break
-		}
-		if need -= sum(level, openShares); need <= 0 {
-			return true
-		}
-	}
-	return false
 }
