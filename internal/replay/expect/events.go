@@ -108,7 +108,7 @@ func happeningOfReport(e transcript.Report) happening {
 		h.text = ""
 	case reject, cancel:
 	default:
-		h.kind, h.report = book, e.Kind
+		h.kind, h.report, h.text = book, e.Kind, strings.TrimSpace(e.Text+" "+e.Why)
 	}
 	return h
 }

@@ -321,11 +321,8 @@ func (r *runner) releaseHeld() {
 func (r *runner) writeBooks(books []dbk.Update) {
 	for i := range books {
 		u := &books[i]
-		for _, report := range u.Reports {
-			r.Out.Write(r.now, u.Symbol, transcript.Report(report))
-		}
-		for _, trade := range u.Prints {
-			r.Out.Write(r.now, u.Symbol, transcript.Print{Shares: trade.Shares, Price: trade.Price, Market: market.Regular})
+		for _, event := range bookEvents(u) {
+			r.Out.Write(r.now, u.Symbol, event)
 		}
 		if l := r.listings[u.Symbol]; l != nil && l.status != u.Status {
 			l.status = u.Status

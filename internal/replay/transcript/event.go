@@ -133,6 +133,8 @@ type Report struct {
 	Price  market.Price  `json:"price,omitzero"`
 	Venue  market.Venue  `json:"venue,omitzero"`
 	Text   string        `json:"text,omitzero"`
+	// Why is the rule behind a fill, or the cause of any other report.
+	Why string `json:"why,omitzero"`
 }
 
 // Status is a symbol's new state on the Exchange.

@@ -21,9 +21,9 @@ func (w *textWriter) enter(section string) {
 
 func (w *textWriter) end(e End) {
 	if w.rests = e.Resting > 0; !w.rests {
-		w.heading("No order rests at " + timeOfDay(w.at))
+		w.heading("No Facility order rests at " + timeOfDay(w.at))
 	} else {
-		w.heading("Resting at " + timeOfDay(w.at))
+		w.heading("Resting in the Facility at " + timeOfDay(w.at))
 	}
 }
 

@@ -131,9 +131,12 @@ func fillRow(e Fill) row {
 // reportRow shows a fill in the words of a Facility order's, and any other report by its kind.
 func reportRow(e Report) row {
 	r := row{verb: "book", name: e.Order, side: e.Kind, Level: level(e.Shares, e.Price), remark: list(string(e.Venue), e.Text)}
+	if e.Why != "" {
+		r.remark = strings.TrimPrefix(r.remark+" ("+e.Why+")", " ")
+	}
 	side, rest, _ := strings.Cut(e.Text, ", ")
 	if parsed, err := market.ParseSide(side); err == nil && e.Kind == "fill" {
-		r.style, r.side, r.remark = faint, traded(parsed), list("at "+string(e.Venue), rest)
+		r.style, r.side, r.remark = faint, traded(parsed), list("at "+string(e.Venue), rest, e.Why)
 	} else if r.Level == (market.Level{}) {
 		r.side, r.remark = "", strings.TrimSuffix(e.Kind+": "+r.remark, ": ")
 	}
