@@ -62,16 +62,16 @@ type tab struct {
 
 func openTab(t *testing.T, browser chromium, server string) *tab {
 	t.Helper()
-	return newTab(t, browser.ctx, startWebLine(t, server), chromedp.WithNewBrowserContext())
+	return newTab(browser.ctx, t, startWebLine(t, server), chromedp.WithNewBrowserContext())
 }
 
 // another opens the page again in the same profile, where it shares the cookie and the connections.
 func (p *tab) another() *tab {
 	p.t.Helper()
-	return newTab(p.t, p.ctx, p.line)
+	return newTab(p.ctx, p.t, p.line)
 }
 
-func newTab(t *testing.T, parent context.Context, line *webLine, options ...chromedp.ContextOption) *tab {
+func newTab(parent context.Context, t *testing.T, line *webLine, options ...chromedp.ContextOption) *tab {
 	t.Helper()
 	ctx, closeTab := chromedp.NewContext(parent, options...)
 	p := &tab{t: t, ctx: ctx, close: closeTab, line: line}

@@ -72,7 +72,7 @@ func TestEveryActionAndLookIsInTheTrailBeforeItsAnswer(t *testing.T) {
 
 	actions := func(page wire.Trail) ([]wire.Action, uint64) { return page.Actions, page.Next }
 	whole := allPages(operator, "GET /admin/audit?", actions)
-	equal(t, "entries", len(whole), 14)
+	equal(t, "entries", len(whole), 15)
 	equal(t, "the trail in pages", allPages(operator, "GET /admin/audit?limit=7", actions), whole)
 	equal(t, "another day", allPages(operator, "GET /admin/audit?day=2001-01-02", actions), nil)
 }
