@@ -532,6 +532,7 @@ paths:
       parameters:
         - {$ref: '#/components/parameters/symbol'}
         - {$ref: '#/components/parameters/side'}
+        - {$ref: '#/components/parameters/basket'}
       responses:
         "200":
           description: Cancelled counts the orders that one request cancelled, or will cancel when their legs return.
@@ -699,6 +700,7 @@ components:
       in: query
       schema: {type: string}
       description: Gives the id when the path has `-` in its place. Browsers and proxies rewrite paths that hold an id such as `..`.
+    basket: {name: basket, in: query, schema: {type: string}, description: The label that the orders were entered with.}
     side: {name: side, in: query, schema: {type: string, enum: [buy, sell]}, description: "`sell` covers short sales too."}
     symbol: {name: symbol, in: query, schema: {type: string}}
     status: {name: status, in: query, schema: {type: string, enum: [all, open, closed], default: all}}
