@@ -12,6 +12,10 @@ func TestHybridLastSaleLogic(t *testing.T) {
 		// The quote is 20.00 x 20.10, and the last sale is 20.05 on a plus tick.
 		book = "close=20.04; manual 100@20.05; dbk BID buy 5000@20.00; dbk OFFER sell 5000@20.10; "
 		dear = "rules=2004; manual 100@299.99; dbk BID buy 100@299.98; dbk OFFER sell 100@300.03; "
+		// The specialist may match the away bid only if no re-entry is owed.
+		thenMatch = "; dbk X sell 300; quote ARCA 100@20.01 -; dbk Y sell 100 match"
+		// An opening at 20.53 is 50 cents from 20.02 only, and one at 19.54 from 20.05 only.
+		farOpenings = "; halt; dbk BID cancel; dbk OFFER cancel; dbk X buy 300; dbk Y sell 300@20.53; dbk X cancel; dbk Y cancel; dbk X buy 300@19.54; dbk Y sell 300"
 	)
 	for _, c := range []struct{ name, script, price, kinds, afterN, afterNX string }{
 		{"last sale", book + "TRADE", "20.02", "last_sale", "last_sale 20.02", "last_sale 20.05"},
@@ -29,6 +33,11 @@ func TestHybridLastSaleLogic(t *testing.T) {
 		{"gap quote", book + "TRADE; dbk X buy 50000 crowd; gap buy 20.50; dbk show", "20.02", "", "50000@20.02 slow", "50000@20.05 slow"},
 		{"reopening price", book + "TRADE; halt; dbk X buy 300; dbk Y sell 300; resume", "20.02", "", "X 300@20.02", "X 300@20.05"},
 		{"closing price", book + "dbk X buy 300 moc; dbk Y sell 300@20.01 loc; TRADE; close", "20.02", "", "X 300@20.02", "X 300@20.05"},
+		{"re-entry owed", "reentry " + book + "TRADE; dbk SP buy 300@20.03 specialist" + thenMatch, "20.02", "reentry", "reentry 300@20.03", "specialist 100@20.01"},
+		{"re-entry excused", "reentry " + book + "TRADE; dbk SP buy 300@20.06 specialist" + thenMatch, "20.08", "reentry", "specialist 100@20.01", "reentry 300@20.06"},
+		{"pre-opening indication", "indicate=0.50 " + book + "TRADE" + farOpenings, "20.02", "indication", "indication 20.53", "indication 19.54"},
+		{"straight percentage order", book + "dbk X buy 300@20.03 percent; TRADE; dbk show", "20.02", "", "300@20.03", "5000@20.00"},
+		{"sold trade", book + "agree buy 300@20.06; TRADE; report", "20.02", "sold last_sale", "sold 300@20.06", "last_sale 20.06"},
 		{"limit of $300", dear + "TRADE; dbk X buy 100 ioc", "300.01", "cancel", "cancel X 100", "X 100@300.03"},
 	} {
 		for tape, side := range map[string]struct{ contra, print, want, not string }{

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"nybx/dbk"
 	"nybx/market"
@@ -19,6 +20,8 @@ type ledger struct {
 	routed     market.Shares
 	lastPrice  market.Price
 	lastChange market.Price
+	// reportBy is when a trade that was agreed in the Crowd prints at the latest, or zero.
+	reportBy market.Time
 	// seen counts the kinds of report, to show that the scripts reach them.
 	seen map[string]int
 }
@@ -49,6 +52,11 @@ func (l *ledger) step(line string) {
 	own, away := market.NBBO{Bid: l.last.Bids.Slow, Offer: l.last.Offers.Slow}.With(l.last.Quote), l.away.nbbo()
 	wasCrossed := market.NBBO{Bid: own.Bid, Offer: away.Offer}.Crossed() || market.NBBO{Bid: away.Bid, Offer: own.Offer}.Crossed()
 	updates := l.do(line)
+	// A late report was held to the away quotes when it was agreed. Members in the Crowd have no fills.
+	late := l.reportBy != 0 && (l.reportBy <= l.now || slices.Contains([]string{"report", "halt", "close"}, words[0]))
+	if late {
+		l.reportBy = 0
+	}
 	var traded [market.Sell + 1]market.Shares
 	if words[0] == "leg" {
 		side, _ := market.ParseSide(words[1])
@@ -68,14 +76,14 @@ func (l *ledger) step(line string) {
 		}
 		for _, p := range u.Prints {
 			printed += p.Shares
-			if !wasCrossed {
+			if !wasCrossed && !late {
 				l.checkProtection(words, p.Price)
 			}
 		}
 		l.checkLastSaleLogic(u)
 		l.checkDepth(u)
 	}
-	if l.replayed || words[0] == "manual" && strings.Contains(line, "@") {
+	if l.replayed || late || words[0] == "cross" || words[0] == "manual" && strings.Contains(line, "@") {
 		return
 	}
 	l.require(traded[market.Buy] == traded[market.Sell] && printed+odd == traded[market.Buy],
@@ -88,7 +96,7 @@ func (l *ledger) note(words []string) {
 	if _, price, found := strings.Cut(strings.Join(words, " "), "close="); found {
 		l.lastPrice = l.level("1@" + strings.Fields(price)[0]).Price
 	}
-	if words[0] != "dbk" || len(words) < 4 || words[2] == "cancel" {
+	if words[0] != "dbk" || len(words) < 4 || words[2] == "cancel" || words[2] == "convert" {
 		return
 	}
 	o := &ticket{words: words[4:]}
@@ -109,6 +117,8 @@ func (l *ledger) book(r dbk.Report) {
 	l.seen[r.Kind]++
 	o := l.orders[r.Order]
 	switch {
+	case r.Kind == "agree":
+		l.reportBy = l.now.Add(10 * time.Second)
 	case o == nil:
 	case r.Kind == "reject" && !strings.Contains(l.script[len(l.script)-1], "cancel"):
 		o.open = 0
@@ -139,7 +149,13 @@ func (l *ledger) checkProtection(words []string, price market.Price) {
 
 func (l *ledger) checkLastSaleLogic(u *dbk.Update) {
 	var plus, minus []market.Price
+	sold := slices.IndexFunc(u.Reports, func(r dbk.Report) bool { return r.Kind == "sold" })
+	onlyQuotesElect := strings.Contains(l.script[0], "2004") && strings.Contains(l.script[0], "etf")
 	for _, p := range u.Prints {
+		if sold >= 0 && p == (market.Level{Price: u.Reports[sold].Price, Shares: u.Reports[sold].Shares}) {
+			plus, minus, sold = append(plus, p.Price), append(minus, p.Price), -1
+			continue
+		}
 		first := l.lastPrice == 0
 		if !first && p.Price != l.lastPrice {
 			l.lastChange = p.Price - l.lastPrice
@@ -152,7 +168,7 @@ func (l *ledger) checkLastSaleLogic(u *dbk.Update) {
 		}
 		for id, o := range l.orders {
 			fresh := strings.HasPrefix(l.script[len(l.script)-1], "dbk "+id+" ")
-			l.require(o.open == 0 || o.stop == 0 || fresh || o.side.Better(o.stop, p.Price), "a sale at %s did not elect %s", p.Price, id)
+			l.require(o.open == 0 || o.stop == 0 || fresh || onlyQuotesElect || o.side.Better(o.stop, p.Price), "a sale at %s did not elect %s", p.Price, id)
 		}
 	}
 	for _, r := range u.Reports {
@@ -160,7 +176,7 @@ func (l *ledger) checkLastSaleLogic(u *dbk.Update) {
 		if o == nil || r.Kind != "fill" {
 			continue
 		}
-		l.require(!o.is("aon") || o.open == 0, "%s is all or none, and was filled in part", r.Order)
+		l.require(!o.is("aon") && !o.is("fok") || o.open == 0, "%s is all or none, and was filled in part", r.Order)
 		if r.Venue == market.NYSE && r.Shares >= market.RoundLot && !strings.Contains(r.Text, "odd") {
 			l.require(o.side != market.SellShort && !o.is("plus") || slices.Contains(plus, r.Price), "%s sold on a minus tick", r.Order)
 			l.require(!o.is("minus") || slices.Contains(minus, r.Price), "%s bought on a plus tick", r.Order)

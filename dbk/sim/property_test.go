@@ -38,7 +38,10 @@ func TestRandomDaysKeepTheRules(t *testing.T) {
 	for seed := range uint64(700) {
 		playRandomDay(t, seed, seen)
 	}
-	for _, kind := range []string{"fill", "route", "cancel", "reject", "elect", "auction", "trigger", "lrp", "gap", "slow", "fast", "reprice", "unelect", "yield", "rest", "wait"} {
+	for _, kind := range []string{
+		"fill", "route", "cancel", "reject", "elect", "auction", "trigger", "lrp", "gap", "slow", "fast",
+		"algorithm", "convert", "cross", "crowd", "agree", "sold", "manual", "reentry", "reentered", "indication", "reprice", "unelect", "yield", "rest", "wait",
+	} {
 		if seen[kind] < 10 {
 			t.Errorf("the days prove little: only %d reports of kind %s", seen[kind], kind)
 		}

@@ -15,6 +15,8 @@ type randomMarket struct {
 	centre  market.Price
 	replays bool
 	orders  int
+	// convertible is the number of the latest order that the specialist may convert.
+	convertible int
 }
 
 func (m *randomMarket) pick(choices ...string) string { return choices[m.IntN(len(choices))] }
@@ -31,13 +33,19 @@ func (m *randomMarket) price() market.Price {
 func (m *randomMarket) lots() int { return 100 * (1 + m.IntN(1+m.IntN(40))) }
 
 func (m *randomMarket) symbol() string {
-	return "symbol XYZ " + m.pick("rules=2004", "rules=2006", "lrp=0.05", "lrp=0.10") + m.pick("", " attended") + m.pick("", " close="+m.centre.String()) + m.pick("", "", " unopened")
+	return "symbol XYZ " + m.pick("rules=2004", "rules=2006", "lrp=0.05", "lrp=0.10") + m.pick("", " attended") + m.pick("", " close="+m.centre.String()) + m.pick("", "", " unopened") +
+		m.pick("", "", " algorithm", " algorithm=300") + m.pick("", " reentry indicate=0.05") + m.pick("", "", "", " etf")
 }
 
 func (m *randomMarket) line() string {
 	switch n := m.IntN(100); {
-	case n < 55:
+	case n < 51:
 		return m.order()
+	case n < 53:
+		return fmt.Sprintf("dbk O%d convert %d@%s", m.convertible, 100*(1+m.IntN(5)), m.price())
+	case n < 55:
+		trade := fmt.Sprintf(" %d@%s", m.lots()*(1+9*m.IntN(2)), m.price())
+		return m.pick("cross"+trade, "agree buy"+trade, "agree short"+trade, "report")
 	case n < 63:
 		return fmt.Sprintf("dbk O%d cancel %s", m.orders-m.IntN(10), m.pick("", "", "100"))
 	case n < 70:
@@ -60,9 +68,13 @@ func (m *randomMarket) order() string {
 	side, shares := m.pick("buy", "buy", "buy", "sell", "sell", "short"), m.lots()
 	limit, tick := "@"+m.price().String(), map[string]string{"buy": "minus", "sell": "plus"}[side]
 	words := m.pick("", "", "", "", "", "", "hidden", "ioc", "nms", "its", "iso ioc", "nx", "auction", "aon", "cap", "moc", "loc", "crowd", tick,
+		"fok", "opg", m.pick("percent", "percent=last", "percent=cumulative", "percent=ioc")+m.pick("", " convertible", " "+tick),
 		"stop="+m.price().String(), "broker=F", "broker=G show=1500", "broker private", "specialist", "match", "facilitate", "improve="+m.price().String())
 	if words == "moc" || m.IntN(5) == 0 || strings.HasPrefix(words, "stop") && m.IntN(3) > 0 {
 		limit = ""
+	}
+	if words == "cap" || strings.HasSuffix(words, "convertible") {
+		m.convertible = m.orders
 	}
 	if words == "crowd" {
 		shares *= 10
