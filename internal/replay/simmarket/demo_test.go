@@ -58,7 +58,7 @@ func TestTheMovingMarketIsOrderly(t *testing.T) {
 			}
 			st.beat(moveInterval)
 		}
-		if len(faults) > 0 || st.reports["lrp"] == 0 {
+		if len(faults) > 0 || st.reports["lrp"] == 0 || st.reports["algorithm"] == 0 {
 			t.Errorf("seed %d: %v, in %v", seed, faults, st.reports)
 		}
 	}

@@ -20,6 +20,8 @@ const (
 	lrpValue    = 8 * market.Cent
 	// burstReach is how many cents through fair the order that runs into the LRP may trade.
 	burstReach = 9
+	// algorithmLots is the size of the specialist's algorithm.
+	algorithmLots = 10
 	// longestPause is past the end of any LRP's timer.
 	longestPause = 12 * time.Second
 	// roam is how far a price wanders from its home.
@@ -162,6 +164,8 @@ func (st *stock) open(s *scene) {
 	s.direct(st.symbol, "open")
 	// There is no LRP before a first sale.
 	st.tradeByHand(s)
+	algorithm := fmt.Sprintf("symbol %s unopened algorithm=%d", st.symbol, algorithmLots*st.lot.Shares())
+	s.optionalSteps = append(s.optionalSteps, dbk.Step{Time: s.now, Symbol: st.symbol, Directive: algorithm})
 }
 
 // withdraw cancels every order, since the Display Book changes a lot only while it has none.

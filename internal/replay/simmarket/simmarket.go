@@ -105,6 +105,10 @@ func (m *Market) Run(ctx context.Context, book dbk.Simulator, broker routingbrok
 			_, err := book.Play(ctx, s.bookSteps)
 			m.note(err, seen.resetBook)
 		}
+		if len(s.optionalSteps) > 0 {
+			_, err := book.Play(ctx, s.optionalSteps)
+			m.note(err, func() {})
+		}
 		m.up.Store(m.up.Load() || seen.settled())
 	}
 }
@@ -207,6 +211,8 @@ type scene struct {
 
 	bookSteps []dbk.Step
 	awaySteps []routingbroker.Step
+	// optionalSteps follow bookSteps by themselves, since an older simulator refuses them. The market plays on without.
+	optionalSteps []dbk.Step
 }
 
 func (s *scene) book(symbol market.Symbol) dbk.Update {

@@ -84,7 +84,7 @@ func (st *stage) beat(elapsed time.Duration) {
 	s.elapsed, s.bookSteps = elapsed, []dbk.Step{{Time: st.now}}
 	st.script.play(s)
 	must(st.broker.Play(st.t.Context(), s.awaySteps))
-	must(st.book.Play(st.t.Context(), s.bookSteps))
+	must(st.book.Play(st.t.Context(), append(s.bookSteps, s.optionalSteps...)))
 	st.drainAway()
 	st.drainBook()
 }
