@@ -142,7 +142,7 @@ func read(s *sheet, options Options) (*Basket, error) {
 		basket.Notes = append(basket.Notes, "there is no header row, so the columns were told apart by their values")
 	}
 	if basket.Unsettled != nil {
-		return basket, nil
+		return basket, nil //nolint:nilerr // The caller shows the columns, for the user to choose.
 	}
 	// Any row may show the decimal mark that another depends on.
 	if err := r.eachRow(r.learnNumbers); err != nil {

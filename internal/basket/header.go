@@ -176,7 +176,22 @@ const (
 )
 
 // misspelt are the words that a slip of one letter must not turn into a harmless column.
-var misspelt = []string{"limit", "price", "quantity", "shares", "minimum", "restricted", "offset", "expiry", "currency", "capacity", "account", "until", "mtv"}
+var misspelt = []string{"limit", "price", "quantity", "shares", "minimum", "restricted", "offset", "expiry", "currency", "capacity", "account", "until"}
+
+// misspelling returns the word that one of these may have been meant for, or ends in.
+func misspelling(words []string) string {
+	for _, word := range words {
+		if word == "mvt" {
+			return "mtv"
+		}
+		for _, meant := range misspelt {
+			if oneSlipApart(word, meant) || strings.HasSuffix(word, meant) {
+				return meant
+			}
+		}
+	}
+	return ""
+}
 
 func readHeader(header string) reading {
 	words, unknown := headerWords.read(header)
@@ -219,12 +234,8 @@ func readHeader(header string) reading {
 	case has(protectiveWords + " " + termWords), has("type") && has("order fill"):
 		return reading{use: Refuse, note: "it looks like an order's term, but not which one"}
 	}
-	for _, word := range unknown {
-		for _, meant := range misspelt {
-			if oneSlipApart(word, meant) && (len(meant) > 3 || len(word) == 3 && word[0] == meant[0] && word != "mtd") || len(meant) > 3 && strings.HasSuffix(word, meant) {
-				return reading{use: Refuse, note: fmt.Sprintf("it may mean %q", meant)}
-			}
-		}
+	if meant := misspelling(unknown); meant != "" {
+		return reading{use: Refuse, note: fmt.Sprintf("it may mean %q", meant)}
 	}
 	return reading{use: Ignore, factual: has("name security symbol account client")}
 }

@@ -31,7 +31,7 @@ func damaged(err error) error {
 	if err == nil {
 		return nil
 	}
-	return fmt.Errorf("the workbook is damaged (%.120s)", err)
+	return fmt.Errorf("the workbook is damaged (%.120s): save it again, or save the sheet as CSV", err.Error())
 }
 
 // inspection is what the parts of a workbook add up to.

@@ -105,11 +105,12 @@ func (d *draft) readCell(text string) error {
 		return d.readSide(text)
 	case shares, price, useOf(terms.Group):
 		return d.set(use.term(), text)
+	default:
+		if among(strings.ToLower(text), "n/a na null --") {
+			return nil
+		}
+		return d.readOptional(text)
 	}
-	if among(strings.ToLower(text), "n/a na null --") {
-		return nil
-	}
-	return d.readOptional(text)
 }
 
 func (d *draft) readOptional(text string) error {

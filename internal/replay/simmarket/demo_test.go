@@ -4,6 +4,7 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"nybx/dbk"
@@ -15,7 +16,23 @@ import (
 
 var seeds = flag.Int("seeds", 4, "how many demo markets to play")
 
-// Every update counts, not only the last of a beat, since a screen may show any of them.
+// countDisorder looks at every update, not only the last of a beat, since a screen may show any of them.
+func (st *stage) countDisorder(faults map[string]int, books []dbk.Update, quotes []routingbroker.Update) {
+	for i := range quotes {
+		if st.seen.takeQuotes(quotes[i:i+1], false); st.nbbo().Crossed() {
+			faults["crossed"]++
+		}
+	}
+	for i, u := range books {
+		if st.seen.takeBooks(books[i:i+1], false); st.nbbo().Crossed() {
+			faults["crossed"]++
+		}
+		if u.Quote.Bid.Price == 0 || u.Quote.Offer.Price == 0 {
+			faults["one-sided"]++
+		}
+	}
+}
+
 func TestTheMovingMarketIsOrderly(t *testing.T) {
 	t.Parallel()
 	for seed := range uint64(*seeds) {
@@ -28,24 +45,12 @@ func TestTheMovingMarketIsOrderly(t *testing.T) {
 		st.beat(moveInterval)
 		faults, swept := map[string]int{}, false
 		st.watch = func(books []dbk.Update, quotes []routingbroker.Update) {
-			check := func() {
-				if nbbo := st.nbbo(); nbbo.Crossed() {
-					faults["crossed"]++
-				}
-			}
-			for _, u := range quotes {
-				st.seen.takeQuotes([]routingbroker.Update{u}, false)
-				check()
-			}
+			st.countDisorder(faults, books, quotes)
 			for _, u := range books {
-				st.seen.takeBooks([]dbk.Update{u}, false)
-				if check(); u.Quote.Bid.Price == 0 || u.Quote.Offer.Price == 0 {
-					faults["one-sided"]++
-				}
-				for _, sale := range u.Prints {
-					if fair := script.stocks[0].fair; max(sale.Price-fair, fair-sale.Price) > fair/100 && !swept {
-						faults["more than 1% off"]++
-					}
+				if fair := script.stocks[0].fair; !swept && slices.ContainsFunc(u.Prints, func(sale market.Level) bool {
+					return max(sale.Price-fair, fair-sale.Price) > fair/100
+				}) {
+					faults["more than 1% off"]++
 				}
 			}
 		}
