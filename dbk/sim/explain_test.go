@@ -1,11 +1,13 @@
 package sim_test
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
 
 	"nybx/dbk"
+	"nybx/market"
 )
 
 // explains reports whether a report only explains, and changes nobody's shares.
@@ -52,8 +54,12 @@ func TestReportsGiveTheirReasons(t *testing.T) {
 		{"a yield that leaves nothing", new06 + quote + "; dbk SP sell 500@20.05 specialist", "dbk X buy 100", []string{
 			"yield SP 500@20.05: the specialist's turn comes after others who took the whole trade"}},
 		{"example 15", new04 + "; dbk B buy 1500@20.05; dbk F buy 2000@20.03 broker; dbk SP buy 2000@20.03 specialist; dbk B3 buy 1000@20.03", "dbk X sell 5500@20.03", []string{
-			"fill X 4000@20.03 (clean-up price)", "fill SP 1000@20.03 (after yielding to the book, parity, clean-up price)", "fill B3 1000@20.03 (parity, clean-up price)",
+			"fill X 4000@20.03 (clean-up price)", "fill SP 1000@20.03 (after yielding, parity, clean-up price)", "fill B3 1000@20.03 (parity, clean-up price)",
 			"print 4000@20.03", "cancel SP 1000: specialist interest does not outlast a clean-up that reaches it"}},
+		{"example 7", new04 + quote + "; dbk SP sell 500@20.05 specialist; dbk F sell 500@20.05 broker", "dbk X buy 2000 nx", []string{
+			"fill S 1000@20.05 (priority)", "fill SP 500@20.05 (after yielding)", "fill F 500@20.05 (next in turn)"}},
+		{"a move of the specialist's", new06 + quote + "; quote A - 100@20.04", "dbk X buy 100 match", []string{
+			"fill specialist 100@20.04 (matching an away price)", "fill X 100@20.04 (inside the quote)"}},
 		{"an opening", "symbol XYZ unopened" + quote + "; dbk X buy 100", "open", []string{"fill X 100@20.05 (opening price)"}},
 		{"example 2", auction, "dbk X buy 100 nx", []string{"print 100@20.05", "trigger A 500: an order on its side traded with the offer"}},
 		{"example 3", auction, "dbk X buy 100@20.02", []string{"trigger A 500: a keener order came on its side"}},
@@ -70,7 +76,7 @@ func TestReportsGiveTheirReasons(t *testing.T) {
 		{"a quote that is not firm", new06 + quote + "; slow", "dbk show", []string{"bid 1000@20.00: slow (the quote is not firm, until a manual trade or a new quote)"}},
 		{"a halt", new06 + quote + "; halt", "dbk show", []string{"bid 1000@20.00: slow (the symbol is halted, until it reopens)"}},
 		{"the last minute", new04 + quote + "; wait 5h59m", "dbk X buy 100 nx", []string{
-			"wait X 100: automatic execution is off (automatic execution ended for the day at 15:59:00, which leaves manual trades and the close)"}},
+			"wait X 100: automatic execution is off (from 15:59:00 the day has only manual trades and the close)"}},
 		{"a tick reprice", new06 + "; manual 100@20.06; dbk B buy 1000@20.05", "dbk X short 500@20.05; dbk Y sell 100; dbk B2 buy 100@20.04; dbk B cancel; dbk Y sell 100", []string{
 			"reprice X 500@20.07: it needs a plus or zero-plus tick (the last sale is 20.06)",
 			"print 100@20.05", "reprice X 500@20.06: it needs a plus or zero-plus tick (the last sale is 20.05, a minus tick)",
@@ -91,5 +97,19 @@ func TestReportsGiveTheirReasons(t *testing.T) {
 				rest = rest[i+1:]
 			}
 		})
+	}
+}
+
+// TestACascadeIsExplainedWithinALimit has each of 200 falling sales reprice 200 short sales.
+func TestACascadeIsExplainedWithinALimit(t *testing.T) {
+	const sales = 200
+	f := newFloor(t)
+	f.play(new06 + "; manual 100@20.01")
+	for i := range market.Price(sales) {
+		price := 20*market.Dollar - i*market.Cent
+		f.play(fmt.Sprintf("dbk B%d buy 100@%s; dbk T%d sell 100 stop=%s; dbk X%d short 100", i, price, i, price, i))
+	}
+	if f.do("leg sell 100@20.00"); len(f.last.Prints) != sales || len(f.last.Reports) < 20_000 || len(f.last.Reports) > 21_000 {
+		t.Errorf("%d prints came with %d reports", len(f.last.Prints), len(f.last.Reports))
 	}
 }

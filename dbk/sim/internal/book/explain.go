@@ -9,21 +9,28 @@ import (
 	"nybx/market"
 )
 
+// maxExplained is the number of reports from which an update takes none that only explain.
+// A cascade may reprice every tick-restricted order at every sale, which no message could hold.
+const maxExplained = 20_000
+
+func (b *Book) mayExplain() bool { return len(b.reports) < maxExplained }
+
 // explain gives the reason for the report before it.
 func (b *Book) explain(why string) {
-	if why != "" {
+	if why != "" && b.mayExplain() {
 		b.announce(dbk.Report{Kind: "why", Text: why})
 	}
 }
 
 // grounds is the set of rules that gave an order its part in a trade, or gave the trade its price.
-type grounds uint16
+type grounds uint32
 
 const (
 	byPriority grounds = 1 << iota
 	afterYielding
 	onParity
 	inTimeOrder
+	nextInTurn
 	unopposed
 	fromReserve
 	asHidden
@@ -40,7 +47,7 @@ const (
 
 // groundNames is in the order of the constants.
 var groundNames = [...]string{
-	"priority", "after yielding to the book", "parity", "time order", "alone at its price", "reserve", "hidden", "elected", "all or none",
+	"priority", "after yielding", "parity", "time order", "next in turn", "alone at its price", "reserve", "hidden", "elected", "all or none",
 	"quoted price", "inside the quote", "sweep", "clean-up price", "manual trade", "opening price", "closing price",
 }
 
@@ -71,8 +78,8 @@ func (k callKind) grounds() grounds {
 	}
 }
 
-// groundsOfMaker adds what follows from the kind of order that has been allotted shares.
-func groundsOfMaker(o *order) grounds {
+// groundsOfMaker adds what follows from the kind of order that has been allotted shares, alone or among others.
+func groundsOfMaker(o *order, alone bool) grounds {
 	g := o.grounds
 	switch {
 	case o.style == agency && o.allotted > o.shown:
@@ -82,7 +89,10 @@ func groundsOfMaker(o *order) grounds {
 	case o.style == percent, o.whole != nil:
 		g |= asElected
 	}
-	return cmp.Or(g, unopposed)
+	if alone {
+		return cmp.Or(g, unopposed)
+	}
+	return cmp.Or(g, nextInTurn)
 }
 
 // groundsOfTaker places a trade of the taker's against the offer that it found.
@@ -98,9 +108,20 @@ func (s *sweep) groundsOfTaker(price market.Price) grounds {
 	return inSweep
 }
 
+func (k moveKind) why() string {
+	switch k {
+	case match:
+		return "matching an away price"
+	case facilitate:
+		return "completing the order at one price"
+	default:
+		return "price improvement"
+	}
+}
+
 // tellReprice reports that the tick test, and not its limit alone, is about to put an order at a new price.
 func (b *Book) tellReprice(o *order, price market.Price) {
-	if o.tick == anyTick || price != b.reach(o) || price == o.limit && o.price == 0 {
+	if o.tick == anyTick || price != b.reach(o) || price == o.limit && o.price == 0 || !b.mayExplain() {
 		return
 	}
 	needs := "it needs a plus or zero-plus tick"
@@ -140,7 +161,7 @@ func (b *Book) whyOff() string {
 	case b.status == dbk.Closed:
 		return "the symbol has closed for the day"
 	case b.atTheBell():
-		return "automatic execution ended for the day at " + clock(b.day.manualFrom) + ", which leaves manual trades and the close"
+		return "from " + clock(b.day.manualFrom) + " the day has only manual trades and the close"
 	case b.settings.rules.highPriced(b):
 		return "the stock is too high-priced for automatic execution " + b.settings.rules.highPricedWhile
 	case b.pause != nil:

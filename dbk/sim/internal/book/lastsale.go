@@ -34,7 +34,9 @@ func (b *Book) print(shares market.Shares, price market.Price) {
 // tape publishes a trade, and does nothing to the last sale.
 func (b *Book) tape(shares market.Shares, price market.Price) {
 	b.prints = append(b.prints, market.Level{Price: price, Shares: shares})
-	b.announce(dbk.Report{Kind: "print", Shares: shares, Price: price})
+	if b.mayExplain() {
+		b.announce(dbk.Report{Kind: "print", Shares: shares, Price: price})
+	}
 	b.unelecting = max(b.partVolume[market.Buy], b.partVolume[market.Sell])
 	clear(b.partVolume[:])
 }

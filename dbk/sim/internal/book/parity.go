@@ -180,7 +180,7 @@ func (b *Book) allotThrough(orders []*order, bid func(*order) market.Price, pric
 // commit fills what has been allotted. The trade ends the priority of every order that could take part.
 func (b *Book) commit(orders []*order, price market.Price) {
 	for _, o := range orders {
-		shares, why := o.allotted, groundsOfMaker(o)
+		shares, why := o.allotted, groundsOfMaker(o, len(orders) == 1)
 		o.allotted, o.priority, o.grounds = 0, false, 0
 		switch {
 		case shares > 0:

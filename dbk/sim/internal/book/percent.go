@@ -26,7 +26,7 @@ func (b *Book) electPercents(shares market.Shares, price market.Price) {
 func (b *Book) revertPercents() {
 	if b.electedAt != 0 {
 		for _, o := range b.percents {
-			if o.elected > 0 {
+			if o.elected > 0 && b.mayExplain() {
 				b.report(o, dbk.Report{Kind: "unelect", Shares: o.elected, Price: b.electedAt, Text: "not traded at the electing price, so it waits for another sale"})
 			}
 			o.elected = 0

@@ -79,6 +79,7 @@ func (b *Book) tradeAtOnePrice(call singlePrice) bool {
 		call.kind.grounds().mark(sides[side])
 		if b.commit(sides[side], price); short > 0 {
 			b.fillSpecialist(side, short, price)
+			b.explain("offsetting the imbalance")
 		}
 	}
 	b.print(shares, price)

@@ -87,8 +87,10 @@ func (s *sweep) playMove() {
 	if o.move.kind == facilitate {
 		s.tradeLevel(s.bestLevel(), true)
 	}
+	kind := o.move.kind
 	if o.move = (move{}); o.left > 0 {
 		s.fillSpecialist(s.contra, o.left, price)
+		s.explain(kind.why())
 		s.takeElecting(nil, o.left, price)
 	}
 }
