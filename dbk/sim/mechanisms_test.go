@@ -152,6 +152,7 @@ func TestManualReports(t *testing.T) {
 			"agree 10000@20.05; slow; cancel X 100; reject specialist", "slow 20.00 / slow 20.05"},
 		{"until its report", large + "; agree buy 10000@20.05; dbk X buy 100", "report",
 			"crowd 10000@20.05; fill S 10000@20.05; fast; fill X 100@20.05; fill S 100@20.05; print 10000@20.05; print 100@20.05", "1000@20.00 / 1900@20.05"},
+		{"no other manual trade ends that pause", large + "; dbk C buy 100 crowd; agree buy 10000@20.05", "manual; manual 100@20.02", "reject specialist; reject specialist", "slow 20.00 / slow 20.05"},
 		{"less than a block does not", large, "agree buy 9900@20.05", "agree 9900@20.05", "1000@20.00 / 12000@20.05"},
 		{"nor a block inside the quote", large, "agree buy 10000@20.03", "agree 10000@20.03", "1000@20.00 / 12000@20.05"},
 		{"it prints unasked in ten seconds", rule1003, "wait 9.999s; agree buy 100@20.01; wait 1ms; report", "reject specialist; print 5000@20.03; reject specialist", ""},

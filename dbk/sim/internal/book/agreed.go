@@ -13,6 +13,8 @@ import (
 // reportTime is the longest that the specialist takes to report a manual trade.
 const reportTime = 10 * time.Second
 
+const awaitReport = "a block is being reported, so only its report ends the pause"
+
 // agreement is a trade that a broker has made in the Crowd, and that has not reached the tape.
 type agreement struct {
 	side market.Side
@@ -64,6 +66,8 @@ func (b *Book) agree(side market.Side, trade market.Level) {
 	}
 }
 
+func (b *Book) reportingBlock() bool { return b.pause != nil && b.pause.kind == reporting }
+
 func (b *Book) reportOnRequest() {
 	if b.agreed == nil {
 		b.refuse("no trade has been agreed in the Crowd")
@@ -105,7 +109,7 @@ func (b *Book) reportAgreed() {
 		b.announce(dbk.Report{Kind: "sold", Shares: t.volume, Price: a.Price, Text: "out of sequence: it is not the last sale, and elects nothing"})
 		b.tape(t.volume, a.Price)
 	}
-	if b.pause != nil && b.pause.kind == reporting {
+	if b.reportingBlock() {
 		b.resume()
 	}
 }

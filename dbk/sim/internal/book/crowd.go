@@ -22,6 +22,8 @@ func (b *Book) admitsInCrowd(trade market.Level) bool {
 	switch {
 	case b.status != dbk.Open:
 		b.refuse("the symbol is " + b.status.String())
+	case b.reportingBlock():
+		b.refuse(awaitReport)
 	case !trade.Price.OnGrid():
 		b.refuse(offGrid)
 	case !b.lot().Counts(trade) || trade.Shares%b.lot().Shares() != 0:

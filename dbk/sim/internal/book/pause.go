@@ -119,7 +119,7 @@ func (b *Book) requote() {
 	case p == nil:
 		b.refuse("the quote is not slow")
 	case p.kind == reporting:
-		b.refuse("a block is being reported, so only its report ends the pause")
+		b.refuse(awaitReport)
 	case p.kind == atLRP && (p.point.momentum || !b.settings.rules.requoteUnlocks) && b.locked():
 		b.refuse("the market is locked or crossed, so only a manual trade ends the pause")
 	default:

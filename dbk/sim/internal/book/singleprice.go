@@ -211,6 +211,8 @@ func (b *Book) manual(call singlePrice) {
 	switch {
 	case b.status != dbk.Open:
 		b.refuse("the symbol is " + b.status.String())
+	case b.reportingBlock():
+		b.refuse(awaitReport)
 	case !b.admits(call):
 	case !b.tradeAtOnePrice(call):
 		b.refuse("no orders pair off")
