@@ -112,11 +112,12 @@ func (a goApplication) OnLogout(quickfix.SessionID)                             
 func (goApplication) ToApp(*quickfix.Message, quickfix.SessionID) error          { return nil }
 
 func (a goApplication) ToAdmin(m *quickfix.Message, _ quickfix.SessionID) {
-	if m.IsMsgTypeOf("A") && a.rawData {
+	switch {
+	case m.IsMsgTypeOf("A") && a.rawData:
 		m.Body.SetInt(95, len(harnessPassword)).SetString(96, harnessPassword)
-	} else if m.IsMsgTypeOf("A") {
+	case m.IsMsgTypeOf("A"):
 		m.Body.SetString(554, harnessPassword)
-	} else if m.IsMsgTypeOf("3") {
+	case m.IsMsgTypeOf("3"):
 		a.events <- "fault " + m.String()
 	}
 }

@@ -43,7 +43,10 @@ func mergeItems(older, newer []LossItem) (merged []LossItem) {
 		about := LossItem{Kind: item.Kind, Target: item.Target}
 		if i, seen := places[about]; seen {
 			merged[i] = item
-		} else if counts[item.Kind]++; counts[item.Kind] <= maxItems || item.Target == "" {
+			continue
+		}
+		counts[item.Kind]++
+		if counts[item.Kind] <= maxItems || item.Target == "" {
 			places[about], merged = len(merged), append(merged, item)
 		}
 	}

@@ -43,7 +43,7 @@ func TestABadExportIsRefusedWithItsLine(t *testing.T) {
 	for want, text := range map[string]string{
 		"f does not start as":           "day,partition\n",
 		"'nybx report events'":          "",
-		"it is in format 2":             `{"format":"nybx-events","version":2,"day":{}}`,
+		"it is in format 3":             `{"format":"nybx-events","version":3,"day":{}}`,
 		"f:3: the file is cut short":    header + lines[1],
 		"f:2: unexpected end":           header + lines[1][:20],
 		"but the file has 1":            header + lines[1] + lines[len(lines)-1],

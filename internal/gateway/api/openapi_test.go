@@ -43,6 +43,16 @@ func TestEveryOperationAnswersAsSpecified(t *testing.T) {
 		operator.must("GET /admin/"+path, "")
 	}
 	trader.must("DELETE /orders/B2", "")
+	v.login("trader2").enter("S2", "sell", 5000, "20.01", `"invite":true`, `"mtv":5000`)
+	for _, id := range []string{"C1", "C2", "C3"} {
+		trader.enter(id, "buy", 5000, "20.04", `"conditional":true`)
+		trader.must("GET /invitations", "")
+		trader.must("DELETE /invitations/"+id, "")
+	}
+	trader.must("GET /session", "")
+	operator.must("POST /admin/users/trader1/reinstate", "")
+	trader.enter("C4", "buy", 5000, "20.04", `"conditional":true`)
+	trader.must("POST /invitations/C4", `{"client_order_id":"F4","shares":5000}`)
 	trader.must("DELETE /orders", "")
 	operator.must("POST /admin/legs/"+string(v.legInDoubt(trader, operator).ID)+"/settle", `{"fills":[{"shares":1000,"price":"20.05"}]}`)
 	operator.must("POST /admin/plugins/displaybook/swap", `{"name":"hybrid-2004"}`)
