@@ -30,7 +30,8 @@ func (b *Book) callable(kind callKind) []*order {
 	orders := slices.Concat(b.waiting, b.ready, b.resting[market.Buy], b.resting[market.Sell])
 	if kind == closing {
 		orders = append(orders, b.onClose...)
-	} else if kind == opening {
+	}
+	if kind == opening {
 		orders = append(orders, b.onOpen...)
 	}
 	bid, offer := &b.replayed[market.Buy], &b.replayed[market.Sell]
