@@ -62,12 +62,15 @@ func TestWhoMayTradeAndWhoClears(t *testing.T) {
 		config.User{Name: "copyA", Firm: "FIRM-A", Role: config.DropCopy}, config.User{Name: "copyC", Firm: "FUND-C", Role: config.DropCopy},
 	)
 	usual := engine.Limits{Shares: market.MaxShares, Value: (1000 * market.Dollar).Times(market.MaxShares), OpenOrders: 10_000, Collar: 2000}
+	conditionals := engine.Conditionals{
+		AnswerFIX: 1000, AnswerAPI: 20_000, AnswerWeb: 20_000, Scoring: engine.Scoring{Least: 10, Most: 20, Average: 7000, Zeros: 3},
+	}
 	small := usual
 	small.Value = market.Dollar.Times(5)
 	for id, want := range map[engine.UserID]engine.User{
-		"member":    {Firm: "FIRM-A", Clearer: "FIRM-A", Limits: usual},
-		"sponsored": {Firm: "FUND-C", Clearer: "FIRM-A", Limits: small},
-		"broker":    {Firm: "FIRM-B", Clearer: "FIRM-B", AgencyOnly: true, Limits: usual},
+		"member":    {Firm: "FIRM-A", Clearer: "FIRM-A", Limits: usual, Conditionals: conditionals},
+		"sponsored": {Firm: "FUND-C", Clearer: "FIRM-A", Limits: small, Conditionals: conditionals},
+		"broker":    {Firm: "FIRM-B", Clearer: "FIRM-B", AgencyOnly: true, Limits: usual, Conditionals: conditionals},
 		"dmm":       {}, "rcmm": {}, "operator": {}, "copyA": {}, "nobody": {},
 	} {
 		if got, trades := c.Trader(id); got != want || trades != (want != engine.User{}) {
