@@ -72,7 +72,7 @@ func TestRunRefusesBadInputBeforeAnythingTrades(t *testing.T) {
 		{trade, "- --until 09:00", "--until 09:00 is before the last line"},
 		{"date 2009-02-03\n" + trade, "- --date 2009-02-04", "but --date says 2009-02-04"},
 		{"time,ex,symbol,bid,bidsiz,ask,asksiz\n10:00,N,XYZ,1,1,2,1", "--example half-penny --quotes -", "give the day with --date"},
-		{trade, "- --quotes testdata/run/orders.csv", "orders.csv: no header row"},
+		{trade, "- --quotes testdata/run/orders.csv", "orders.csv: this is a file of orders, not of quotes"},
 	} {
 		stdout, stderr, exit := runNybx(t, c.stdin, append([]string{"run"}, strings.Fields(c.args)...)...)
 		if exit != 2 || stdout != "" || !strings.Contains(stderr, c.want) {
@@ -106,6 +106,23 @@ func TestRunSaysWhenOrdersRestBeforeTheQuotesEnd(t *testing.T) {
 	out := mustRunNybx(t, "symbol XA.B\norder B1 buy 100@0.80\ntime 10:00", "run", "-", "--quotes", "testdata/run/SPLITS_US_ALL_BBO_X_20190304")
 	if !strings.Contains(out, "The file goes on past 10:00:00") {
 		t.Error(out)
+	}
+}
+
+func TestRunTakesFlagsForTheQuoteFile(t *testing.T) {
+	t.Parallel()
+	const quotes = "t,b,bq,a,aq\n54000,60000,1,60010,2\n54060,60000,2,60010,2\n"
+	orders := filepath.Join(t.TempDir(), "orders.nybx")
+	if err := os.WriteFile(orders, []byte("symbol XYZ\norder B1 buy 400@600.10\ntime 10:30"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	flags := "--quotes - --summary --date 2026-01-05 --time-zone UTC --time-form seconds --size-unit lots --lot 10 --price-decimals 2 " +
+		"--columns time=t,bid=b,bid_size=bq,offer=a,offer_size=aq --columns exchange=:NYSE,symbol=:XYZ --quote-model"
+	for model, filled := range map[string]string{"deplete": "20", "refresh": "40"} {
+		out := mustRunNybx(t, quotes, append([]string{"run", orders}, strings.Fields(flags+" "+model)...)...)
+		if !strings.Contains(out, "Filled        "+filled+" @ 600.1000") || !strings.Contains(out, model+": ") {
+			t.Errorf("%s:\n%s", model, out)
+		}
 	}
 }
 

@@ -197,7 +197,7 @@ func (f *compareFlags) playDay(ctx context.Context, cmd *cobra.Command, study *c
 		return false, badInput(err)
 	}
 	defer reader.Close() //nolint:errcheck // It holds only a temporary file.
-	err = study.Play(ctx, runner.Config{Quotes: reader, QuoteFile: filepath.Base(inputName(path))})
+	err = study.Play(ctx, runner.Config{Quotes: reader, Refresh: f.refresh, QuoteFile: filepath.Base(inputName(path))})
 	switch noQuotes := errors.Is(err, compare.ErrNoQuotes); {
 	case noQuotes || errors.As(err, new(runner.QuoteFileError)):
 		return !noQuotes, badInput(textfile.Locate(inputName(path), err))

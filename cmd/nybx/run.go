@@ -75,7 +75,7 @@ The exit code is 1 if an expect line fails, and 2 if the input cannot be parsed.
 	cmd.Flags().BoolVar(&flags.summary, "summary", false, "print only how each order fared, and not each round")
 	cmd.Flags().BoolVar(&flags.csv, "csv", false, "print only a row of CSV for each order")
 	cmd.Flags().StringVar(&flags.report, "report", "", "write a page with charts to `FILE`.html")
-	cmd.Flags().StringVar(&flags.quotes, "quotes", "", "take the market from a TAQ quote `FILE`, gzipped or not")
+	cmd.Flags().StringVar(&flags.quotes, "quotes", "", "take the market from a quote `FILE`: TAQ, Databento, Polygon or Lean, compressed or not")
 	cmd.Flags().StringVar(&flags.until, "until", "", "after the last line, play on to this `TIME`, such as 16:00")
 	return cmd
 }
@@ -110,7 +110,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 			return badInput(err)
 		}
 		defer reader.Close() //nolint:errcheck // It holds only a temporary file.
-		config.Quotes = reader
+		config.Quotes, config.Refresh = reader, f.refresh
 	}
 
 	venues, err := f.start(cmd, notes)

@@ -5,8 +5,7 @@ package textfile
 import (
 	"bufio"
 	"bytes"
-	"compress/flate"
-	"compress/gzip"
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -26,8 +25,6 @@ const (
 	MaxLine = 64 << 10
 	// MaxText bounds a file that is held in memory.
 	MaxText = 16 << 20
-	// maxExpansion bounds the text for each byte of gzip, once there is more than MaxText. Real quotes give 5 to 20.
-	maxExpansion = 200
 )
 
 // LineError is a fault in one line of a file.
@@ -57,7 +54,7 @@ func ReadAll(r io.Reader) ([]byte, error) {
 	if len(text) > MaxText {
 		return nil, fmt.Errorf("the text is larger than the limit of %d MiB", MaxText>>20)
 	}
-	return text, explain(err)
+	return text, err
 }
 
 // Lines streams a file's lines in constant memory.
@@ -89,25 +86,16 @@ func (l *Lines) Next() ([]byte, error) {
 		}
 	}
 	if err := l.scanner.Err(); err != nil {
-		return nil, &LineError{l.number + 1, explain(err)}
+		if errors.Is(err, bufio.ErrTooLong) {
+			err = fmt.Errorf("longer than the limit of %d KiB", MaxLine>>10)
+		}
+		return nil, &LineError{l.number + 1, err}
 	}
 	return nil, io.EOF
 }
 
 // Number returns the number of the line last read, from 1.
 func (l *Lines) Number() int { return l.number }
-
-func explain(err error) error {
-	switch {
-	case errors.Is(err, bufio.ErrTooLong):
-		return fmt.Errorf("longer than the limit of %d KiB", MaxLine>>10)
-	case errors.Is(err, io.ErrUnexpectedEOF):
-		return errors.New("the gzip data stops short: the file was cut off")
-	case errors.Is(err, gzip.ErrChecksum), errors.Is(err, gzip.ErrHeader), errors.As(err, new(flate.CorruptInputError)):
-		return fmt.Errorf("the gzip data is damaged (%w)", err)
-	}
-	return err
-}
 
 var foreignFormats = []struct{ magic, advice string }{
 	{"PK\x03\x04", "a zip archive or an .xlsx workbook: unzip it, or save the sheet as CSV"},
@@ -126,17 +114,15 @@ var foreignFormats = []struct{ magic, advice string }{
 func decode(r io.Reader) (io.Reader, error) {
 	in := bufio.NewReaderSize(r, MaxLine)
 	head, err := in.Peek(8)
-	if bytes.HasPrefix(head, []byte("\x1f\x8b")) {
+	if bytes.HasPrefix(head, []byte(gzipped.magic)) {
 		packed := &counter{Reader: in}
-		var unzipped *gzip.Reader
-		if unzipped, err = gzip.NewReader(packed); err != nil {
-			return nil, explain(err)
+		if in, err = gzipped.expand(packed, &packed.bytes); err != nil {
+			return nil, err
 		}
-		in = bufio.NewReader(expansion{packed, &counter{Reader: unzipped}})
 		head, err = in.Peek(8)
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, explain(err)
+		return nil, err
 	}
 	for _, format := range foreignFormats {
 		if bytes.HasPrefix(head, []byte(format.magic)) {
@@ -152,27 +138,6 @@ func decode(r io.Reader) (io.Reader, error) {
 		return utf.UTF16(utf.BigEndian, utf.UseBOM).NewDecoder().Reader(in), nil
 	}
 	return in, nil
-}
-
-type counter struct {
-	io.Reader
-	bytes int64
-}
-
-func (c *counter) Read(buffer []byte) (int, error) {
-	n, err := c.Reader.Read(buffer)
-	c.bytes += int64(n)
-	return n, err
-}
-
-// expansion reads gzipped text, and keeps a small file from costing hours or filling a disk.
-type expansion struct{ packed, text *counter }
-
-func (e expansion) Read(buffer []byte) (int, error) {
-	if e.text.bytes > max(MaxText, maxExpansion*e.packed.bytes) {
-		return 0, fmt.Errorf("the gzip data expands beyond the limit of %d times its size", maxExpansion)
-	}
-	return e.text.Read(buffer)
 }
 
 // splitLine ends a line at LF, CRLF or a lone CR.
@@ -201,6 +166,12 @@ var colourCodes = regexp.MustCompile("\x1b\\[[0-9;]*m")
 // clean leaves no control character but the tab, so that a line is safe to show on a terminal.
 func clean(line []byte) []byte {
 	plain := 0
+	// Eight bytes at a time: one under a space borrows its top bit, and one over a tilde has it or carries into it.
+	for ones := uint64(0x0101010101010101); plain+8 <= len(line); plain += 8 {
+		if word := binary.LittleEndian.Uint64(line[plain:]); (word|(word-' '*ones)|(word+ones))&(0x80*ones) != 0 {
+			break
+		}
+	}
 	for plain < len(line) && (line[plain]-' ' < 0x7f-' ' || line[plain] == '\t') {
 		plain++
 	}

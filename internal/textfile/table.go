@@ -43,7 +43,8 @@ type Table struct {
 	unquoted  []byte
 	unclosed  bool
 	// ahead holds lines that were read in search of a closing quotation mark.
-	ahead []numberedLine
+	ahead    []numberedLine
+	passOver func(line []byte, delimiter byte) bool
 }
 
 type numberedLine struct {
@@ -198,6 +199,9 @@ func (t *Table) Has(column int) bool { return t.places[column] >= 0 }
 // Numbers returns what the delimiter tells of the file's numbers: beside commas, the decimal mark is a point.
 func (t *Table) Numbers() Numbers { return Numbers{point: t.delimiter == ','} }
 
+// PassOver has Next leave out, without splitting it, any line that passes the test.
+func (t *Table) PassOver(test func(line []byte, delimiter byte) bool) { t.passOver = test }
+
 // Next moves to the next row that is not empty or a # comment, or returns io.EOF.
 func (t *Table) Next() error {
 	for {
@@ -205,7 +209,7 @@ func (t *Table) Next() error {
 		if err != nil {
 			return err
 		}
-		if bytes.HasPrefix(line, []byte("# ")) {
+		if bytes.HasPrefix(line, []byte("# ")) || t.passOver != nil && t.passOver(line, t.delimiter) {
 			continue
 		}
 		if t.unclosed = !t.split(line); t.unclosed {

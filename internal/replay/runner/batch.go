@@ -17,11 +17,14 @@ import (
 //
 // When the Facility trades, the markets that its legs go to are first given back the quotes that it saw.
 // The updates that it has yet to see still hold after the trade, since each replaces all that one market shows.
+// The venues take the rows whole, so what has been taken from a quote is taken off its update.
 type lead struct {
 	// sent is the batch that the venues are taking, if there is one.
 	sent *batch
-	// rewound is the markets that were put back for a trade. It is nil while the venues are not ahead.
+	// rewound is the markets that show something other than the Facility last saw. It is nil while the venues are not ahead.
 	rewound map[quoter]bool
+	// away is room for the updates of one change.
+	away []routingbroker.Update
 	// steps is room for one call at a time.
 	steps steps
 }
@@ -63,9 +66,12 @@ func (r *runner) sendBatch(ctx context.Context, last market.Time) *batch {
 	n := 0
 	for ; n < len(p.rows); n++ {
 		// A Display Book with orders of its own could trade on a quote, and neither that nor a change of status can be undone.
-		if row := &p.rows[n]; row.Time > last || row.Venue == market.NYSE && (r.scripted || r.statusChange(row) != "") {
+		if row := &p.rows[n]; row.Time > last || row.Restrictions != nil || row.Venue == market.NYSE && (r.scripted || r.statusChange(row) != "") {
 			break
 		}
+	}
+	for n > 0 && p.rows[n-1].More {
+		n--
 	}
 	if n == 0 {
 		return nil
@@ -77,7 +83,7 @@ func (r *runner) sendBatch(ctx context.Context, last market.Time) *batch {
 		defer close(b.done)
 		for i := range b.rows {
 			if row := &b.rows[i]; row.Venue == market.NYSE {
-				p.steps.book = append(p.steps.book, bookStep(row, now))
+				p.steps.book = append(p.steps.book, bookStep(row, row.Quote, now))
 			} else {
 				p.steps.broker = append(p.steps.broker, routingbroker.Step{Time: now, Symbol: row.Symbol, VenueQuote: row.VenueQuote})
 			}
@@ -118,16 +124,26 @@ func (r *runner) follow(ctx context.Context, b *batch) error {
 		if l == nil || l.symbol != row.Symbol {
 			l = r.listings[row.Symbol]
 		}
-		r.now, l.quoted = max(r.now, row.Time), true
-		if p.played++; row.Venue == market.NYSE {
-			update := b.books.next()
-			// The update may have been made before a trade that the Facility has seen.
-			l.shown, update[0].LastSale = bookStep(row, row.Time), l.lastSale
-			r.writeBooks(update)
-			r.absorb(update, nil)
-		} else {
-			r.absorb(nil, b.quotes.next())
+		r.now = max(r.now, row.Time)
+		left := r.takeRow(l, row)
+		if left != row.Quote {
+			p.rewound[quoter{l.symbol, row.Venue}] = true
 		}
+		var books []dbk.Update
+		if row.Venue == market.NYSE {
+			books = b.books.next()
+			// The update may have been made before a trade that the Facility has seen.
+			l.shown, books[0].LastSale = bookStep(row, left, row.Time), l.lastSale
+			reduce(&books[0], row.Quote, left, l.lot)
+			r.writeBooks(books)
+		} else if p.away = append(p.away, b.quotes.next()...); left != row.Quote {
+			p.away[len(p.away)-1].Quote = left
+		}
+		if row.More {
+			continue
+		}
+		r.absorb(books, p.away)
+		p.away = p.away[:0]
 		if len(r.legs) > 0 && r.scripted {
 			p.rows = b.rows[i+1 : len(b.rows)+len(p.rows)]
 			return r.abandon(ctx, b.rows[i+1:])
@@ -141,7 +157,7 @@ func (r *runner) follow(ctx context.Context, b *batch) error {
 
 // abandon undoes all the rows ahead before a trade, since a Display Book with orders of its own may route to any market.
 func (r *runner) abandon(ctx context.Context, ahead []taq.Quote) error {
-	quoters := map[quoter]bool{}
+	quoters := r.replay.rewound
 	for i := range ahead {
 		quoters[quoter{ahead[i].Symbol, ahead[i].Venue}] = true
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"nybx/internal/exchange/engine"
 	"nybx/internal/replay/scenario"
@@ -93,6 +94,7 @@ func (r *runner) request(line scenario.Line) (err error) {
 			Change:  action.At(r.now).Apply,
 		})
 	case scenario.Cancel:
+		r.noteHeldBack(func(e *execution) bool { return strings.EqualFold(e.terms.Order, action.ID) })
 		_, err = r.core.Cancel(r.now, engine.Cancellation{Request: engine.Request{User: r.trader}, Order: engine.ClientID(action.ID)})
 	}
 	r.drain()
@@ -169,7 +171,9 @@ func (r *runner) writeReport(report *engine.Report) {
 		write(transcript.Replace(r.termsOf(o)))
 	case engine.OrderCancelled, engine.OrderExpired:
 		r.open--
-		write(transcript.Cancel{Order: id, User: user, Shares: report.Shares, Reason: r.whyEnded(report)})
+		why := r.whyEnded(report)
+		r.noteEnd(o.ID, why)
+		write(transcript.Cancel{Order: id, User: user, Shares: report.Shares, Reason: why})
 	case engine.Fill:
 		if r.byID[o.ID].fill(report, r.listings[o.Symbol].nbbo); o.Left == 0 {
 			r.open--
@@ -194,6 +198,7 @@ func (r *runner) writeReport(report *engine.Report) {
 		write(transcript.Pending{Order: id, User: user, Request: "replace"})
 	case engine.OrderInvited:
 		r.open--
+		r.noteEnd(o.ID, "invited to firm up")
 		write(transcript.Invite{Order: id, User: user, Deadline: o.Deadline})
 	case engine.OrderLapsed:
 		write(transcript.Lapse{Order: id, User: user, Deadline: o.Deadline})

@@ -22,6 +22,8 @@ type execution struct {
 	// measured is the shares filled while the NBBO had a far side. paid and farSide value them at their own prices and at that side's.
 	measured      market.Shares
 	paid, farSide market.Notional
+	// ended says how it ended, if not by being filled, and heldBack what kept it from trading just before.
+	ended, heldBack string
 }
 
 // fill records a trade of a round that was planned on this NBBO.
@@ -37,7 +39,7 @@ func (e *execution) fill(fill *engine.Report, nbbo market.NBBO) {
 func (e *execution) report() transcript.Execution {
 	o := e.order
 	report := transcript.Execution{Terms: e.terms, Arrived: o.Created, ArrivalMidpoint: e.midpoint, Filled: o.Filled, Venues: []transcript.VenueShares{}}
-	if o.Filled == 0 {
+	if report.Unfilled = e.unfilled(); o.Filled == 0 {
 		return report
 	}
 	report.AveragePrice = new(o.Notional.Average(o.Filled))

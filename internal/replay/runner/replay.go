@@ -1,17 +1,15 @@
 package runner
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
-	"strings"
 	"time"
 
 	"nybx/dbk"
 	"nybx/internal/replay/taq"
-	"nybx/internal/replay/transcript"
 	"nybx/market"
 	"nybx/routingbroker"
 )
@@ -30,15 +28,19 @@ type replay struct {
 	err error
 
 	// rows is what is left of the latest chunk.
-	rows   []taq.Quote
-	played int64
-	open   market.Time
+	rows    []taq.Quote
+	played  int64
+	reading taq.Reading
+	// open and close bound the trading hours.
+	open, close market.Time
 
 	lead
 }
 
 func startReplay(ctx context.Context, reader QuoteSource, end market.Time) *replay {
-	p := &replay{chunks: make(chan []taq.Quote, chunksAhead), open: reader.Date().At(9*time.Hour + 30*time.Minute)}
+	p := &replay{chunks: make(chan []taq.Quote, chunksAhead), reading: reader.Reading()}
+	day := reader.Date()
+	p.open, p.close = day.At(9*time.Hour+30*time.Minute), cmp.Or(market.NYSEHours(day).Close, day.At(16*time.Hour))
 	go func() {
 		defer close(p.chunks)
 		// Besides those that wait, one chunk is being filled, one is with the venues and one with the Facility.
@@ -57,7 +59,7 @@ func startReplay(ctx context.Context, reader QuoteSource, end market.Time) *repl
 }
 
 func readChunk(reader QuoteSource, chunk []taq.Quote, end market.Time) (_ []taq.Quote, more bool, err error) {
-	for len(chunk) < chunkRows {
+	for len(chunk) < chunkRows || chunk[len(chunk)-1].More {
 		quote, err := reader.Next()
 		switch {
 		case errors.Is(err, io.EOF):
@@ -117,17 +119,18 @@ func (r *runner) playNext(ctx context.Context, last market.Time) error {
 		return r.runAhead(ctx, first, last)
 	}
 	p := r.replay
-	row := &p.rows[0]
-	p.rows, p.played = p.rows[1:], p.played+1
-	if err := r.playRow(ctx, row); err != nil {
+	rows := firstChange(p.rows)
+	p.rows = p.rows[len(rows):]
+	if err := r.playChange(ctx, rows); err != nil {
 		return err
 	}
 	return r.Out.Flush()
 }
 
-// statusChange returns the directive, if any, that a row of NYSE's stands for.
+// statusChange returns the directive, if any, that a row stands for.
 func (r *runner) statusChange(row *taq.Quote) string {
 	switch l := r.listings[row.Symbol]; {
+	case row.Venue != market.NYSE:
 	case row.Halted && l.status == dbk.Open:
 		return "halt"
 	case row.Halted:
@@ -139,60 +142,73 @@ func (r *runner) statusChange(row *taq.Quote) string {
 	return ""
 }
 
-func bookStep(row *taq.Quote, at market.Time) dbk.Step {
-	return dbk.Step{Time: at, Symbol: row.Symbol, Quote: row.Quote, SlowBid: row.SlowBid, SlowOffer: row.SlowOffer}
+func bookStep(row *taq.Quote, quote market.Quote, at market.Time) dbk.Step {
+	return dbk.Step{Time: at, Symbol: row.Symbol, Quote: quote, SlowBid: row.SlowBid, SlowOffer: row.SlowOffer}
 }
 
-func (r *runner) playRow(ctx context.Context, row *taq.Quote) error {
+// firstChange returns the quotes at the start of rows that are one change of the market.
+func firstChange(rows []taq.Quote) []taq.Quote {
+	n := 1
+	for n < len(rows) && rows[n-1].More {
+		n++
+	}
+	return rows[:n]
+}
+
+// playChange plays one change of the market, and waits for the venues.
+func (r *runner) playChange(ctx context.Context, rows []taq.Quote) (err error) {
+	row := &rows[len(rows)-1]
 	l := r.listings[row.Symbol]
-	if l.quoted = true; row.Venue != market.NYSE {
-		r.now = max(r.now, row.Time)
-		return r.stepBroker(ctx, routingbroker.Step{Symbol: row.Symbol, VenueQuote: row.VenueQuote})
+	if row.Restrictions != nil {
+		return r.restrict(ctx, l, row)
 	}
-	l.shown = bookStep(row, row.Time)
-	steps := []dbk.Step{l.shown}
+	var steps []routingbroker.Step
+	for i := range rows {
+		if left := r.takeRow(l, &rows[i]); rows[i].Venue == market.NYSE {
+			l.shown = bookStep(row, left, row.Time)
+		} else {
+			steps = append(steps, routingbroker.Step{Time: max(r.now, row.Time), Symbol: l.symbol, VenueQuote: market.VenueQuote{Venue: rows[i].Venue, Quote: left}})
+		}
+	}
 	// The halt comes before its empty quote, and a new quote before trading, so that nothing trades in between.
-	switch change := (dbk.Step{Time: row.Time, Symbol: l.symbol, Directive: r.statusChange(row)}); change.Directive {
-	case "":
-	case "halt":
-		steps, l.haltedByFile = []dbk.Step{change, l.shown}, true
-	default:
-		steps, l.haltedByFile = append(steps, change), false
+	change := dbk.Step{Time: row.Time, Symbol: l.symbol, Directive: r.statusChange(row)}
+	if change.Directive == "halt" {
+		l.haltedByFile = true
+		if err := r.stepBook(ctx, change); err != nil {
+			return err
+		}
 	}
-	for _, step := range steps {
-		if err := r.stepBook(ctx, step); err != nil {
+	var away []routingbroker.Update
+	if len(steps) > 0 {
+		if away, err = r.broker.play(ctx, steps...); err != nil {
+			return err
+		}
+	}
+	if row.Venue != market.NYSE {
+		r.now = max(r.now, row.Time)
+		r.absorb(nil, away)
+		return r.settle(ctx)
+	}
+	if err := r.stepBook(ctx, l.shown, away...); err != nil || change.Directive == "" || change.Directive == "halt" {
+		return err
+	}
+	l.haltedByFile = false
+	return r.stepBook(ctx, change)
+}
+
+// restrict gives the Display Book the file's price bands and short-sale test.
+func (r *runner) restrict(ctx context.Context, l *listing, row *taq.Quote) error {
+	a := &l.account
+	a.reach(row.Time, r.replay)
+	old := a.restrictions
+	if a.restrictions = *row.Restrictions; old.Bands != a.restrictions.Bands {
+		a.BandChanges++
+	}
+	a.nbbo = l.fileNBBO()
+	for _, directive := range taq.Directives(old, a.restrictions) {
+		if err := r.stepBook(ctx, dbk.Step{Time: row.Time, Symbol: l.symbol, Directive: directive}); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// sumUpQuotes may use the reader, because the last advance has seen the parser finish.
-func (r *runner) sumUpQuotes() (notes []string) {
-	tally := r.Quotes.Tally()
-	r.Out.Write(r.now, "", transcript.Quotes{File: r.QuoteFile, Played: r.replay.played, Tally: tally})
-	for _, u := range tally.Unusable {
-		rows := market.Shares(u.Rows).String() + " rows not used, the first"
-		if u.Rows == 1 {
-			rows = "1 row not used,"
-		}
-		notes = append(notes, strings.TrimSuffix(fmt.Sprintf("%s: %s on line %d: %s: %s", r.QuoteFile, rows, u.FirstLine, u.Cause, u.Detail), ": "))
-	}
-	const playOn = "add a line such as `time 16:00`, or --until 16:00, to play on"
-	if r.now < r.replay.open {
-		return append(notes, fmt.Sprintf("the run ended at %s, before the open: %s", r.now, playOn))
-	}
-	for _, l := range r.symbols {
-		switch {
-		case !l.quoted:
-			note := fmt.Sprintf("%s has no usable quote for %s up to %s", r.QuoteFile, l.symbol, r.now)
-			if others := r.Quotes.OtherSymbols(); len(others) > 0 {
-				note += "; its other symbols include " + strings.Trim(fmt.Sprint(others), "[]")
-			}
-			notes = append(notes, note)
-		case l.status == dbk.Unopened:
-			notes = append(notes, fmt.Sprintf("%s never opened: %s has no NYSE quote for it from 09:30 to %s", l.symbol, r.QuoteFile, r.now))
-		}
-	}
-	return notes
 }

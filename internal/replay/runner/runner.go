@@ -29,6 +29,7 @@ var ordinaryDay = market.Date{Year: 2009, Month: time.February, Day: 3}
 // For their sake, a run asks it for nothing that reading changes until Next has given its last row.
 type QuoteSource interface {
 	Date() market.Date
+	Reading() taq.Reading
 	Next() (taq.Quote, error)
 	Tally() taq.Tally
 	OtherSymbols() []market.Symbol
@@ -40,6 +41,8 @@ type Config struct {
 	// Quotes, if not nil, is the market, and gives the day. QuoteFile is its name.
 	Quotes    QuoteSource
 	QuoteFile string
+	// Refresh has every row offer all its shares. Without it, those taken from a quote stay taken until its price changes.
+	Refresh bool
 	// LockStep sends the venues one quote at a time. The events are the same, only slower.
 	LockStep bool
 
@@ -67,7 +70,7 @@ func (c *Config) Day() market.Date {
 	return cmp.Or(c.Scenario.Date, ordinaryDay)
 }
 
-// QuoteFileError means that the quote file broke off in the middle of a run.
+// QuoteFileError means that the quote file broke off in the middle of a run, or that none of it was played.
 type QuoteFileError struct{ error }
 
 func (e QuoteFileError) Unwrap() error { return e.error }
@@ -118,8 +121,13 @@ type listing struct {
 	// shown and away are each market's quote as the Facility last saw it, for stepping back.
 	shown dbk.Step
 	away  []market.VenueQuote
-	// quoted says that the quote file has had a row for the symbol, and haltedByFile that one has halted it.
-	quoted, haltedByFile bool
+	// lot is the round lot in a replay.
+	lot market.Lot
+	// file is each market's quote in the quote file, and account sums them up.
+	file    []fileQuote
+	account account
+	// haltedByFile says that a row has halted the symbol.
+	haltedByFile bool
 }
 
 func newRunner(config Config) *runner {
@@ -205,12 +213,18 @@ func (r *runner) start(ctx context.Context) error {
 			}
 		}
 	}
+	if r.replay != nil {
+		for symbol, listing := range r.replay.reading.Listings {
+			r.sizes[symbol] = facility.Sizes{Lot: cmp.Or(r.sizes[symbol].Lot, listing.Lot), Block: r.sizes[symbol].Block}
+		}
+	}
 	r.Out.Write(r.now, "", start)
 	if err := r.startEngine(ctx); err != nil || r.replay == nil {
 		return err
 	}
 	// Quotes may be played before a symbol's first line, so its options must be in force already.
 	for _, l := range r.symbols {
+		l.lot = r.sizes[l.symbol].Lot
 		if err := r.list(ctx, l, options[l.symbol]); err != nil {
 			return err
 		}
@@ -222,11 +236,19 @@ func (r *runner) start(ctx context.Context) error {
 func (r *runner) list(ctx context.Context, l *listing, options []string) error {
 	words := append([]string{"symbol", string(l.symbol)}, options...)
 	if len(options) > 0 {
-		r.scripted, l.options = true, options
+		// Sizes alone start no timer, so they need not slow a replay.
+		isSize := func(option string) bool {
+			return strings.HasPrefix(option, "lot=") || strings.HasPrefix(option, "block=")
+		}
+		r.scripted = r.scripted || r.replay == nil || len(slices.DeleteFunc(slices.Clone(options), isSize)) > 0
+		l.options = options
 		r.Out.Write(r.now, l.symbol, transcript.Directive(strings.Join(words, " ")))
 	}
 	// The block size is no business of a Display Book, which may not know the word.
 	words = slices.DeleteFunc(words, func(word string) bool { return strings.HasPrefix(word, "block=") })
+	if lot := r.sizes[l.symbol].Lot.Shares(); lot != market.RoundLot && !slices.Contains(words, fmt.Sprintf("lot=%d", lot)) {
+		words = append(words, fmt.Sprintf("lot=%d", lot))
+	}
 	switch unopened := slices.Contains(options, "unopened"); {
 	case l.listed || unopened:
 	case r.replay != nil:
@@ -331,6 +353,7 @@ func (r *runner) nextStop() market.Time {
 func (r *runner) moveClock(ctx context.Context, to market.Time) error {
 	for r.now < to {
 		stop := min(to, r.nextStop())
+		r.noteExpiring(stop)
 		// A book with no orders of its own has no timers, and can learn the time from its next step.
 		if r.scripted || stop >= r.core.Due() {
 			if err := ifSimulator(r.stepBook(ctx, dbk.Step{Time: stop})); err != nil {
@@ -357,13 +380,15 @@ func (r *runner) sumUp() error {
 		}
 	}
 	var notes []string
-	if r.replay != nil || r.Executions {
+	var unplayed error
+	if r.reportsExecutions() {
+		r.noteHeldBack(func(*execution) bool { return true })
 		for _, e := range r.orders {
 			r.Out.Write(r.now, e.order.Symbol, e.report())
 		}
 	}
 	if r.replay != nil {
-		notes = r.sumUpQuotes()
+		notes, unplayed = r.sumUpQuotes()
 	}
 	if market.NYSEHours(r.day) == (market.Session{}) {
 		notes = append(notes, fmt.Sprintf("the Exchange is shut on %s", r.day))
@@ -374,5 +399,5 @@ func (r *runner) sumUp() error {
 	for _, note := range notes {
 		r.Note(note)
 	}
-	return err
+	return cmp.Or(err, unplayed)
 }

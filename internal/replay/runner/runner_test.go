@@ -230,11 +230,11 @@ func TestExecutionReport(t *testing.T) {
 }
 
 func TestNotesSayWhatWasNotUsedAndWhyNothingTraded(t *testing.T) {
-	o := play(t, "symbol Y\norder B1 buy 100@20\nsymbol Z\nsymbol X\ntime 11:00", morning+"10:30,P,Z,1,1,2,1,R\n10:30,P,X,oops,1,2,1,R\n10:31,P,W,1,1,2,1,R", false)
+	o := play(t, "symbol Y\norder B1 buy 100@20\nsymbol Z\nsymbol X\ntime 11:00", morning+"09:00,N,Z,1,1,2,1,R\n10:30,P,X,oops,1,2,1,R\n10:31,P,W,1,1,2,1,R", false)
 	expectLines(t, o.notes,
 		`quotes-20180102: 1 row not used, on line 8: unreadable price: "oops" is not a number`,
 		"quotes-20180102 has no usable quote for Y up to 11:00:00.000; its other symbols include W",
-		"Z never opened: quotes-20180102 has no NYSE quote for it from 09:30 to 11:00:00.000")
+		"Z never opened: quotes-20180102 has NYSE's rows for it, but no quote among them from 09:30 to 11:00:00.000")
 }
 
 func TestARowDatedFarAheadDoesNotEndTheReplayInSilence(t *testing.T) {

@@ -149,7 +149,8 @@ func (v *venue[S, U]) playBlocks(ctx context.Context, steps []S) (blocks[U], err
 }
 
 // stepBook plays one step, now or at its own later time, and carries out all that follows from it.
-func (r *runner) stepBook(ctx context.Context, step dbk.Step) error {
+// Any away updates that are given reach the Facility together with its first.
+func (r *runner) stepBook(ctx context.Context, step dbk.Step, away ...routingbroker.Update) error {
 	step.Time = max(step.Time, r.now)
 	books, err := r.book.play(ctx, step)
 	if err != nil {
@@ -167,6 +168,7 @@ func (r *runner) stepBook(ctx context.Context, step dbk.Step) error {
 	if err != nil {
 		return err
 	}
+	quotes = append(away, quotes...)
 	// Timers fire part-way through a step. What happened at one moment is one change of the market.
 	for len(books) > 0 || len(quotes) > 0 {
 		at := step.Time
@@ -275,7 +277,7 @@ func (r *runner) deliver(ctx context.Context, legs []market.Leg) (failed error) 
 			r.core.Doubt(r.now, leg.ID)
 			continue
 		}
-		if !r.loses(leg) {
+		if r.noteTaken(leg, result.Fills); !r.loses(leg) {
 			results[i] = &result
 		}
 		if leg.Venue != market.NYSE {

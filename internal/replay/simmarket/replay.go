@@ -35,19 +35,28 @@ type replay struct {
 	latest map[awayKey]taq.Quote
 	// status is the last of "open" and "halt" that each symbol was played.
 	status map[market.Symbol]string
+	// restrictions is the price bands and the short-sale test that each was played.
+	restrictions map[market.Symbol]market.Restrictions
 }
 
 // interruptible lets a stop cut short the reading of a large file.
 type interruptible struct {
 	ctx context.Context
-	io.Reader
+	*os.File
 }
 
 func (r interruptible) Read(p []byte) (int, error) {
 	if err := r.ctx.Err(); err != nil {
 		return 0, err
 	}
-	return r.Reader.Read(p)
+	return r.File.Read(p)
+}
+
+func (r interruptible) ReadAt(p []byte, offset int64) (int, error) {
+	if err := r.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return r.File.ReadAt(p, offset)
 }
 
 func openReplay(ctx context.Context, c config.Market, symbols []market.Symbol, logger hclog.Logger) (*replay, error) {
@@ -56,11 +65,15 @@ func openReplay(ctx context.Context, c config.Market, symbols []market.Symbol, l
 		return nil, err
 	}
 	r := &replay{symbols: symbols, speed: c.Speed, log: logger, latest: map[awayKey]taq.Quote{}, status: map[market.Symbol]string{}}
+	r.restrictions = map[market.Symbol]market.Restrictions{}
 	if r.file, err = os.Open(string(c.Quotes)); err != nil {
 		return nil, err
 	}
 	r.quotes, err = taq.NewReader(interruptible{ctx, r.file}, taq.Options{Name: r.file.Name(), Date: c.Date, Symbols: symbols})
 	if err == nil {
+		for _, doubt := range r.quotes.Reading().Doubts {
+			logger.Warn("the quote file may be misread; nybx run has the flags that are named", "doubt", doubt)
+		}
 		err = r.skipTo(r.quotes.Date().At(from))
 	}
 	if err != nil {
@@ -93,7 +106,9 @@ func (r *replay) skipTo(start market.Time) (err error) {
 func (r *replay) play(s *scene) {
 	changed := map[awayKey]taq.Quote{}
 	r.clock = r.clock.Add(time.Duration(float64(min(s.elapsed, time.Minute)) * r.speed))
-	for rows := 0; !r.ended && r.next.Time <= r.clock && rows < maxRows; rows++ {
+	midway := false
+	for rows := 0; !r.ended && r.next.Time <= r.clock && (rows < maxRows || midway); rows++ {
+		midway = r.next.More
 		key := awayKey{r.next.Symbol, r.next.Venue}
 		r.latest[key], changed[key] = r.next, r.next
 		var err error
@@ -106,11 +121,19 @@ func (r *replay) play(s *scene) {
 	}
 	if s.newBook {
 		clear(r.status)
+		clear(r.restrictions)
 		for _, symbol := range r.symbols {
 			s.list(symbol, "")
 		}
 	}
 	for key, q := range changed {
+		if q.Restrictions != nil {
+			for _, directive := range taq.Directives(r.restrictions[q.Symbol], *q.Restrictions) {
+				s.direct(q.Symbol, "%s", directive)
+			}
+			r.restrictions[q.Symbol] = *q.Restrictions
+			continue
+		}
 		if key.venue != market.NYSE {
 			s.quoteAway(key, q.Quote)
 			continue
@@ -150,20 +173,17 @@ func (r *replay) close() {
 
 // SymbolsIn returns the first few symbols near the start of a TAQ file.
 func SymbolsIn(path config.Path) ([]market.Symbol, error) {
-	const start = 4 << 20
 	file, err := os.Open(string(path))
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close() //nolint:errcheck // It was only read.
-	quotes, err := taq.NewReader(io.LimitReader(file, start), taq.Options{Name: file.Name()})
+	symbols, err := taq.FirstSymbols(file, file.Name())
 	if err != nil {
 		return nil, textfile.Locate(file.Name(), err)
 	}
-	defer quotes.Close() //nolint:errcheck // With no symbols it has no temporary file.
-	_, _ = quotes.Next() // No symbol is wanted, so this reads until it is cut off.
-	if len(quotes.OtherSymbols()) == 0 {
+	if len(symbols) == 0 {
 		return nil, fmt.Errorf("%s: it names no symbol", path)
 	}
-	return quotes.OtherSymbols(), nil
+	return symbols, nil
 }

@@ -10,22 +10,36 @@ import (
 var venues = ['Z' + 1]market.Venue{
 	'A': "AMEX", 'B': "BX", 'C': "NSX", 'D': "ADF", 'F': "TXSE", 'G': "24X", 'H': "MIAX", 'I': "ISE",
 	'J': "EDGA", 'K': "EDGX", 'L': "LTSE", 'M': "CHX", nyse: market.NYSE, 'P': "ARCA", 'Q': "NSDQ", 'T': "NSDQ",
-	'U': "MEMX", 'V': "IEX", 'W': "CBSX", 'X': "PHLX", 'Y': "BYX", 'Z': "BATS",
+	unnamedMarket: "BEST",
+	'U':           "MEMX", 'V': "IEX", 'W': "CBSX", 'X': "PHLX", 'Y': "BYX", 'Z': "BATS",
 }
 
-const nyse = 'N'
+const (
+	nyse = 'N'
+	// unnamedMarket is the away market that shows the best prices where a file does not say whose they are. No cell has its letter.
+	unnamedMarket = 1
+)
+
+// otherNames holds the exchanges' market identifier codes, and the names that they go by today.
+var otherNames = byCode(map[byte]string{
+	'A': "XASE", 'B': "XBOS", 'C': "XCIS", 'D': "XADF FINRA", 'H': "EPRL", 'M': "XCHI", nyse: "XNYS", 'P': "ARCX", 'Q': "XNAS NASDAQ",
+	'V': "IEXG", 'X': "XPSX XPHL PSX", 'Y': "BATY", 'Z': "BZX", unnamedMarket: "NBBO",
+})
 
 // venueLetter returns a place in venues, for a letter or one of the names, or zero.
 func venueLetter(cell []byte) byte {
 	if letter := letterOf(cell); int(letter) < len(venues) && venues[letter] != "" {
 		return letter
 	}
+	if len(cell) < 2 || isDigit(cell[len(cell)-1]) {
+		return 0
+	}
 	for letter, venue := range venues {
 		if venue != "" && strings.EqualFold(string(venue), string(cell)) {
 			return byte(letter)
 		}
 	}
-	return 0
+	return otherNames[strings.ToUpper(string(cell))]
 }
 
 // letterOf returns a cell's one character, in capitals, or zero.
@@ -45,6 +59,20 @@ const (
 	resumeStatus = 'T'
 )
 
+// isBandCode reports whether a status gives price bands, the lower in the bid and the upper in the offer.
+func isBandCode(status byte) bool { return status == '0' || status == '9' }
+
+// shortSaleCodes says whether the price test is on. TAQ's letters are activated, continued, in effect and deactivated.
+var shortSaleCodes = func() map[string]bool {
+	all := map[string]bool{}
+	for on, codes := range map[bool]string{true: "A C E Y 1 True On", false: "D N 0 False Off"} {
+		for code := range strings.FieldsSeq(codes) {
+			all[code], all[strings.ToLower(code)], all[strings.ToUpper(code)] = on, on, on
+		}
+	}
+	return all
+}()
+
 // firmness is what a quote condition says of the two sides.
 type firmness uint8
 
@@ -52,8 +80,9 @@ const (
 	slowBid firmness = 1 << iota
 	slowOffer
 	withdrawn
-	// halted is no condition of a quote's: it marks NYSE's rows from a halt until trading resumes.
+	// halted and bandPrices are messages that some layouts give as conditions.
 	halted
+	bandPrices
 
 	firm     firmness = 0
 	slowBoth          = slowBid | slowOffer
@@ -77,6 +106,11 @@ var conditions = func() map[string]firmness {
 	}
 	return all
 }()
+
+func taqCondition(cell []byte) (firmness, bool) {
+	meaning, known := conditions[string(cell)]
+	return meaning, known
+}
 
 // sizesInShares is the first day on which the consolidated quote gave sizes in shares, not round lots (SEC release 34-101070).
 var sizesInShares = market.Date{Year: 2025, Month: 11, Day: 3}

@@ -2,95 +2,103 @@ package taq
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
-	"time"
 
 	"nybx/internal/textfile"
 	"nybx/market"
 )
 
-const (
-	colTime = iota
-	colExchange
-	colBid
-	colBidSize
-	colOffer
-	colOfferSize
-	colCondition
-	colSymbol
-	colDate
-	colSuffix
-	colCancel
-	colStatus
-	colBands
-)
-
-var columns = []textfile.Column{
-	colTime:      {Names: []string{"time", "time_m", "dt", "datetime", "timestamp"}, Required: true},
-	colExchange:  {Names: []string{"exchange", "ex"}, Required: true},
-	colBid:       {Names: []string{"bid", "bid_price"}, Required: true},
-	colBidSize:   {Names: []string{"bid size", "bidsiz"}, Required: true},
-	colOffer:     {Names: []string{"offer", "offer_price", "ofr", "ask", "ask_price"}, Required: true},
-	colOfferSize: {Names: []string{"offer size", "ofrsiz", "asksiz", "ask_size"}, Required: true},
-	colCondition: {Names: []string{"condition", "quote_condition", "qu_cond", "mode", "cond"}},
-	colSymbol:    {Names: []string{"symbol", "sym_root", "ticker"}, Required: true},
-	colDate:      {Names: []string{"date"}},
-	colSuffix:    {Names: []string{"suffix", "sym_suffix"}},
-	colCancel:    {Names: []string{"cancel", "qu_cancel", "quote_cancel_correction"}},
-	colStatus:    {Names: []string{"security_status_indicator", "secstat_ind"}},
-	colBands:     {Names: []string{"luld_bbo_indicator", "luld_bbo_cqs"}},
-}
-
-const (
-	// maxRemembered bounds each table of values already parsed. A day repeats few prices and sizes.
-	maxRemembered = 1 << 14
-	// maxQuoteShares is far above any real quote, and keeps sums of quotes small.
-	maxQuoteShares = 1_000_000_000
-	// maxSample bounds the other symbols kept to show a user what the file holds.
-	maxSample = 8
-)
-
-// row is a usable row.
+// row is a usable row, with the state that it leaves its symbol in.
 type row struct {
-	time     market.Time
-	line     int
-	quote    market.Quote
-	venue    byte
-	firmness firmness
+	time  market.Time
+	line  int
+	quote market.Quote
+	// venues are those of the bid and the offer, which differ only in a file of the NBBO.
+	venues       [2]byte
+	firmness     firmness
+	gives        part
+	halted       bool
+	restrictions market.Restrictions
 }
 
-// series is the rows of one wanted symbol.
-type series struct {
-	symbol market.Symbol
-	latest market.Time
-	halted bool
-	run    run
-}
+// part is what a row gives of a quote.
+type part uint8
+
+const (
+	bothSides part = iota
+	bidOnly
+	offerOnly
+	// noQuote is a message that changes the restrictions.
+	noQuote
+)
 
 // rows reads a file in its own order.
 type rows struct {
-	table   *textfile.Table
-	numbers textfile.Numbers
-	prices  map[string]market.Price
-	sizes   map[string]market.Shares
+	records records
+	layout  *layout
+	// present is the columns that are read for a wanted symbol. cells holds their text, and the layout's constants.
+	present []column
+	cells   [columnCount][]byte
+	// width is the number of cells that a row must have.
+	width int
 
-	day      market.Date
-	dayText  []byte
-	minute   time.Duration
-	minuteAt market.Time
+	clock   clock
+	numbers numbers
+	symbols symbols
+	tally   Tally
+}
 
-	wanted       map[market.Symbol]*series
-	root, suffix []byte
-	current      *series
-	others       []market.Symbol
+func newRows(records records, l *layout) *rows {
+	r := &rows{records: records, layout: l, cells: l.constants}
+	for c := range columnCount {
+		if l.places[c] >= 0 && c != colSymbol && c != colSuffix {
+			r.present = append(r.present, c)
+		}
+	}
+	r.width = 1 + slices.Max(l.places[:colSymbol+1])
+	r.numbers = numbers{rewrite: l.price, prices: map[string]market.Price{}, sizes: map[string]market.Shares{}}
+	if table, delimited := records.(*textfile.Table); delimited {
+		r.numbers.Numbers = table.Numbers()
+	}
+	return r
+}
 
-	// held says that the table is on a row that has not been read yet.
-	held  bool
-	tally Tally
+// cell returns a column's text as the file has it.
+func (r *rows) cell(c column) []byte {
+	if place := r.layout.places[c]; place >= 0 {
+		return r.records.At(place)
+	}
+	return r.layout.constants[c]
+}
+
+// present returns nothing for the words that R, pandas, SAS, SQL and spreadsheets write for a missing value.
+func present(cell []byte) []byte {
+	if len(cell) == 0 || len(cell) > len("<NA>") || isDigit(cell[0]) {
+		return cell
+	}
+	switch string(cell) {
+	case "NA", "na", "NaN", "nan", "NAN", "NULL", "null", "Null", "None", "N/A", "n/a", "#N/A", "<NA>", "NaT", `\N`, ".":
+		return nil
+	}
+	return cell
+}
+
+// code returns a cell's one character. A column of digits with gaps comes back from pandas with a decimal.
+func (r *rows) code(c column) byte { return letterOf(withoutDecimal(r.cells[c])) }
+
+func withoutDecimal(cell []byte) []byte { return bytes.TrimSuffix(cell, []byte(".0")) }
+
+// advance moves to the next row, past the one that ends Daily TAQ with the date and a count.
+func (r *rows) advance() error {
+	for {
+		if err := r.records.Next(); err != nil || string(r.records.At(0)) != "END" || len(r.cell(colOffer)) > 0 {
+			return err
+		}
+	}
 }
 
 // next returns the next usable row of a wanted symbol, or io.EOF.
@@ -100,146 +108,188 @@ func (r *rows) next() (row, *series, error) {
 			return row{}, nil, err
 		}
 		r.tally.Rows++
-		problem := r.readSymbol()
-		if problem.cause == "" && r.current == nil {
+		s, problem := r.readSymbol()
+		if problem.cause == "" && s == nil {
 			r.tally.OtherSymbols++
 			continue
 		}
-		if problem.cause == "" && r.isStatus() && !r.changesTrading() {
-			r.tally.StatusMessages++
-			continue
-		}
-		next := row{line: r.table.Line()}
+		next := row{line: r.records.Line()}
 		if problem.cause == "" {
-			problem = r.read(&next)
+			problem = r.read(s, &next)
 		}
-		if problem.cause != "" {
+		switch {
+		case problem.cause != "":
 			r.tally.count(problem, next.line)
 			continue
+		case !r.layout.has(colSymbol) && !r.symbols.isOne(r.cells[colInstrument]):
+			return row{}, nil, &textfile.LineError{Line: next.line, Err: errors.New("the file has several instruments and no symbol column: ask Databento for map_symbols")}
+		case next.gives != noQuote:
+			r.tally.Usable++
+			s.latest = next.time
+		default:
+			if r.tally.StatusMessages++; next.restrictions == s.restrictions {
+				continue
+			}
 		}
-		r.tally.Usable++
-		if r.current.latest = next.time; next.venue == nyse {
-			r.followHalt(&next)
-		}
-		return next, r.current, nil
+		s.halted, s.restrictions = next.halted, next.restrictions
+		return next, s, nil
 	}
 }
 
-// isStatus reports whether the row is a message about the security. Its prices, if any, are bands or indications.
-func (r *rows) isStatus() bool {
-	return len(r.table.Cell(colStatus)) > 0 && len(r.table.Cell(colCondition)) == 0
+// readSymbol returns the row's series, or nil for a symbol that nobody wants.
+func (r *rows) readSymbol() (*series, fault) {
+	if err := r.records.Misshapen(); err != nil {
+		return nil, fault{BadShape, err.Error()}
+	}
+	if r.records.Width() <= r.layout.places[colSymbol] {
+		return nil, fault{cause: BadShape}
+	}
+	// The root is taken as it stands, because NA is a ticker.
+	return r.symbols.find(r.cell(colSymbol), present(r.cell(colSuffix)))
 }
 
-// changesTrading reports whether a status message is NYSE's halt, or the end of one.
-func (r *rows) changesTrading() bool {
-	status := letterOf(r.table.Cell(colStatus))
-	return venueLetter(r.table.Cell(colExchange)) == nyse &&
-		(strings.IndexByte(haltStatuses, status) >= 0 || status == resumeStatus && r.current.halted)
-}
-
-// followHalt marks a row of NYSE's if the symbol is halted. A halt also ends when NYSE quotes a price again.
-func (r *rows) followHalt(next *row) {
-	if r.isStatus() {
-		r.current.halted = letterOf(r.table.Cell(colStatus)) != resumeStatus
-	} else if next.quote != (market.Quote{}) {
-		r.current.halted = false
-	}
-	if r.current.halted {
-		next.firmness = halted
-	}
-}
-
-func (r *rows) advance() error {
-	if r.held {
-		r.held = false
-		return nil
-	}
-	for {
-		// Daily TAQ ends with a row that holds the date and a count.
-		if err := r.table.Next(); err != nil || !bytes.Equal(r.table.First(), []byte("END")) || len(r.table.Cell(colOffer)) > 0 {
-			return err
-		}
-	}
-}
-
-// readSymbol sets r.current, to nil for a symbol that nobody wants. A run of one symbol costs a comparison a row.
-func (r *rows) readSymbol() fault {
-	if err := r.table.Misshapen(); err != nil {
-		return fault{BadShape, err.Error()}
-	}
-	if r.table.Short(colSymbol) {
+func (r *rows) read(s *series, into *row) (problem fault) {
+	if r.records.Width() < r.width {
 		return fault{cause: BadShape}
 	}
-	root, suffix := r.table.Cell(colSymbol), r.table.Cell(colSuffix)
-	if len(root) > 0 && bytes.Equal(root, r.root) && bytes.Equal(suffix, r.suffix) {
+	for _, c := range r.present {
+		r.cells[c] = present(r.records.At(r.layout.places[c]))
+	}
+	into.halted, into.restrictions = s.halted, s.restrictions
+	if into.time, problem = r.clock.read(r.cells[colTime], r.cells[colDate]); problem.cause != "" {
+		return problem
+	}
+	var known bool
+	into.firmness, known = r.firmness()
+	venue := r.venue(colExchange)
+	into.venues = [2]byte{venue, venue}
+	message := into.firmness == bandPrices || r.isMessage()
+	switch {
+	case venue == 0 && !message && !r.layout.best:
+		return fault{BadExchange, fmt.Sprintf("%.16q", r.cells[colExchange])}
+	case !known:
+		return fault{BadCondition, fmt.Sprintf("%.16q", r.cells[colCondition])}
+	case r.code(colCancel) == 'B':
+		return fault{cause: Cancelled}
+	case r.code(colSuspicious) == '1':
+		return fault{cause: Suspicious}
+	}
+	if problem = r.readRestrictions(into, message); problem.cause != "" {
+		return problem
+	}
+	// Only the listing market halts a symbol and ends the halt, where a file says whose row it is.
+	listing := venue == nyse || r.layout.best && (!r.layout.has(colExchange) || r.layout.exchanges != nil)
+	switch status := r.code(colStatus); {
+	case into.firmness == halted || message && listing && strings.IndexByte(haltStatuses, status) >= 0:
+		into.halted = true
+	case message && listing && status == resumeStatus && s.halted:
+		into.halted = false
+	case message:
+		// A message need not keep its place among the quotes, since another system sends it.
+		into.gives, into.time = noQuote, max(into.time, s.latest)
+	}
+	if into.time < s.latest {
+		return fault{OutOfOrder, fmt.Sprintf("%s follows %s", into.time, s.latest)}
+	}
+	if r.layout.oneSided {
+		into.gives = r.sideGiven()
+	}
+	if message || into.firmness == withdrawn || into.firmness == halted {
 		return fault{}
 	}
-	symbol, err := textfile.ParseSymbol(string(root) + " " + string(suffix))
-	if err != nil {
-		return fault{BadSymbol, err.Error()}
+	if problem = r.readQuote(into); listing && into.quote != (market.Quote{}) {
+		into.halted = false
 	}
-	r.root, r.suffix = append(r.root[:0], root...), append(r.suffix[:0], suffix...)
-	r.current = r.wanted[symbol]
-	if r.current == nil && len(r.others) < maxSample && !slices.Contains(r.others, symbol) {
-		r.others = append(r.others, symbol)
+	return problem
+}
+
+func (r *rows) firmness() (firmness, bool) {
+	cell := withoutDecimal(r.cells[colCondition])
+	switch {
+	case r.layout.condition != nil:
+		return r.layout.condition(cell)
+	case isBandCode(letterOf(cell)) && isZero(r.cells[colBidSize]) && isZero(r.cells[colOfferSize]):
+		// Before the status had a column of its own, it was a condition.
+		return bandPrices, true
+	case r.layout.best:
+		// The condition is that of the one exchange's quote that changed the NBBO.
+		return firm, true
+	}
+	return taqCondition(cell)
+}
+
+func isZero(cell []byte) bool { return len(bytes.Trim(cell, "0.")) == 0 }
+
+// isMessage reports whether the row is about the security. Its prices, if any, are bands or indications.
+func (r *rows) isMessage() bool {
+	return len(r.cells[colCondition]) == 0 &&
+		(len(r.cells[colStatus]) > 0 || len(r.cells[colShortSale]) > 0 && r.layout.has(colCondition) && isZero(r.cells[colBid]) && isZero(r.cells[colOffer]))
+}
+
+// sideGiven tells which side a row of one side has. A row with neither clears both.
+func (r *rows) sideGiven() part {
+	switch noBid, noOffer := isZero(r.cells[colBid]), isZero(r.cells[colOffer]); {
+	case noBid == noOffer:
+		return bothSides
+	case noOffer:
+		return bidOnly
+	}
+	return offerOnly
+}
+
+func (r *rows) venue(c column) byte {
+	if letter := r.layout.exchanges[string(withoutDecimal(r.cells[c]))]; letter != 0 {
+		return letter
+	}
+	return venueLetter(r.cells[c])
+}
+
+// readRestrictions takes the price bands and the short-sale test. A blank leaves either as it was.
+func (r *rows) readRestrictions(into *row, message bool) fault {
+	if cell := r.cells[colShortSale]; len(cell) > 0 {
+		on, known := shortSaleCodes[string(withoutDecimal(cell))]
+		if !known {
+			return fault{BadShortSale, fmt.Sprintf("%.16q", cell)}
+		}
+		into.restrictions.ShortSaleTest = on
+	}
+	lower, upper := r.cells[colLowerBand], r.cells[colUpperBand]
+	if into.firmness == bandPrices || message && isBandCode(r.code(colStatus)) {
+		lower, upper = r.cells[colBid], r.cells[colOffer]
+		if own := r.layout.ownQuote; own != nil {
+			lower, upper = present(r.records.At(own[0])), present(r.records.At(own[1]))
+		}
+	} else if len(lower)+len(upper) == 0 {
+		return fault{}
+	}
+	var errs [2]error
+	bands := &into.restrictions.Bands
+	bands.Lower, errs[0] = r.numbers.price(lower)
+	bands.Upper, errs[1] = r.numbers.price(upper)
+	if err := cmp.Or(errs[0], errs[1], bands.Check()); err != nil {
+		return fault{BadPrice, err.Error()}
 	}
 	return fault{}
 }
 
-func (r *rows) read(into *row) (problem fault) {
-	for column := colTime; column <= colCondition; column++ {
-		if r.table.Short(column) {
-			return fault{cause: BadShape}
-		}
-	}
-	if into.time, problem = r.readTime(); problem.cause != "" {
-		return problem
-	}
-	if into.venue = venueLetter(r.table.Cell(colExchange)); into.venue == 0 {
-		return fault{BadExchange, fmt.Sprintf("%.16q", r.table.Cell(colExchange))}
-	}
-	var known bool
-	if into.firmness, known = conditions[string(bytes.TrimSuffix(r.table.Cell(colCondition), []byte(".0")))]; !known {
-		return fault{BadCondition, fmt.Sprintf("%.16q", r.table.Cell(colCondition))}
-	}
-	if letterOf(r.table.Cell(colCancel)) == 'B' {
-		return fault{cause: Cancelled}
-	}
-	if into.time < r.current.latest {
-		return fault{OutOfOrder, fmt.Sprintf("%s follows %s", into.time, r.current.latest)}
-	}
-	if into.firmness == withdrawn || r.isStatus() {
-		return fault{}
-	}
-	return r.readQuote(&into.quote)
-}
-
-func (r *rows) readQuote(quote *market.Quote) fault {
-	var errs [4]error
-	quote.Bid.Price, errs[0] = r.price(r.table.Cell(colBid))
-	quote.Offer.Price, errs[1] = r.price(r.table.Cell(colOffer))
-	quote.Bid.Shares, errs[2] = r.size(r.table.Cell(colBidSize))
-	quote.Offer.Shares, errs[3] = r.size(r.table.Cell(colOfferSize))
-	for i, err := range errs {
-		if err != nil {
-			return fault{[]Cause{BadPrice, BadSize}[i/2], err.Error()}
-		}
-	}
+func (r *rows) readQuote(into *row) (problem fault) {
+	quote := &into.quote
 	for i, side := range [2]*market.Level{&quote.Bid, &quote.Offer} {
-		// Blank cells are an empty side only if the other cell of the side agrees.
-		price, size := r.table.Cell(colBid+2*i), r.table.Cell(colBidSize+2*i)
-		switch {
-		case side.Price > 0 && side.Shares > 0:
-		case side.Shares > 0 && len(price) == 0:
-			return fault{BadPrice, "a size has no price"}
-		case side.Price > 0 && len(size) == 0:
-			return fault{BadSize, "a price has no size"}
+		if *side, problem = r.numbers.level(r.cells[colBid+2*column(i)], r.cells[colBidSize+2*column(i)]); problem.cause != "" {
+			return problem
+		}
+		switch c := colBidExchange + column(i); {
+		case !r.layout.best:
+		case !r.layout.has(c):
+			into.venues[i] = unnamedMarket
 		default:
-			*side = market.Level{}
+			if into.venues[i] = r.venue(c); into.venues[i] == 0 && side.Price != 0 {
+				return fault{BadExchange, fmt.Sprintf("%.16q", r.cells[c])}
+			}
 		}
 	}
 	// A side outside the limit up-limit down bands cannot be executed.
-	switch letterOf(r.table.Cell(colBands)) {
+	switch r.code(colOutsideBands) {
 	case 'A':
 		quote.Bid = market.Level{}
 	case 'B':
@@ -247,134 +297,8 @@ func (r *rows) readQuote(quote *market.Quote) fault {
 	case 'C':
 		*quote = market.Quote{}
 	}
-	if quote.Offer.Price > 0 && quote.Bid.Price > quote.Offer.Price {
+	if quote.Offer.Price > 0 && quote.Bid.Price > quote.Offer.Price && into.venues[0] == into.venues[1] && into.venues[0] != unnamedMarket {
 		return fault{SelfCrossed, fmt.Sprintf("%s x %s", quote.Bid.Price, quote.Offer.Price)}
 	}
 	return fault{}
-}
-
-func (r *rows) price(cell []byte) (market.Price, error) {
-	if price, seen := r.prices[string(cell)]; seen || len(cell) == 0 {
-		return price, nil
-	}
-	text, before := string(cell), r.numbers
-	if r.numbers.Learn(text); r.numbers != before || len(r.prices) == maxRemembered {
-		clear(r.prices)
-		clear(r.sizes)
-	}
-	price, err := r.numbers.Price(text)
-	if err == nil && price < 0 {
-		err = fmt.Errorf("%s is negative", text)
-	}
-	if err == nil {
-		r.prices[text] = price
-	}
-	return price, err
-}
-
-func (r *rows) size(cell []byte) (market.Shares, error) {
-	if shares, seen := r.sizes[string(cell)]; seen || len(cell) == 0 {
-		return shares, nil
-	}
-	lot := market.Shares(1)
-	if r.day.Before(sizesInShares) {
-		lot = market.RoundLot
-	}
-	shares, err := r.numbers.Lots(string(cell), lot)
-	if err == nil && (shares < 0 || shares > maxQuoteShares) {
-		err = fmt.Errorf("%s is not from 0 to %s shares", cell, market.Shares(maxQuoteShares))
-	}
-	if err == nil && len(r.sizes) < maxRemembered {
-		r.sizes[string(cell)] = shares
-	}
-	return shares, err
-}
-
-// dateAndClock returns the text of the row's date, if it has one, and of its time of day.
-func (r *rows) dateAndClock() (date, clock []byte) {
-	if date, clock = textfile.CutDate(r.table.Cell(colTime)); len(date) == 0 {
-		date = r.table.Cell(colDate)
-		if day, _ := textfile.CutDate(date); len(day) > 0 {
-			date = day
-		}
-	}
-	return date, clock
-}
-
-func (r *rows) readTime() (market.Time, fault) {
-	date, clockText := r.dateAndClock()
-	if !bytes.Equal(date, r.dayText) {
-		day, err := textfile.ParseDate(string(date), r.day)
-		if err != nil {
-			return 0, fault{BadTime, err.Error()}
-		}
-		if day != r.day {
-			return 0, fault{OtherDay, fmt.Sprintf("%s, not %s", day, r.day)}
-		}
-		r.dayText = append(r.dayText[:0], date...)
-	}
-	clock, err := parseClock(clockText)
-	if err != nil {
-		return 0, fault{BadTime, err.Error()}
-	}
-	// Looking up the zone is slow, and its offset holds for at least a minute.
-	if minute := clock.Truncate(time.Minute); minute != r.minute || r.minuteAt == 0 {
-		r.minute, r.minuteAt = minute, r.day.At(minute)
-	}
-	return r.minuteAt.Add(clock - r.minute), fault{}
-}
-
-// parseClock also reads Daily TAQ's HHMMSS with 0, 3, 6 or 9 more digits, whose leading zero a spreadsheet drops.
-func parseClock(text []byte) (time.Duration, error) {
-	if bytes.IndexByte(text, ':') >= 0 || len(text) < 5 || len(text) > 15 || len(text)%3 == 1 {
-		return textfile.ParseClock(text)
-	}
-	hour := 2 - len(text)%3/2
-	var buffer [20]byte
-	spelled := append(buffer[:0], text[:hour]...)
-	spelled = append(spelled, ':', text[hour], text[hour+1], ':', text[hour+2], text[hour+3])
-	if fraction := text[hour+4:]; len(fraction) > 0 {
-		spelled = append(append(spelled, '.'), fraction...)
-	}
-	if clock, err := textfile.ParseClock(spelled); err == nil {
-		return clock, nil
-	}
-	return textfile.ParseClock(text)
-}
-
-// findDay settles the day from the caller's choice, the first dated row or the file's name, in that order.
-func (r *rows) findDay(chosen, named market.Date) error {
-	const maxUndatedRows = 10
-	if r.day = chosen; chosen != (market.Date{}) {
-		return nil
-	}
-	r.day = named
-	for {
-		if err := r.advance(); errors.Is(err, io.EOF) {
-			return errors.New("the file has a header and no quotes")
-		} else if err != nil {
-			return err
-		}
-		date, clock := r.dateAndClock()
-		_, clockErr := parseClock(clock)
-		if clockErr != nil && r.tally.Rows < maxUndatedRows {
-			// A row of units, or a broken row, says nothing of the day.
-			r.tally.Rows++
-			r.tally.count(fault{BadTime, clockErr.Error()}, r.table.Line())
-			continue
-		}
-		r.held = true
-		var err error
-		switch {
-		case clockErr != nil:
-			return &textfile.LineError{Line: r.table.Line(), Err: clockErr}
-		case len(date) > 0:
-			if r.day, err = textfile.ParseDate(string(date), named); err != nil {
-				return &textfile.LineError{Line: r.table.Line(), Err: fmt.Errorf("%w; give the day with --date", err)}
-			}
-		case named == market.Date{}:
-			return errors.New("neither the rows nor the file's name hold a date; give the day with --date")
-		}
-		return nil
-	}
 }

@@ -3,24 +3,24 @@ package taq
 import (
 	"container/heap"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"io"
-	"os"
 
+	"nybx/internal/textfile"
 	"nybx/market"
 )
 
 // A spool is a temporary file of chunks. Each holds rows of one symbol, after the offset of that symbol's next chunk.
 const (
 	linkBytes  = 8
-	rowBytes   = 6*8 + 2
+	rowFields  = 8
+	rowBytes   = rowFields*8 + 6
 	chunkBytes = linkBytes + 256*rowBytes
 )
 
 // spool puts several symbols into time order. Daily TAQ is sorted by symbol, so no one pass could.
 type spool struct {
-	file  *os.File
+	file  *textfile.Temporary
 	size  int64
 	heads heads
 }
@@ -35,44 +35,30 @@ type run struct {
 }
 
 func newSpool() (*spool, error) {
-	file, err := os.CreateTemp("", "nybx-quotes-")
+	file, err := textfile.NewTemporary()
 	if err != nil {
-		return nil, fmt.Errorf("merging symbols needs a temporary file: %w", err)
+		return nil, fmt.Errorf("reading ahead needs a temporary file: %w", err)
 	}
-	// Where an open file can lose its name, even kill -9 leaves nothing behind. Elsewhere close removes it.
-	_ = os.Remove(file.Name())
 	return &spool{file: file}, nil
 }
 
-func (s *spool) close() error {
-	err := s.file.Close()
-	_ = os.Remove(s.file.Name())
-	return err
+func (s *spool) add(next *row, series *series) error {
+	run := &series.run
+	if run.chunk == nil {
+		run.chunk = make([]byte, linkBytes, chunkBytes)
+		run.first = s.reserve()
+		run.next = run.first
+		s.heads = append(s.heads, series)
+	}
+	run.chunk = next.appendTo(run.chunk)
+	if run.left++; len(run.chunk) == chunkBytes {
+		return s.flush(run)
+	}
+	return nil
 }
 
-// fill reads the whole file.
-func (s *spool) fill(source *rows) error {
-	for {
-		next, series, err := source.next()
-		if errors.Is(err, io.EOF) {
-			break
-		} else if err != nil {
-			return err
-		}
-		run := &series.run
-		if run.chunk == nil {
-			run.chunk = make([]byte, linkBytes, chunkBytes)
-			run.first = s.reserve()
-			run.next = run.first
-			s.heads = append(s.heads, series)
-		}
-		run.chunk = next.appendTo(run.chunk)
-		if run.left++; len(run.chunk) == chunkBytes {
-			if err := s.flush(run); err != nil {
-				return err
-			}
-		}
-	}
+// rewind ends the adding, and starts the reading.
+func (s *spool) rewind() error {
 	for _, series := range s.heads {
 		run := &series.run
 		if err := s.flush(run); err != nil {
@@ -130,12 +116,21 @@ func (s *spool) next() (row, *series, error) {
 	return next, series, err
 }
 
-func (r row) appendTo(out []byte) []byte {
-	bid, offer := r.quote.Bid, r.quote.Offer
-	for _, field := range [...]int64{int64(r.time), int64(r.line), int64(bid.Price), int64(bid.Shares), int64(offer.Price), int64(offer.Shares)} {
+func (r *row) appendTo(out []byte) []byte {
+	bid, offer, bands := r.quote.Bid, r.quote.Offer, r.restrictions.Bands
+	for _, field := range [rowFields]int64{
+		int64(r.time), int64(r.line), int64(bid.Price), int64(bid.Shares), int64(offer.Price), int64(offer.Shares), int64(bands.Lower), int64(bands.Upper),
+	} {
 		out = binary.LittleEndian.AppendUint64(out, uint64(field))
 	}
-	return append(out, r.venue, byte(r.firmness))
+	return append(out, r.venues[0], r.venues[1], byte(r.firmness), byte(r.gives), byteOf(r.halted), byteOf(r.restrictions.ShortSaleTest))
+}
+
+func byteOf(set bool) byte {
+	if set {
+		return 1
+	}
+	return 0
 }
 
 func decodeRow(in []byte) row {
@@ -143,7 +138,12 @@ func decodeRow(in []byte) row {
 	level := func(i int) market.Level {
 		return market.Level{Price: market.Price(field(i)), Shares: market.Shares(field(i + 1))}
 	}
-	return row{market.Time(field(0)), int(field(1)), market.Quote{Bid: level(2), Offer: level(4)}, in[rowBytes-2], firmness(in[rowBytes-1])}
+	small := in[8*rowFields:]
+	return row{
+		time: market.Time(field(0)), line: int(field(1)), quote: market.Quote{Bid: level(2), Offer: level(4)},
+		venues: [2]byte(small), firmness: firmness(small[2]), gives: part(small[3]), halted: small[4] != 0,
+		restrictions: market.Restrictions{Bands: market.Bands{Lower: market.Price(field(6)), Upper: market.Price(field(7))}, ShortSaleTest: small[5] != 0},
+	}
 }
 
 // heads is a heap of symbols by their next row. Rows of one instant keep the file's order.

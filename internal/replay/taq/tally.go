@@ -1,5 +1,12 @@
 package taq
 
+import (
+	"fmt"
+	"strings"
+
+	"nybx/market"
+)
+
 // Cause is why a row cannot be used.
 type Cause string
 
@@ -16,6 +23,8 @@ const (
 	OutOfOrder   Cause = "earlier than a row above it"
 	SelfCrossed  Cause = "bid above its own offer"
 	Cancelled    Cause = "marked as cancelled"
+	Suspicious   Cause = "marked as suspicious"
+	BadShortSale Cause = "unknown short-sale code"
 )
 
 // Tally accounts for every row read: Rows is the sum of the rest.
@@ -35,6 +44,15 @@ type Unusable struct {
 	Rows      int64  `json:"rows"`
 	FirstLine int    `json:"first_line"`
 	Detail    string `json:"detail,omitempty"`
+}
+
+// String gives the count, the first line and the cause.
+func (u Unusable) String() string {
+	rows := market.Shares(u.Rows).String() + " rows not used, the first"
+	if u.Rows == 1 {
+		rows = "1 row not used,"
+	}
+	return strings.TrimSuffix(fmt.Sprintf("%s on line %d: %s: %s", rows, u.FirstLine, u.Cause, u.Detail), ": ")
 }
 
 // fault is what is wrong with one row. The zero value is nothing.

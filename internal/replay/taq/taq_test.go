@@ -25,6 +25,11 @@ func readAll(text, name string, symbols ...market.Symbol) ([]string, Tally, erro
 			}
 			return quotes, reader.Tally(), errors.Join(err, reader.Close())
 		}
+		// Only the quote that completes a row is listed, and a second row in it is listed as blank.
+		if q.Rows == 0 {
+			continue
+		}
+		quotes = append(quotes, make([]string, q.Rows-1)...)
 		text := fmt.Sprint(q.Time.Date(), " ", q.Time, " ", q.Symbol, " ", q.Venue, " ", q.Bid, " ", q.Offer)
 		if q.SlowBid {
 			text += " slow bid"

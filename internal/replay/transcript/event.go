@@ -7,7 +7,6 @@ import (
 	"github.com/shopspring/decimal"
 
 	"nybx/facility"
-	"nybx/internal/replay/taq"
 	"nybx/market"
 	"nybx/mtv"
 )
@@ -176,6 +175,8 @@ type Execution struct {
 	// FirstFill and TimeToFill run from arrival. TimeToFill is for a complete order only.
 	FirstFill  *Seconds `json:"seconds_to_first_fill,omitempty"`
 	TimeToFill *Seconds `json:"seconds_to_fill,omitempty"`
+	// Unfilled says how an order that is not complete ended, and what held it back.
+	Unfilled string `json:"why_unfilled,omitempty"`
 }
 
 // VenueShares is what an order traded at one venue.
@@ -199,13 +200,6 @@ type Seconds time.Duration
 // MarshalJSON gives the exact decimal.
 func (s Seconds) MarshalJSON() ([]byte, error) {
 	return []byte(decimal.New(int64(s), -9).String()), nil
-}
-
-// Quotes accounts for the rows of the quote file.
-type Quotes struct {
-	File   string `json:"file"`
-	Played int64  `json:"played"`
-	taq.Tally
 }
 
 func (Start) kind() string     { return "" }

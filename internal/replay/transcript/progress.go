@@ -6,6 +6,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"nybx/internal/textfile"
 )
 
 const (
@@ -32,7 +34,12 @@ func NewProgress(terminal io.Writer, size int64) *Progress {
 }
 
 // Reader returns r, moving the bar as it is read.
-func (p *Progress) Reader(r io.Reader) io.Reader { return progressReader{p, r} }
+func (p *Progress) Reader(r io.Reader) io.Reader {
+	if file, can := r.(textfile.RandomAccess); can {
+		return progressFile{progressReader{p, r}, file}
+	}
+	return progressReader{p, r}
+}
 
 // Writer returns w, taking the bar out of the way of each write.
 func (p *Progress) Writer(w io.Writer) io.Writer { return progressWriter{p, w} }
@@ -76,6 +83,18 @@ type progressReader struct {
 func (r progressReader) Read(buffer []byte) (int, error) {
 	n, err := r.in.Read(buffer)
 	r.add(n)
+	return n, err
+}
+
+// progressFile lets a zip archive be read in place.
+type progressFile struct {
+	progressReader
+	textfile.RandomAccess
+}
+
+func (f progressFile) ReadAt(buffer []byte, offset int64) (int, error) {
+	n, err := f.RandomAccess.ReadAt(buffer, offset)
+	f.add(n)
 	return n, err
 }
 

@@ -60,6 +60,9 @@ func (w *textWriter) execution(e Execution) {
 		midpoint = "midpoint " + e.ArrivalMidpoint.String()
 	}
 	item("Arrived", "%s, %s", timeOfDay(e.Arrived), midpoint)
+	if e.Unfilled != "" {
+		defer item("Unfilled", "%s, %s", e.Shares-e.Filled, e.Unfilled)
+	}
 	if e.Filled == 0 {
 		item("Filled", "nothing")
 		return
@@ -113,33 +116,20 @@ func dollars(amount decimal.Decimal) string {
 func grouped(n int64) string { return market.Shares(n).String() }
 
 func (s Seconds) after() string {
+	if s == 0 {
+		return "at once"
+	}
+	return "after " + s.String()
+}
+
+// String gives "1h 10m" or "250ms".
+func (s Seconds) String() string {
 	wait := time.Duration(s)
 	switch {
-	case wait == 0:
-		return "at once"
 	case wait >= time.Minute:
 		wait = wait.Round(time.Second)
 	case wait >= time.Millisecond:
 		wait = wait.Round(time.Millisecond)
 	}
-	text := strings.NewReplacer("ms", "ms", "h0m0s", "h", "m0s", "m", "h", "h ", "m", "m ").Replace(wait.String())
-	return "after " + text
-}
-
-func (w *textWriter) quotes(e Quotes) {
-	w.enter("Quote file")
-	item := func(rows int64, what string) {
-		if rows > 0 || what == "played" {
-			w.line(fmt.Sprintf("  %11s %s", grouped(rows), what))
-		}
-	}
-	item(e.Played, "played")
-	item(e.OtherSymbols, "for other symbols")
-	item(e.StatusMessages, "price bands and other status messages")
-	for _, u := range e.Unusable {
-		item(u.Rows, w.paint(red, "not used: "+string(u.Cause)))
-	}
-	if e.Usable > e.Played && w.rests {
-		w.line(w.paint(faint, fmt.Sprintf("  The file goes on past %s, where the run ends. --until TIME plays on.", timeOfDay(w.at))))
-	}
+	return strings.TrimSpace(strings.NewReplacer("ms", "ms", "h0m0s", "h", "m0s", "m", "h", "h ", "m", "m ").Replace(wait.String()))
 }
