@@ -72,6 +72,9 @@ func TestSetTakesThePlaceOfAnEarlierValue(t *testing.T) {
 func TestEveryFieldIsDeclaredUnderItsJSONName(t *testing.T) {
 	var all facility.Terms
 	for field, value := range reflect.ValueOf(&all).Elem().Fields() {
+		if field.Name == "FirmUp" || field.Name == "AnswerTime" {
+			continue // The service sets these, and no user may.
+		}
 		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
 		if term := Lookup(name); term == nil || term.JSON != name || reflect.ValueOf(term.In(&all)).Pointer() != value.Addr().Pointer() {
 			t.Errorf("All has no entry for facility.Terms.%s", field.Name)
@@ -80,7 +83,7 @@ func TestEveryFieldIsDeclaredUnderItsJSONName(t *testing.T) {
 }
 
 func TestTermsKeepTheirStoredNumbers(t *testing.T) {
-	const stored = "side, shares, price, mtv, restricted, peg, offset, until, ioc, each, group, stp"
+	const stored = "side, shares, price, mtv, restricted, peg, offset, until, ioc, each, group, stp, conditional, invite"
 	if !strings.HasPrefix(List(All), stored) {
 		t.Errorf("All is %s, and must start with %s", List(All), stored)
 	}

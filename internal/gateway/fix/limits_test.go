@@ -65,7 +65,8 @@ func TestAClientThatStopsReadingIsCutOff(t *testing.T) {
 }
 
 func TestMessagesAheadOfAGapAreBounded(t *testing.T) {
-	c := parallelVenue(t).logon(v44, "trader1")
+	// A slow flood must not last until the gap is asked for again.
+	c := parallelVenue(t, func(o *Options, _ *nodetest.Options) { o.resendTimeout = time.Hour }).logon(v44, "trader1")
 	c.Next++
 	padded := "35=1|112=" + strings.Repeat("x", maxValue)
 	flood(t, c, func() []byte { return c.Frame(padded) })
