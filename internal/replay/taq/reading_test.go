@@ -154,6 +154,7 @@ func TestWhatCannotBePlayedIsRefusedByName(t *testing.T) {
 		"JSON":                                                            `{"results":[]}`,
 		"a file of trades":                                                "DATE,TIME_M,EX,SYM_ROOT,SIZE,PRICE\n20180103,10:00,N,XYZ,100,20",
 		"a file of bars":                                                  "ticker,volume,open,close,high,low\nXYZ,1,1,1,1,1",
+		"a file of orders":                                                "Morning blocks\n\nTime;ID;Symbol;Side;Shares;Price;MTV;Desk\n09:00;B1;XYZ;Buy;100;20;0;A",
 		"Lean's trade ticks":                                              "34200000,200000,100,N,1,0",
 		"LOBSTER":                                                         "34200.004,1,16,18,200000,1",
 		"--columns time=1":                                                "a,b,c\n1,2,3",
