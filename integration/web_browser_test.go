@@ -29,6 +29,8 @@ func startBrowser(t *testing.T) chromium {
 		chromedp.ExecPath(testbin.Need(t, "chromium", "chromium-browser", "google-chrome")),
 		chromedp.WindowSize(1440, 1000), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		// Each window would otherwise render an address bar's popups that nobody sees. The first two are chromedp's own.
+		chromedp.Flag("disable-features", "Translate,BlinkGenPropertyTrees,WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,PreloadTopChromeWebUI"),
 	)
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox) // Chromium has no sandbox for root.
