@@ -130,6 +130,12 @@ func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
 	if stored.Evidence != nil {
 		c.takeLoss(now, stored.Evidence)
 	}
+	// No Facility is called before this: it may end orders, whose reports need the numbers that follow a loss.
+	for _, s := range c.listed {
+		if c.stopped(s) {
+			c.drive(s, func(f *facility.Facility) []facility.Event { return f.Hold(c.Now(), facility.Halt) })
+		}
+	}
 	c.Pause(now, false)
 	for _, s := range c.listed {
 		c.announce(s)

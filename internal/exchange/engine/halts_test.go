@@ -70,6 +70,34 @@ func TestALossPutsBackTheHaltOfAllAndTheDaysFills(t *testing.T) {
 	d.wantGross(0, 40_050)
 }
 
+func TestAnOrderThatATakeoverEndsInAHaltIsReportedWithTheNewNumbers(t *testing.T) {
+	for name, lose := range map[string]func(*engine.Stored){
+		"a new loss":      func(s *engine.Stored) { s.Evidence = &engine.Evidence{Causes: []string{"a test"}} },
+		"an earlier loss": func(s *engine.Stored) { s.Loss.Number = 1 },
+	} {
+		t.Run(name, func(t *testing.T) {
+			d := newDesk(t, engine.Config{})
+			d.sweep(1000)
+			waiting := sell(500, "20.01")
+			waiting.IOC = true
+			d.enter("trader2", "S1", waiting)
+			d.check(d.Halt(d.now, "operator", xyz, ""))
+			d.commit()
+			stored := must(d.epoch.Load(t.Context()))
+			lose(&stored)
+			var numbers []engine.Cursor
+			for _, e := range must(engine.NewCore(d.config, d.now, stored)).Ready().Events {
+				if e.Report != nil {
+					numbers = append(numbers, e.Report.Seq)
+				}
+			}
+			if len(numbers) != 1 || numbers[0] != engine.LossStep+1 {
+				t.Errorf("the reports are %d, want only %d", numbers, engine.LossStep+1)
+			}
+		})
+	}
+}
+
 func TestNewSizesStartWithTheNextDay(t *testing.T) {
 	d := newDesk(t, engine.Config{})
 	d.SetSizes(map[market.Symbol]facility.Sizes{xyz: {Lot: 10, Block: 500}})

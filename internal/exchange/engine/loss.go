@@ -8,7 +8,6 @@ import (
 	"strconv"
 	"strings"
 
-	"nybx/facility"
 	"nybx/market"
 )
 
@@ -103,12 +102,6 @@ func (c *Core) takeLoss(now market.Time, e *Evidence) {
 	c.counters.LastPrint = next
 	c.restoreFills(e)
 	c.setLoss(loss)
-	// A Facility that is called may expire orders, whose reports need the new numbers.
-	for _, s := range c.listed {
-		if c.stopped(s) {
-			c.hold(s, facility.Halt, true)
-		}
-	}
 }
 
 func (c *Core) setLoss(loss Loss) {

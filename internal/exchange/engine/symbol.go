@@ -118,11 +118,7 @@ func (c *Core) restoreSymbols(stored Stored) error {
 		}
 		state := saved[name]
 		state.Symbol = name
-		s := c.add(state, f)
-		s.unlisted = i >= len(c.config.Symbols)
-		if c.stopped(s) {
-			c.apply(s, f.Hold(c.Now(), facility.Halt))
-		}
+		c.add(state, f).unlisted = i >= len(c.config.Symbols)
 	}
 	for name, state := range saved {
 		if c.symbols[name] == nil {
