@@ -62,11 +62,13 @@ func (s *Store) observe(sum summary) {
 		s.mu.Lock()
 		now, before := sure, s.sighted
 		goneOn := sum.head.Number > before.head.Number || now.at.Sub(before.at) > 2*s.options.Lease
-		if goneOn || sum.head.token != before.head.token {
+		// If a failover has dropped the batch, its leader may write it again, and the wait starts over.
+		superseded := sum.head.token != before.head.token || sum.head.Number < before.head.Number
+		if goneOn || superseded {
 			s.sighted = now
 		}
 		s.mu.Unlock()
-		if sure = before; !goneOn || sum.head.token != before.head.token {
+		if sure = before; !goneOn || superseded {
 			return
 		}
 	}

@@ -182,6 +182,34 @@ func TestABatchThatNoReplicaConfirmedIsNoLoss(t *testing.T) {
 	}
 }
 
+func TestABatchThatTwoFailoversDropIsNoLoss(t *testing.T) {
+	w, ctx := newWorld(), t.Context()
+	standby, unconfirmed := w.Open(Options{Wait: 1}, w.now, nil), false
+	d := w.desk(t, w.Open(Options{}, w.now, func(write bool) Fault {
+		if write && unconfirmed {
+			return ReplyLost
+		}
+		return NoFault
+	}))
+	d.store(d.rest("one"))
+	b := d.rest("two")
+	for range 2 {
+		replica := w.Save()
+		unconfirmed = true
+		wantError(t, d.epoch.Commit(ctx, b), errFault.Error())
+		_, _ = standby.TryAcquire(ctx, Holder{})
+		unconfirmed = false
+		w.Restore(replica)
+		for range 5 {
+			w.pass(DefaultLease / 2)
+			equal(t, "renewal", d.epoch.Renew(ctx), nil)
+			_, _ = standby.TryAcquire(ctx, Holder{})
+		}
+	}
+	w.pass(DefaultLease)
+	wantNoHold(t, w.desk(t, standby))
+}
+
 func TestEveryDeletedKeyIsNoticed(t *testing.T) {
 	t.Parallel()
 	redis := testredis.Start(t, "appendonly no")
