@@ -96,14 +96,17 @@ func (m *Memory) Restore(data MemoryData) {
 }
 
 // Delete removes a key of the default partition, such as "open", or only some of its fields, as a careless operator might.
-func (m *Memory) Delete(name string, fields ...string) {
+// It reports whether there was anything to remove.
+func (m *Memory) Delete(name string, fields ...string) bool {
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	w := write{unlink, keysOf(DefaultPrefix, DefaultPartition).base + name, fields}
 	if len(fields) > 0 {
 		w.command = hdel
 	}
+	before := m.measure(w.key)
 	m.write(w)
+	return m.measure(w.key) < before
 }
 
 func (d MemoryData) clone() MemoryData {

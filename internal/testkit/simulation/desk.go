@@ -1,6 +1,7 @@
 package simulation
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -15,6 +16,8 @@ const (
 	clientPatience = 700 * time.Millisecond
 	maxTries       = 8
 )
+
+var errDayOver = errors.New("the day of the request's first try is over")
 
 var traders = []engine.UserID{"trader1", "trader2", "trader3"}
 
@@ -169,8 +172,10 @@ func (k *desk) amend(o *engine.Order) {
 }
 
 // call makes a request, and makes it again under the same id until it is answered or the day is over.
+// An id is good for one day by the service's clock, so no try is carried out on another day than the first was.
 func (k *desk) call(r engine.Request, kind engine.ReportKind, about any, do func(*engine.Core, market.Time) (engine.Answer, error)) {
 	w, day, answered := k.w, k.w.now().Date(), false
+	var first market.Date
 	var try func(tries int)
 	try = func(tries int) {
 		if answered || tries == maxTries || tries > 0 && w.now().Date() != day {
@@ -178,7 +183,12 @@ func (k *desk) call(r engine.Request, kind engine.ReportKind, about any, do func
 		}
 		w.tracef("%s asks %s: to have %s %+v", r.User, r.ClientID, kind, about)
 		a := &answer{request: r, kind: kind}
-		k.send(func(c *engine.Core, now market.Time) { a.Answer, a.err = do(c, now) }, func() {
+		k.send(func(c *engine.Core, now market.Time) {
+			today := max(now, c.Now()).Date()
+			if first, a.err = cmp.Or(first, today), errDayOver; today == first {
+				a.Answer, a.err = do(c, now)
+			}
+		}, func() {
 			if _, refused := errors.AsType[*engine.Refusal](a.err); a.err != nil && !refused {
 				return
 			}

@@ -60,11 +60,20 @@ func (w *world) scheduleLosses() {
 				l.backup = nil
 			})
 		case w.leader != nil && w.leader.idle() && len(w.leader.core.OpenOrders(traders[0])) > 0 && w.storage.leads(w.leader) && w.strikes(d, keyDeleted, 30):
-			w.storage.memory.Delete(pick(d, "open", "users", "symbols"))
-			l.keyDeleted = true
-			w.lose(&loss{})
+			w.deleteKey(pick(d, "open", "users", "symbols"))
 		}
 	})
+}
+
+// deleteKey is no loss if the key does not exist, as "symbols" does not until a symbol has some state to store.
+func (w *world) deleteKey(name string) {
+	if w.storage.memory.Delete(name) {
+		w.tracef("Redis loses the key %s", name)
+		w.losses.keyDeleted = true
+		w.lose(&loss{})
+	} else {
+		w.tracef("Redis has no key %s to lose", name)
+	}
 }
 
 // mayLose leaves out a loss that would give a deposed leader its head back. It trades until another node reports the loss.
