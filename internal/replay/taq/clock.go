@@ -216,6 +216,7 @@ func (f TimeForm) scan(text []byte, s *stamp) bool {
 			}
 		}
 		return false
+	default:
 	}
 	var ok bool
 	s.clock, ok = scanCount(whole, fraction, units[f], 24*time.Hour)
@@ -295,17 +296,7 @@ func (c *clock) chooseForm(samples []sample) (doubt string, err error) {
 	var example sample
 	most := 0
 	for _, c.form = range timeForms {
-		var stamps []stamp
-		var first sample
-		for _, row := range samples {
-			if _, text := cutDate(row.time); !hasColons(text) {
-				if s, err := c.parse(row.time, row.date); err == nil {
-					if stamps = append(stamps, s); len(stamps) == 1 {
-						first = row
-					}
-				}
-			}
-		}
+		stamps, first := c.readDigits(samples)
 		// A few rows may be broken, but a form that fits fewer than nine in ten of what another does is the wrong one.
 		if len(stamps) == 0 || len(stamps)*10 < most*9 {
 			continue
@@ -338,6 +329,24 @@ func (c *clock) chooseForm(samples []sample) (doubt string, err error) {
 		}
 	}
 	return doubt, nil
+}
+
+// readDigits returns the times without colons that the current form can read, and the first row that has one.
+func (c *clock) readDigits(samples []sample) (stamps []stamp, first sample) {
+	for _, row := range samples {
+		if _, text := cutDate(row.time); hasColons(text) {
+			continue
+		}
+		s, err := c.parse(row.time, row.date)
+		if err != nil {
+			continue
+		}
+		if len(stamps) == 0 {
+			first = row
+		}
+		stamps = append(stamps, s)
+	}
+	return stamps, first
 }
 
 // hasColons reports whether a time of day has them, apart from any in its zone.

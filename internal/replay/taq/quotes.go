@@ -35,9 +35,9 @@ func Directives(old, next market.Restrictions) (directives []string) {
 	if next.ShortSaleTest && !old.ShortSaleTest {
 		directives = append(directives, "ssr on")
 	}
-	switch bands := next.Bands; {
-	case bands == old.Bands:
-	case bands == market.Bands{}:
+	switch bands := next.Bands; bands {
+	case old.Bands:
+	case market.Bands{}:
 		directives = append(directives, "bands off")
 	default:
 		// The directive needs both prices.
