@@ -26,6 +26,9 @@ func (s *symbol) checkSales(l *leg, fills []market.Level) error {
 	if l.Venue != market.NYSE {
 		return nil
 	}
+	if l.order.carried {
+		fills = nil // They may have printed the day before, so they must not take another leg's prints.
+	}
 	first := slices.IndexFunc(s.sales, func(p sale) bool { return p.event > l.sent })
 	for _, f := range fills {
 		unprinted := f.Shares
@@ -35,8 +38,7 @@ func (s *symbol) checkSales(l *leg, fills []market.Level) error {
 				unprinted, p.Shares = unprinted-shares, p.Shares-shares
 			}
 		}
-		// A leg carried over midnight may have printed the day before.
-		if unprinted > 0 && !l.order.carried {
+		if unprinted > 0 {
 			return broken(Printed, "leg %q is filled for %s on the Display Book, and %s of those shares have no N print", l.ID, f, unprinted)
 		}
 	}
