@@ -55,8 +55,7 @@ func (t *Epoch) Commit(ctx context.Context, b *engine.Batch) error {
 		return t.overtaken(found[0])
 	}
 	t.head, t.headText, t.unread = next, nextText, ""
-	t.stored.Store(b.Number)
-	t.day.Store(new(b.Day))
+	t.stored.Store(new(next))
 	t.witness(b)
 	return nil
 }

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"nybx/internal/exchange/engine"
-	"nybx/market"
 )
 
 // Epoch is one unbroken hold of a partition's lease. It is an engine.Store, and has all of its Store's reads.
@@ -21,9 +20,8 @@ type Epoch struct {
 	lease string
 	// stopRenewing is nil unless the epoch renews itself.
 	stopRenewing func()
-	// stored is the number of the last batch that Redis has confirmed.
-	stored atomic.Uint64
-	day    atomic.Pointer[market.Date]
+	// stored is the last head that Redis has confirmed.
+	stored atomic.Pointer[head]
 	// report is the report of loss that the epoch began with, if any.
 	report string
 
@@ -49,8 +47,9 @@ var _ engine.Store = (*Epoch)(nil)
 // Token returns the epoch's fencing token.
 func (t *Epoch) Token() Token { return t.token }
 
-func (t *Epoch) extension() write {
-	return write{set, t.keys.lease, []string{t.lease, "PX", strconv.FormatInt(t.options.Lease.Milliseconds(), 10)}}
+// forOneLease sets a string that runs out when a lease that starts with it would.
+func (t *Epoch) forOneLease(key, value string) write {
+	return write{set, key, []string{value, "PX", strconv.FormatInt(t.options.Lease.Milliseconds(), 10)}}
 }
 
 // Check implements engine.Store. It goes by this process's clock, so it is right at once after a pause.
@@ -78,18 +77,19 @@ func (t *Epoch) end(reason string) error {
 	return t.ended
 }
 
-// Renew extends the lease, and returns what Check then would.
+// Renew extends the lease, tells standbys how far Redis has confirmed, and returns what Check then would.
 func (t *Epoch) Renew(ctx context.Context) error {
 	if err := t.Check(); errors.Is(err, engine.ErrDeposed) {
 		return err
 	}
 	start, stored := t.now(), t.stored.Load()
-	found, err := t.db.swap(ctx, change{[]guard{{t.keys.lease, t.lease}}, append(t.watches(*t.day.Load()), t.extension())})
+	writes := append(t.watches(stored.Day), t.forOneLease(t.keys.lease, t.lease), t.forOneLease(t.keys.confirmed, stored.String()))
+	found, err := t.db.swap(ctx, change{[]guard{{t.keys.lease, t.lease}}, writes})
 	if found != nil {
 		return t.end("its lease has run out or passed to another node")
 	}
 	if err == nil {
-		err = t.confirm(ctx, stored)
+		err = t.confirm(ctx, stored.Number)
 	}
 	if err == nil {
 		_, err = t.CheckClock(ctx)
@@ -134,7 +134,7 @@ func (t *Epoch) overtaken(found string) error {
 	case h.token > t.token:
 		return t.end("another node has taken over")
 	default:
-		return t.end(fmt.Sprintf("Redis has come back with older data, at batch %d and not %d", h.Number, t.stored.Load()))
+		return t.end(fmt.Sprintf("Redis has come back with older data, at batch %d and not %d", h.Number, t.stored.Load().Number))
 	}
 }
 

@@ -74,11 +74,11 @@ func TestMakeFixture(t *testing.T) {
 	d.ok(os.WriteFile(filepath.Join(dir, "redis.txt"), []byte(dump.String()), 0o644))
 }
 
-// dumpOf returns the commands that would rebuild a server's keys, the lease aside.
+// dumpOf returns the commands that would rebuild a server's keys, but for those that run out with the lease.
 func dumpOf(server *testredis.Server) (commands [][]string) {
 	for _, key := range slices.Sorted(slices.Values(must(server.Must("keys", "*").StringSlice()))) {
 		switch kind := must(server.Must("type", key).Text()); {
-		case strings.HasSuffix(key, ":lease"):
+		case strings.HasSuffix(key, ":lease"), strings.HasSuffix(key, ":confirmed"):
 		case kind == "string":
 			commands = append(commands, []string{"SET", key, must(server.Must("get", key).Text())})
 		case kind == "hash":

@@ -13,14 +13,14 @@ import (
 type keys struct {
 	base                                    string
 	head, lease, open, users, symbols, days string
-	epochs, sizes, report                   string
+	epochs, sizes, report, confirmed        string
 }
 
 func keysOf(prefix, partition string) keys {
 	base := prefix + ":{" + partition + "}:"
 	return keys{
 		base, base + "head", base + "lease", base + "open", base + "users", base + "symbols", base + "days",
-		base + "epochs", sizesOf(base), base + "loss-report",
+		base + "epochs", sizesOf(base), base + "loss-report", base + "confirmed",
 	}
 }
 

@@ -95,11 +95,10 @@ func (s *Store) TryAcquire(ctx context.Context, self Holder) (*Epoch, error) {
 	}
 	t := &Epoch{Store: s, token: h.token, lease: string(claim), head: h, headText: h.String(), renewed: start}
 	t.report, t.unread, t.unwitnessed = sum.report, sum.report, &evidence{epochs: sum.epochs}
-	t.day.Store(new(h.Day))
-	t.stored.Store(h.Number)
+	t.stored.Store(&h)
 	found, err := s.db.swap(ctx, change{
 		guards: []guard{{s.keys.lease, sum.lease}, {s.keys.head, sum.headText}, {s.keys.epochs, sum.epochsText}, {s.keys.report, sum.report}},
-		writes: append([]write{t.extension(), {set, s.keys.head, []string{t.headText}}}, s.setEpochs(sum.epochs)...),
+		writes: append([]write{t.forOneLease(s.keys.lease, t.lease), {set, s.keys.head, []string{t.headText}}}, s.setEpochs(sum.epochs)...),
 	})
 	switch {
 	case err != nil:
@@ -132,8 +131,9 @@ func (s *Store) vacancy(ctx context.Context) (summary, error) {
 	known := s.options.Witness.epochs()
 	sum, err := s.summary(ctx)
 	free := func() bool { return sum.lease == "" || sum.lease == abandoned }
-	if err == nil && free() {
-		// The last leader may have shared the witness's directory. What it knew must be read before the head is.
+	if _, _, lost := sum.epochs.missing(known); err == nil && (free() || lost) {
+		// The last leader may have shared the witness's directory, and only the first report of a batch says what it held.
+		// What that leader knew must be read before the head is.
 		if err := s.options.Witness.reload(); err != nil {
 			s.options.Logger.Warn("cannot read all that other nodes knew of Redis", "error", err)
 		}

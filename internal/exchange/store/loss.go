@@ -8,7 +8,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"nybx/internal/exchange/engine"
 	"nybx/market"
@@ -28,7 +27,7 @@ const reportMark = "\x00"
 
 // summary is the strings that say who leads, and what the data descends from, as read at one instant.
 type summary struct {
-	lease, headText, epochsText, report string
+	lease, headText, epochsText, report, confirmedText string
 
 	head head
 	// epochs ends with the head's.
@@ -36,11 +35,11 @@ type summary struct {
 }
 
 func (s *Store) summary(ctx context.Context) (sum summary, err error) {
-	values, err := s.db.get(ctx, s.keys.lease, s.keys.head, s.keys.epochs, s.keys.report)
+	values, err := s.db.get(ctx, s.keys.lease, s.keys.head, s.keys.epochs, s.keys.report, s.keys.confirmed)
 	if err != nil {
 		return sum, err
 	}
-	sum.lease, sum.headText, sum.epochsText, sum.report = values[0], values[1], values[2], values[3]
+	sum.lease, sum.headText, sum.epochsText, sum.report, sum.confirmedText = values[0], values[1], values[2], values[3], values[4]
 	if sum.head, err = parseHead(sum.headText); err == nil {
 		sum.epochs, err = parseLineage(sum.epochsText)
 		sum.epochs = sum.epochs.with(sum.head.position())
@@ -48,33 +47,33 @@ func (s *Store) summary(ctx context.Context) (sum summary, err error) {
 	return sum, err
 }
 
-// sighting is a summary that a standby has read, and when.
-type sighting struct {
-	summary
-	at time.Time
+// observe lets the witness learn from another node's epoch. Where commits wait for replicas, a head can show a batch that was
+// never confirmed, which a failover may drop at no cost. It counts once its leader has gone on, or has said that it is confirmed.
+func (s *Store) observe(sum summary) {
+	if s.options.Wait == 0 {
+		s.learnUpTo(sum.head, sum.epochs)
+		return
+	}
+	s.mu.Lock()
+	before := s.seen
+	s.seen = sum
+	s.mu.Unlock()
+	if before.head.token == sum.head.token && before.head.Number < sum.head.Number {
+		s.learnUpTo(before.head, before.epochs)
+	}
+	confirmed, err := parseHead(sum.confirmedText)
+	if err == nil && confirmed.token == sum.head.token {
+		s.learnUpTo(confirmed, sum.epochs)
+	}
 }
 
-// observe lets the witness learn from another node's epoch. Where commits wait for replicas, a head can show a batch
-// that was never confirmed, which a failover may drop at no cost. It counts once its leader has gone on, or has kept its lease.
-func (s *Store) observe(sum summary) {
-	sure := sighting{sum, s.now()}
-	if s.options.Wait > 0 {
-		s.mu.Lock()
-		now, before := sure, s.sighted
-		goneOn := sum.head.Number > before.head.Number || now.at.Sub(before.at) > 2*s.options.Lease
-		// If a failover has dropped the batch, its leader may write it again, and the wait starts over.
-		superseded := sum.head.token != before.head.token || sum.head.Number < before.head.Number
-		if goneOn || superseded {
-			s.sighted = now
-		}
-		s.mu.Unlock()
-		if sure = before; !goneOn || superseded {
-			return
-		}
-	}
+// learnUpTo tells the witness of a head that Redis has confirmed, and of the epochs before it.
+func (s *Store) learnUpTo(h head, epochs lineage) {
+	earlier, _ := epochs.find(h.token)
 	known := s.options.Witness.epochs()
-	if news := slices.DeleteFunc(slices.Clone(sure.epochs), func(p position) bool { return len(known) > 0 && known.covers(p) }); len(news) > 0 {
-		s.options.Witness.learn(evidence{epochs: news, lastPrint: sure.head.LastPrint})
+	news := slices.DeleteFunc(epochs[:earlier].with(h.position()), func(p position) bool { return len(known) > 0 && known.covers(p) })
+	if len(news) > 0 {
+		s.options.Witness.learn(evidence{epochs: news, lastPrint: h.LastPrint})
 	}
 }
 

@@ -160,54 +160,83 @@ func TestAWitnessKeepsItsDirectorySmall(t *testing.T) {
 	equal(t, "events", len(known.events), keptEvents)
 }
 
-func TestABatchThatNoReplicaConfirmedIsNoLoss(t *testing.T) {
-	for name, lost := range map[string]bool{"seen once": false, "outlasted by its lease": true} {
+func TestAStandbyReadsTheLeadersFileBeforeItReports(t *testing.T) {
+	w, dir := newWorld(), t.TempDir()
+	standby, d := w.processAt(t, dir), w.desk(t, w.processAt(t, dir))
+	d.store(d.rest("kept"))
+	older := w.Save()
+	d.story()
+	w.look(t, standby)
+	// The older data has the lease too, so the standby finds the loss before it can take over.
+	w.Restore(older)
+	w.look(t, standby)
+	w.pass(DefaultLease)
+	next := w.desk(t, standby)
+	wantHold(t, next, "batches 2 to")
+	equal(t, "trades", len(next.targets(engine.LostTrade)), 4)
+	equal(t, "legs", len(next.targets(engine.LostLeg)), 2)
+	equal(t, "halts", next.targets(engine.LostHalt), []string{"ABC"})
+	equal(t, "blocks", next.targets(engine.LostBlock), []string{"trader3"})
+}
+
+// look has a standby find that another node leads.
+func (w *world) look(t *testing.T, standby *Store) {
+	t.Helper()
+	if _, err := standby.TryAcquire(t.Context(), Holder{}); !errors.Is(err, ErrHeld) {
+		t.Fatalf("the standby's look gives %v", err)
+	}
+}
+
+func TestAStandbyKnowsWhichBatchesTheReplicasConfirmed(t *testing.T) {
+	for name, c := range map[string]struct {
+		then func(*desk)
+		held bool
+	}{
+		"only seen":            {func(*desk) {}, false},
+		"named by a renewal":   {func(d *desk) { d.ok(d.epoch.Renew(d.t.Context())) }, true},
+		"followed by the next": {func(d *desk) { d.store(d.rest("three")) }, true},
+	} {
 		t.Run(name, func(t *testing.T) {
-			w, ctx := newWorld(), t.Context()
+			w := newWorld()
 			standby, d := w.Open(Options{Wait: 1}, w.now, nil), w.desk(t, w.process())
 			d.store(d.rest("one"))
-			_, _ = standby.TryAcquire(ctx, Holder{})
+			w.look(t, standby)
 			replica := w.Save()
 			d.store(d.rest("two"))
-			_, _ = standby.TryAcquire(ctx, Holder{})
-			for i := 0; lost && i < 5; i++ {
-				w.pass(DefaultLease / 2)
-				equal(t, "renewal", d.epoch.Renew(ctx), nil)
-				_, _ = standby.TryAcquire(ctx, Holder{})
-			}
+			w.look(t, standby)
+			c.then(d)
+			w.look(t, standby)
 			w.Restore(replica)
 			w.pass(DefaultLease)
-			equal(t, "held", w.desk(t, standby).Held(), lost)
+			equal(t, "held", w.desk(t, standby).Held(), c.held)
 		})
 	}
 }
 
-func TestABatchThatTwoFailoversDropIsNoLoss(t *testing.T) {
-	w, ctx := newWorld(), t.Context()
-	standby, unconfirmed := w.Open(Options{Wait: 1}, w.now, nil), false
-	d := w.desk(t, w.Open(Options{}, w.now, func(write bool) Fault {
-		if write && unconfirmed {
-			return ReplyLost
-		}
-		return NoFault
-	}))
-	d.store(d.rest("one"))
-	b := d.rest("two")
-	for range 2 {
-		replica := w.Save()
-		unconfirmed = true
-		wantError(t, d.epoch.Commit(ctx, b), errFault.Error())
-		_, _ = standby.TryAcquire(ctx, Holder{})
-		unconfirmed = false
-		w.Restore(replica)
-		for range 5 {
-			w.pass(DefaultLease / 2)
-			equal(t, "renewal", d.epoch.Renew(ctx), nil)
-			_, _ = standby.TryAcquire(ctx, Holder{})
-		}
+func TestABatchThatFailoversKeepDroppingIsNoLoss(t *testing.T) {
+	for name, seesItGone := range map[string]bool{"seen to come and go": true, "there at every look": false} {
+		t.Run(name, func(t *testing.T) {
+			w, ctx := newWorld(), t.Context()
+			standby, d := w.Open(Options{Wait: 1}, w.now, nil), w.desk(t, w.process())
+			d.store(d.rest("one"))
+			b := d.rest("two")
+			for range 10 {
+				w.pass(DefaultLease / 2)
+				d.ok(d.epoch.Renew(ctx))
+				if seesItGone {
+					w.look(t, standby)
+				}
+				replica := w.Save()
+				w.faults = []Fault{ReplyLost, ReplyLost}
+				wantError(t, d.epoch.Commit(ctx, b), errFault.Error())
+				wantError(t, d.epoch.Renew(ctx), errFault.Error())
+				w.look(t, standby)
+				w.Restore(replica)
+			}
+			w.pass(DefaultLease)
+			wantNoHold(t, w.desk(t, standby))
+		})
 	}
-	w.pass(DefaultLease)
-	wantNoHold(t, w.desk(t, standby))
 }
 
 func TestEveryDeletedKeyIsNoticed(t *testing.T) {
@@ -224,7 +253,7 @@ func TestEveryDeletedKeyIsNoticed(t *testing.T) {
 	s, _ := begin(t, "all")
 	for _, key := range must(redis.Must("keys", "all:*").StringSlice()) {
 		name := strings.TrimPrefix(key, s.keys.base)
-		if name == "head" || name == "lease" {
+		if name == "head" || name == "lease" || name == "confirmed" {
 			continue
 		}
 		t.Run(name, func(t *testing.T) {

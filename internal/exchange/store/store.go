@@ -107,7 +107,8 @@ type Store struct {
 	// abandoned is a lease that this process may hold in Redis but makes no use of, and lastToken the highest that it has claimed.
 	abandoned string
 	lastToken Token
-	sighted   sighting
+	// seen is what this process found at its last look at another node's epoch.
+	seen summary
 }
 
 func newStore(db backend, now func() time.Time, options Options) *Store {
