@@ -64,6 +64,17 @@ type Facility struct {
 
 // New returns an empty Facility. It trades once a Display Book update opens the symbol.
 func New(config Config) *Facility {
+	f := new(Facility)
+	f.configure(config)
+	f.lit.due, f.lapseDue = never, never
+	f.buys = queue{side: market.Buy, basis: &f.basis}
+	f.sells = queue{side: market.Sell, basis: &f.basis}
+	f.queues = []*queue{&f.buys, &f.sells}
+	return f
+}
+
+// configure sets all that follows from the config, which a Replica learns only when it is restored.
+func (f *Facility) configure(config Config) {
 	if config.Calendar == nil {
 		config.Calendar = market.NYSEHours
 	}
@@ -74,15 +85,10 @@ func New(config Config) *Facility {
 			return market.LegID(string(config.Symbol) + "-" + strconv.FormatUint(legs, 10))
 		}
 	}
-	f := &Facility{config: config}
-	f.lit.due, f.lapseDue = never, never
+	f.config = config
 	if config.Sizes.Lot.Shares() != market.RoundLot {
 		f.lit.lot = config.Sizes.Lot
 	}
-	f.buys = queue{side: market.Buy, basis: &f.basis}
-	f.sells = queue{side: market.Sell, basis: &f.basis}
-	f.queues = []*queue{&f.buys, &f.sells}
-	return f
 }
 
 // Advance moves the clock, which may expire orders, protect a quote again, open the day or close it.

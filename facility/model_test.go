@@ -405,6 +405,9 @@ func (d *day) restart(t *testing.T) []Event {
 	clear(n.published)
 	clear(d.naive.awaited)
 	restored, err := Restore(d.config, state)
+	if d.lastID%2 == 0 {
+		restored, err = restoreThroughReplica(t, d.config, state)
+	}
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -28,7 +28,12 @@ type State struct {
 // Restore returns a Facility with the same queues in the same order. Its legs are in doubt and it has
 // the holds NoBook and NoQuotes on. Its first input cancels back what has expired meanwhile.
 func Restore(config Config, state State) (*Facility, error) {
-	f := New(config)
+	return new(Replica).Restore(config, state)
+}
+
+// resume makes a working Facility of one that has only queued some orders.
+func (f *Facility) resume(config Config, state State) (*Facility, error) {
+	f.configure(config)
 	f.holds = NoBook | NoQuotes
 	var h history
 	if state.Pegs != nil {
@@ -48,16 +53,45 @@ func Restore(config Config, state State) (*Facility, error) {
 			return nil, fmt.Errorf("stored order %d in %s: %w", saved.ID, config.Symbol, err)
 		}
 	}
-	f.restoreMeetings(state)
+	f.restoreSeeker()
 	for _, q := range f.queues {
-		for _, s := range q.subqueues {
-			s.moves = h.movesOf(s)
-			for _, m := range s.moves {
-				f.ticks = max(f.ticks, m.Tick)
-			}
+		f.restoreQueue(q, &h)
+	}
+	f.restoreMeetings(state)
+	return f, nil
+}
+
+// restoreSeeker holds the conditionals to the config's block size, and drops a seeker whose orders have all been removed.
+func (f *Facility) restoreSeeker() {
+	s := f.seeker
+	if s == nil || len(s.copies) == 0 {
+		f.seeker, f.queues = nil, f.queues[:2]
+		return
+	}
+	var newest *order
+	for id, c := range s.copies {
+		if newest = newer(newest, c); c.Conditional {
+			c.level.countMTV(c, -1)
+			c.MTV = f.orders.find(id).meetingFloor(f.config.Sizes.BlockSize())
+			c.level.countMTV(c, +1)
 		}
 	}
-	return f, nil
+	s.arrived = newest.ID
+}
+
+// restoreQueue gives a queue's orders their working prices and time stamps.
+func (f *Facility) restoreQueue(q *queue, h *history) {
+	if newest := q.tidy(); newest != nil {
+		f.ticks = max(f.ticks, newest.Entered)
+	}
+	for _, s := range q.subqueues {
+		s.setPrice(s.priceOn(&f.basis))
+		s.moves = h.movesOf(s)
+		for _, m := range s.moves {
+			f.ticks = max(f.ticks, m.Tick)
+		}
+	}
+	q.findBest()
 }
 
 func (f *Facility) restore(saved Order, out Sweep, request RequestID) error {
@@ -78,8 +112,14 @@ func (f *Facility) restore(saved Order, out Sweep, request RequestID) error {
 	o := f.orders.add(saved.ID)
 	o.Order = saved
 	o.Fill(0)
-	f.ticks = max(f.ticks, o.Entered)
 	f.insert(o)
+	if !o.Conditional {
+		o.level.place(o)
+	}
+	if o.Conditional || o.Invite {
+		c := f.seeker.copies[o.ID]
+		c.level.place(c)
+	}
 	if len(out.Legs) > 0 {
 		out.Legs = slices.Clone(out.Legs)
 		o.sweep = &sweep{Sweep: out, taker: o, request: request}

@@ -61,13 +61,18 @@ func (s *seeker) insert(o *order, block market.Shares) {
 	c := &order{Order: o.Order, group: o.group}
 	c.Restricted = true
 	if o.Conditional {
-		// The block size can be above the order's only if it has been raised since the order was accepted.
-		c.MTV = min(max(block, o.MTV), o.Left())
+		c.MTV = o.meetingFloor(block)
 		s.conditionals++
 	}
 	s.copies[o.ID], s.arrived = c, o.ID
 	s.queue(o.Side).insert(c)
 	s.follow(o)
+}
+
+// meetingFloor is the least that a conditional meets for. The block size can be above
+// the order's only if it has been raised since the order was accepted.
+func (o *order) meetingFloor(block market.Shares) market.Shares {
+	return min(max(block, o.MTV), o.Left())
 }
 
 func (s *seeker) remove(o *order) {

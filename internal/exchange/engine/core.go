@@ -94,7 +94,9 @@ type Core struct {
 type Stored struct {
 	Counters
 	// Orders are the open ones, and the conditionals whose invitations are open.
-	Orders  []Record
+	Orders []Record
+	// Replica, if it is set, holds those orders instead. NewCore uses it up.
+	Replica *Replica
 	Users   []UserState
 	Symbols []SymbolState
 	// Loss is the last loss of data. Evidence is of one that has been found since, if any has.
@@ -105,16 +107,20 @@ type Stored struct {
 // NewCore returns a Core that takes up where the stored one stopped; the zero Stored starts afresh.
 // Nothing trades until it has had a BookSnapshot and a QuoteSnapshot. Legs that were out are in doubt.
 func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
+	replica, err := stored.replica()
+	if err != nil {
+		return nil, err
+	}
 	c := &Core{
 		config: config, counters: stored.Counters, holds: facility.NoBook | facility.NoQuotes,
-		symbols: map[market.Symbol]*symbol{}, spare: map[market.Symbol]*symbol{}, users: map[UserID]*user{}, clock: newLegClock(now),
-		orders: make(map[facility.OrderID]*Record, len(stored.Orders)), open: &Batch{},
-		requests: map[facility.RequestID]*request{}, invited: map[facility.OrderID]*Record{},
+		symbols: map[market.Symbol]*symbol{}, spare: map[market.Symbol]*symbol{}, users: replica.users, clock: newLegClock(now),
+		orders: replica.orders, invited: replica.invited, lastRef: replica.lastRef(), open: &Batch{},
+		requests: map[facility.RequestID]*request{},
 	}
 	if c.config.Calendar == nil {
 		c.config.Calendar = market.NYSEHours
 	}
-	c.ids.recent = make(map[idKey]*Record, len(stored.Orders))
+	c.ids.recent = replica.ids
 	if c.counters.Number == 0 {
 		c.counters.Time, c.counters.Day, c.ids.complete = now, now.Date(), true
 	}
@@ -122,9 +128,10 @@ func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
 	for _, u := range stored.Users {
 		c.user(u.ID).UserState = u
 	}
-	if err := c.restoreSymbols(stored); err != nil {
+	if err := c.restoreSymbols(stored.Symbols, replica); err != nil {
 		return nil, err
 	}
+	c.restoreGross(replica)
 	c.restoreFlights()
 	c.loss = stored.Loss
 	if stored.Evidence != nil {
@@ -140,7 +147,9 @@ func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
 	for _, s := range c.listed {
 		c.announce(s)
 	}
-	c.cancelBarred()
+	if c.mayBar(replica) {
+		c.cancelBarred()
+	}
 	for _, f := range c.flights {
 		c.emitLeg(LegInDoubt, f, nil)
 	}

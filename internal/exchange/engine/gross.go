@@ -198,16 +198,34 @@ func (c *Core) firmGross(firm Firm) *Gross {
 
 // countGross works out every total afresh from the open orders and the day's stored fills.
 func (c *Core) countGross() {
-	c.firms, c.dayStart = map[Firm]*Gross{}, c.counters.Day.At(0)
+	c.countFills()
 	var none Report
+	for _, u := range c.users {
+		for _, r := range u.open {
+			r.counted = 0
+			c.recount(r, &none)
+		}
+	}
+}
+
+// restoreGross is countGross for orders that a Replica has already added up.
+func (c *Core) restoreGross(replica *Replica) {
+	c.countFills()
+	if c.config.Users == nil {
+		return
+	}
+	for o, held := range replica.owners {
+		c.charge(c.user(o.user), o.firm, o.clearer, Gross{Open: held.value})
+	}
+}
+
+// countFills starts every total again from the day's stored fills.
+func (c *Core) countFills() {
+	c.firms, c.dayStart = map[Firm]*Gross{}, c.counters.Day.At(0)
 	for _, u := range c.users {
 		u.gross = Gross{}
 		for _, f := range u.Fills.on(c.dayStart) {
 			c.charge(u, f.Firm, f.Clearer, Gross{Filled: f.Value})
-		}
-		for _, r := range u.open {
-			r.counted = 0
-			c.recount(r, &none)
 		}
 	}
 }

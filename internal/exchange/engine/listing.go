@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -73,18 +74,13 @@ func (c *Core) onTape(s *symbol) bool {
 func (c *Core) cancelBarred() {
 	var barred []*Record
 	reasons := map[*Record]string{}
-	for id, u := range c.users {
+	for _, u := range c.users {
 		if len(u.open) == 0 {
 			continue
 		}
-		var who *User
-		known := true
-		if c.config.Users != nil {
-			who = new(User)
-			*who, known = c.config.Users(id)
-		}
+		now := c.standingOf(u)
 		for _, r := range u.open {
-			if reason := c.whyBarred(r, u, who, known); reason != "" {
+			if reason := cmp.Or(c.symbols[r.Symbol].whyBarred(), now.whyBarred(r.owner())); reason != "" {
 				barred, reasons[r] = append(barred, r), reason
 			}
 		}
@@ -93,20 +89,65 @@ func (c *Core) cancelBarred() {
 	c.cancelEach(barred, func(r *Record) Pending { return Pending{Reason: reasons[r]} }, true)
 }
 
-// whyBarred returns "" for an order that may stand. who is nil if anyone may trade.
-func (c *Core) whyBarred(r *Record, owner *user, who *User, known bool) string {
-	switch s := c.symbols[r.Symbol]; {
-	case s.unlisted || s.Delisted:
+// mayBar reports whether cancelBarred could find anything among the orders that a Replica held, without reading them.
+func (c *Core) mayBar(replica *Replica) bool {
+	for name := range replica.books {
+		if c.symbols[name].whyBarred() != "" {
+			return true
+		}
+	}
+	for o := range replica.owners {
+		if c.standingOf(c.user(o.user)).whyBarred(o) != "" {
+			return true
+		}
+	}
+	return false
+}
+
+// whyBarred returns "" for a symbol whose orders may stand.
+func (s *symbol) whyBarred() string {
+	if s.unlisted || s.Delisted {
 		return fmt.Sprintf("%s no longer trades here", s.Symbol)
-	case owner.Blocked:
+	}
+	return ""
+}
+
+// owner is whose an order is, and for whom it was entered.
+type owner struct {
+	user          UserID
+	firm, clearer Firm
+	capacity      Capacity
+}
+
+func (r *Record) owner() owner { return owner{r.User, r.Firm, r.Clearer, r.Capacity} }
+
+// standing is what the config and the operators now allow a user.
+type standing struct {
+	blocked, known bool
+	// who is nil if anyone may trade.
+	who *User
+}
+
+func (c *Core) standingOf(u *user) standing {
+	if c.config.Users == nil {
+		return standing{blocked: u.Blocked, known: true}
+	}
+	who, known := c.config.Users(u.ID)
+	return standing{u.Blocked, known, &who}
+}
+
+// whyBarred returns "" if the user's orders that were entered as o may stand.
+func (s standing) whyBarred(o owner) string {
+	switch {
+	case s.blocked:
 		return byOperator // A crash may have come between the batches of an operator's cancels.
-	case !known:
+	case !s.known:
 		return "this user may no longer trade"
-	case who == nil:
+	case s.who == nil:
 		return ""
-	case who.Firm != r.Firm || who.Clearer != r.Clearer:
+	case s.who.Firm != o.firm || s.who.Clearer != o.clearer:
 		return "the user's firm or its sponsor has changed"
-	case who.AgencyOnly && r.Capacity != Agency:
+	case s.who.AgencyOnly && o.capacity != Agency:
 		return "a member on the floor may have agency orders only"
 	}
 	return ""

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -335,15 +334,22 @@ func (c *Core) CancelAll(now market.Time, id UserID, reason string, test func(*O
 // CancelAllFrom is CancelAll for a user's own request, whose reports name its origin.
 func (c *Core) CancelAllFrom(now market.Time, origin Origin, id UserID, reason string, test func(*Order) bool) int {
 	c.Advance(now)
-	orders := slices.DeleteFunc(c.ordersOf(id), func(r *Record) bool { return test != nil && !test(&r.Order) })
-	return c.cancelEach(orders, func(*Record) Pending { return Pending{Origin: origin, Reason: reason} }, false)
+	return c.cancelEach(c.ordersWhere(id, test), func(*Record) Pending { return Pending{Origin: origin, Reason: reason} }, false)
 }
 
-func (c *Core) ordersOf(id UserID) []*Record {
+func (c *Core) ordersOf(id UserID) []*Record { return c.ordersWhere(id, nil) }
+
+// ordersWhere returns, oldest first, those of a user's open orders that pass a test, which may be nil.
+func (c *Core) ordersWhere(id UserID, test func(*Order) bool) (orders []*Record) {
 	if u := c.users[id]; u != nil {
-		return slices.SortedFunc(maps.Values(u.open), byRef)
+		for _, r := range u.open {
+			if test == nil || test(&r.Order) {
+				orders = append(orders, r)
+			}
+		}
 	}
-	return nil
+	slices.SortFunc(orders, byRef)
+	return orders
 }
 
 func (c *Core) cancelAll(orders []*Record, why Pending) int {

@@ -3,11 +3,13 @@ package engine
 import (
 	"cmp"
 	"encoding/json"
+	"maps"
 	"slices"
 	"strings"
 
 	"nybx/dbk"
 	"nybx/facility"
+	"nybx/internal/sets"
 	"nybx/market"
 	"nybx/routingbroker"
 )
@@ -78,41 +80,25 @@ func (c *Core) add(state SymbolState, f *facility.Facility) *symbol {
 	return s
 }
 
-func (c *Core) restoreSymbols(stored Stored) error {
+func (c *Core) restoreSymbols(stored []SymbolState, replica *Replica) error {
 	saved := map[market.Symbol]SymbolState{}
-	for _, s := range stored.Symbols {
+	for _, s := range stored {
 		saved[s.Symbol] = s
 	}
 	c.all = &symbol{SymbolState: saved[allSymbols]}
 	c.all.Symbol = allSymbols
 	delete(saved, allSymbols)
-	states := map[market.Symbol]*facility.State{}
-	names := slices.Clone(c.config.Symbols)
-	stateOf := func(name market.Symbol) *facility.State {
-		if states[name] == nil {
-			states[name] = c.newState(saved[name])
-		}
-		return states[name]
-	}
-	for _, name := range names {
-		stateOf(name)
-	}
-	for _, r := range inOrderOfEntry(stored.Orders) {
-		if states[r.Symbol] == nil {
-			names = append(names, r.Symbol)
-		}
-		c.restoreOrder(r, stateOf(r.Symbol))
-	}
-	c.countGross()
-	for _, s := range stored.Symbols {
-		if len(s.Settled) > 0 && states[s.Symbol] == nil {
-			names = append(names, s.Symbol)
-			stateOf(s.Symbol)
-		}
-	}
 
+	names := slices.Concat(c.config.Symbols, c.leftOver(stored, replica))
+	states := map[market.Symbol]*facility.State{}
+	for _, name := range names {
+		states[name] = c.newState(saved[name])
+	}
+	for _, r := range slices.SortedFunc(maps.Values(replica.unqueued), byRef) {
+		c.restoreOrder(r, states[r.Symbol])
+	}
 	for i, name := range names {
-		f, err := facility.Restore(c.facilityConfig(name), *states[name])
+		f, err := replica.queues(name).Restore(c.facilityConfig(name), *states[name])
 		if err != nil {
 			return err
 		}
@@ -128,33 +114,21 @@ func (c *Core) restoreSymbols(stored Stored) error {
 	return nil
 }
 
-// inOrderOfEntry sorts the refs beside their records, since reaching into a large book for each comparison is slow.
-func inOrderOfEntry(orders []Record) []*Record {
-	type place struct {
-		ref   facility.OrderID
-		index int
+// leftOver returns, by name, the symbols that are not in the config but still have orders or settled legs.
+func (c *Core) leftOver(stored []SymbolState, replica *Replica) []market.Symbol {
+	names := slices.Collect(maps.Keys(replica.books))
+	for _, s := range stored {
+		if len(s.Settled) > 0 {
+			names = append(names, s.Symbol)
+		}
 	}
-	places := make([]place, len(orders))
-	for i := range orders {
-		places[i] = place{orders[i].Ref, i}
-	}
-	slices.SortFunc(places, func(a, b place) int { return cmp.Compare(a.ref, b.ref) })
-	records := make([]*Record, len(orders))
-	for i, p := range places {
-		records[i] = &orders[p.index]
-	}
-	return records
+	slices.Sort(names)
+	return sets.Without(slices.Compact(names), c.config.Symbols)
 }
 
+// restoreOrder takes up an order that no Replica queues.
 func (c *Core) restoreOrder(r *Record, into *facility.State) {
-	r.batch = 0
-	c.lastRef = max(c.lastRef, r.Ref)
-	if r.Status == Invited {
-		c.invited[r.Ref], r.excused = r, true
-	} else {
-		c.orders[r.Ref], c.user(r.User).open[r.Ref] = r, r
-	}
-	c.ids.recent[idKey{r.User, r.ClientID}] = r
+	r.excused = r.Status == Invited
 	c.addToState(r, into)
 	if r.Sweep != nil {
 		for _, leg := range r.Sweep.Legs {
@@ -173,7 +147,7 @@ func (c *Core) newState(saved SymbolState) *facility.State {
 
 // addToState adds an open order or an invitation to what a Facility is restored from.
 func (c *Core) addToState(r *Record, into *facility.State) {
-	order := facility.Order{ID: r.Ref, Terms: r.withinFirm(r.Terms), Filled: r.Filled + r.Busted, Entered: r.Entered}
+	order := r.inFacility()
 	if r.Status == Invited {
 		into.Invitations = append(into.Invitations, facility.Invitation{Order: order, Meeting: r.Meeting, Deadline: r.Deadline})
 		return
@@ -197,6 +171,11 @@ func (c *Core) addToState(r *Record, into *facility.State) {
 		into.Requests[r.Ref] = c.name(waiting)
 	}
 	into.Orders = append(into.Orders, order)
+}
+
+// inFacility returns the order as its Facility has it.
+func (r *Record) inFacility() facility.Order {
+	return facility.Order{ID: r.Ref, Terms: r.withinFirm(r.Terms), Filled: r.Filled + r.Busted, Entered: r.Entered}
 }
 
 func byRef(a, b *Record) int { return cmp.Compare(a.Ref, b.Ref) }

@@ -86,10 +86,14 @@ type user struct {
 	batch uint64
 }
 
+func newUser(id UserID) *user {
+	return &user{UserState: UserState{ID: id}, open: map[facility.OrderID]*Record{}}
+}
+
 func (c *Core) user(id UserID) *user {
 	u := c.users[id]
 	if u == nil {
-		u = &user{UserState: UserState{ID: id}, open: map[facility.OrderID]*Record{}}
+		u = newUser(id)
 		c.users[id] = u
 	}
 	return u
