@@ -8,11 +8,16 @@ import "nybx/market"
 type grid market.Shares
 
 func (g grid) with(shares market.Shares) grid {
-	for other := grid(shares); other != 0; {
-		g, other = other, g%other
+	// The new number is divided first, so one that is already on the grid takes a single step.
+	other := grid(shares)
+	for g != 0 {
+		g, other = other%g, g
 	}
-	return g
+	return other
 }
+
+// units returns how many whole steps of the grid there are in some shares.
+func (g grid) units(shares market.Shares) int64 { return int64(shares) / int64(g) }
 
 func (g grid) cell(shares market.Shares) int64 {
 	unit := int64(max(g, 1))
@@ -72,7 +77,7 @@ func (b *balance) give(side int, p *party) (shares market.Shares) {
 // seek makes the witness the greatest lead, from least to most, that the other side's floors can have over this side's.
 func (b *balance) seek(side int, least, most market.Shares) bool {
 	own, other := b.sets[side], b.sets[1-side]
-	cell, ok := b.greatestDifference(&other[len(other)-1], &own[len(own)-1], 0, span{b.grid.cell(least), b.grid.cell(most)})
+	cell, ok := b.greatestDifference(other[len(other)-1], own[len(own)-1], 0, span{b.grid.cell(least), b.grid.cell(most)})
 	if !ok {
 		return false
 	}

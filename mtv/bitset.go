@@ -33,11 +33,28 @@ func (b bitset) orShifted(from bitset, shift int64) {
 		b[len(from)] |= from[len(from)-1] >> (64 - rest)
 		b = b[:len(from)]
 	}
+	// A rotation moves both parts of a word at once: those bits that stay in it, and those that spill into the next.
 	from = from[:len(b)]
+	stay := allBits << rest
+	upper := bits.RotateLeft64(from[len(b)-1], int(rest))
 	for i := len(b) - 1; i > 0; i-- {
-		b[i] |= from[i]<<rest | from[i-1]>>(64-rest)
+		lower := bits.RotateLeft64(from[i-1], int(rest))
+		b[i] |= upper&stay | lower&^stay
+		upper = lower
 	}
-	b[0] |= from[0] << rest
+	b[0] |= upper & stay
+}
+
+// overlaps reports whether some number above zero is in both sets.
+func (b bitset) overlaps(other bitset) bool {
+	b = b[:min(len(b), len(other))]
+	other = other[:len(b)]
+	for i := 1; i < len(b); i++ {
+		if b[i]&other[i] != 0 {
+			return true
+		}
+	}
+	return b[0]&other[0] > 1
 }
 
 // smear adds every member raised by 1 to width, and returns the words that it went over. Each pass doubles the width done.

@@ -22,6 +22,11 @@ const (
 	singleSteps = 1 << 29
 	// keptAnswers is how many numbers a planner keeps to describe one queue's fruitless sweeps.
 	keptAnswers = 1 << 15
+	// keptUnits is the greatest total, on its grid, of a side whose totals are kept: 64 orders of 30,000 lots fit.
+	// keptSteps bounds the work of building them, and under fewOrders a side the search is as quick.
+	keptUnits = 1 << 21
+	keptSteps = 1 << 22
+	fewOrders = 6
 )
 
 // budget is what a search may still spend. Memory is in 8-byte words.

@@ -14,9 +14,9 @@ type party struct {
 	gets        market.Shares
 	group       Group
 	each        bool
-	// arrived and rank, its place in the ranking of all the parties, are set only for a search.
-	arrived bool
-	rank    int
+	arrived     bool
+	// rank, its place in the ranking of all the parties, is set only for a search.
+	rank int
 }
 
 // flexible reports whether the party takes any number of shares.
@@ -169,6 +169,7 @@ func (p *Planner) gatherOne(into *parties, own, contra *reader) {
 		into.list = append(into.list, party{})
 		last := &into.list[len(into.list)-1]
 		last.entry, last.price, last.floor, last.left = into.next, e.Price, e.floor, e.Left
+		last.arrived = e.ID == p.arrived
 		into.total += e.Left
 		if e.Each || e.Group != 0 {
 			last.each, last.group, into.anyEach = e.Each, e.Group, into.anyEach || e.Each

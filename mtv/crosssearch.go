@@ -24,8 +24,20 @@ type crossSearch struct {
 	trading         groupSides
 
 	// question describes this search, and fruitless the last that found nothing.
-	question, fruitless []int64
+	question, fruitless question
 	fruitlessLimited    bool
+
+	// kept and keptForSingles are each side's totals, and floored is scratch memory (deadlock.go).
+	kept, keptForSingles [2]keptTotals
+	floored              []party
+}
+
+// question is all that the result of a search depends on.
+type question struct {
+	// sizes decides whether a cross exists.
+	sizes []int64
+	// precedence is the ranking and the order that just arrived. It decides how the budget is spent, and who is left out.
+	precedence []int32
 }
 
 // allotment is the shares of the party at one place in the ranking.
@@ -37,19 +49,23 @@ type allotment struct {
 // searchCross gives the parties their shares in the best cross, and reports whether there is one.
 func (p *Planner) searchCross(all sides) bool {
 	s := &p.cross.search
+	if s.deadlocked(all) {
+		return false
+	}
 	p.label(all)
 	s.describe(all)
-	if slices.Equal(s.question, s.fruitless) {
+	if s.askedInVain(p.cross.anyTerms) {
 		p.limited = s.fruitlessLimited
 		return false
 	}
 	s.exact.search, s.all, s.best, s.limited = &p.search, all, s.best[:0], false
 
 	others := all
-	for side, own := range [...]*parties{&p.cross.buys, &p.cross.sells} {
-		if own.anyEach {
+	isEach := func(p party) bool { return p.each }
+	for side, own := range all {
+		if slices.ContainsFunc(own, isEach) {
 			s.tryEverySingle(1 - side)
-			others = others.without(side, func(p party) bool { return p.each })
+			others = others.without(side, isEach)
 		}
 	}
 	s.steps, s.branches = 0, 0
@@ -89,7 +105,7 @@ func (p *Planner) label(all sides) {
 			side = sellSide
 		}
 		party := &all[side][0]
-		party.rank, party.arrived = rank, head(side).ID == p.arrived
+		party.rank = rank
 		if party.group != 0 && p.cross.groups[party.group] != bothSides {
 			party.group = 0
 		}
@@ -97,10 +113,17 @@ func (p *Planner) label(all sides) {
 	}
 }
 
-// describe notes all that decides whether a cross exists. Prices matter only through how many sells each buy
+// askedInVain reports whether the last fruitless search answers this one. It must do so exactly as a planner that
+// remembers nothing would, so the precedence has to match too if that search was limited or had terms to branch on.
+func (s *crossSearch) askedInVain(anyTerms bool) bool {
+	return slices.Equal(s.question.sizes, s.fruitless.sizes) &&
+		(!s.fruitlessLimited && !anyTerms || slices.Equal(s.question.precedence, s.fruitless.precedence))
+}
+
+// describe notes the question. Prices matter only through how many sells each buy
 // meets, so a quote that moves pegs and changes no floor does not start the search again.
 func (s *crossSearch) describe(all sides) {
-	q := s.question[:0]
+	q, precedence := s.question.sizes[:0], s.question.precedence[:0]
 	q = append(q, int64(len(all[buySide])))
 	for _, list := range all {
 		for i := range list {
@@ -110,6 +133,10 @@ func (s *crossSearch) describe(all sides) {
 				terms++
 			}
 			q = append(q, int64(p.floor), int64(p.left), terms)
+			precedence = append(precedence, int32(p.rank))
+			if p.arrived {
+				precedence = append(precedence, -1)
+			}
 		}
 	}
 	met := len(all[sellSide])
@@ -119,7 +146,7 @@ func (s *crossSearch) describe(all sides) {
 		}
 		q = append(q, int64(met))
 	}
-	s.question = q
+	s.question = question{q, precedence}
 }
 
 // branch finds the best cross that has no group on both sides, and reports whether it had the budget to finish.

@@ -36,8 +36,13 @@
 // best result (crosssearch.go and single.go).
 //
 // A search has a budget of steps and memory, never of time (budget.go). Past it, the planner searches fewer orders and
-// says so through Limited, but still finds any cross that has a single order on one side. It remembers its last fruitless
-// search, so a quote that changes no floor repeats no work.
+// says so through Limited, but still finds any cross that has a single order on one side.
+//
+// # What a planner keeps
+//
+// In a crowded book it keeps each side's totals from plan to plan (kept.go). If the sides have no total in common there is
+// no cross, and no search (deadlock.go). It also remembers its last fruitless search, so a quote that changes no floor repeats
+// no work. Neither changes a result or what a budget is charged: a new Planner gives the same rounds as one with a past.
 //
 // # Invariants
 //

@@ -169,7 +169,7 @@ func (x *exactCross) dropDeadlockedCuts() {
 			rigid = sellSide
 		}
 		other := 1 - rigid
-		_, ok := x.greatestDifference(&x.sets[rigid][floored[rigid]], &x.sets[other][floored[other]],
+		_, ok := x.greatestDifference(x.sets[rigid][floored[rigid]], x.sets[other][floored[other]],
 			1, span{0, x.grid.cell(flexible[other])})
 		return !ok
 	})

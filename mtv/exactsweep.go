@@ -14,8 +14,8 @@ type exactSweep struct {
 	after []totals // for each dark rung, last first: the good states just past it
 	ends  []span
 
-	// question describes the search in hand. fruitless is those of the last plan that
-	// found nothing, taker after taker, and recalled how much of it this plan has asked again.
+	// question describes the search in hand. fruitless is those of the last plan that found nothing, taker
+	// after taker, each followed by the steps that it took. recalled is how much of it this plan has asked again.
 	question, fruitless []market.Shares
 	recalled            int
 }
@@ -33,12 +33,14 @@ func (p *Planner) searchSweep(s *sweep) bool {
 		}
 	}
 	s.describe()
-	fruitless := s.exact.recall()
+	steps, fruitless := s.exact.recall()
 	if fruitless {
+		// It costs what it did then, or the takers behind would get further than in a planner that remembers nothing.
+		p.chargeSweep(steps)
 		return false
 	}
 	defer func() { forget(s.exact.after) }()
-	for _, t := range tiersFor(crowd) {
+	for i, t := range tiersFor(crowd) {
 		if t.orders < crowd {
 			p.limited = true
 			s.exclude(newQuota(t, arrivalWaits), p.arrived)
@@ -51,16 +53,14 @@ func (p *Planner) searchSweep(s *sweep) bool {
 			p.search.restart(t.budget.memory)
 			s.findGoodStates(&p.search)
 		}
-		spent := p.search.spent()
-		p.search.steps += shared - t.budget.steps
-		if p.limited {
-			p.search.steps = min(p.search.steps, crowdSteps)
-		}
+		spent, steps := p.search.spent(), t.budget.steps-p.search.steps
+		p.search.steps = shared
+		p.chargeSweep(steps)
 		switch {
 		case spent:
 			continue
-		case !found && t.orders >= crowd:
-			s.exact.remember()
+		case !found && i == 0 && t.orders >= crowd:
+			s.exact.remember(steps)
 		}
 		if found {
 			valid := s.walk(s.exact.mostThatEndsValid)
@@ -70,6 +70,14 @@ func (p *Planner) searchSweep(s *sweep) bool {
 	}
 	p.limited = true
 	return false
+}
+
+// chargeSweep takes one taker's search off the budget of its queue.
+func (p *Planner) chargeSweep(steps int) {
+	p.search.steps -= steps
+	if p.limited {
+		p.search.steps = min(p.search.steps, crowdSteps)
+	}
 }
 
 // describe notes all that decides whether a sweep exists. Prices matter only through the order of the rungs.
@@ -82,19 +90,19 @@ func (s *sweep) describe() {
 	s.exact.question = q
 }
 
-// recall reports whether the last plan, at this point, asked the same question in vain.
-func (x *exactSweep) recall() bool {
+// recall reports whether the last plan, at this point, asked the same question in vain, and the steps that it took.
+func (x *exactSweep) recall() (steps int, fruitless bool) {
 	end := x.recalled + len(x.question)
-	if end > len(x.fruitless) || !slices.Equal(x.fruitless[x.recalled:end], x.question) {
-		return false
+	if end >= len(x.fruitless) || !slices.Equal(x.fruitless[x.recalled:end], x.question) {
+		return 0, false
 	}
-	x.recalled = end
-	return true
+	x.recalled = end + 1
+	return int(x.fruitless[end]), true
 }
 
-func (x *exactSweep) remember() {
-	if x.recalled+len(x.question) <= keptAnswers {
-		x.fruitless = append(x.fruitless[:x.recalled], x.question...)
+func (x *exactSweep) remember(steps int) {
+	if x.recalled+len(x.question) < keptAnswers {
+		x.fruitless = append(append(x.fruitless[:x.recalled], x.question...), market.Shares(steps))
 		x.recalled = len(x.fruitless)
 	}
 }

@@ -13,7 +13,7 @@ const (
 )
 
 // Planner plans rounds. The zero value is ready. It keeps scratch memory
-// and its last fruitless search, so it serves one goroutine.
+// and what it has worked out for earlier plans, so it serves one goroutine.
 type Planner struct {
 	lit         *Lit
 	midpoint    market.Price

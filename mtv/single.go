@@ -143,6 +143,9 @@ func (s *crossSearch) singlesThatFit(side int, group Group) (fit []*party) {
 
 // findAnySingle looks for any cross that has a single order on this side, from the front of its queue.
 func (s *crossSearch) findAnySingle(side int) {
+	if s.noSingleFits(side) {
+		return
+	}
 	s.steps = 0
 	fitsInGroup, searched := map[*party]bool{}, map[Group]bool{}
 	for i, single := range s.singlesThatFit(side, 0) {

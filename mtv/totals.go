@@ -1,6 +1,9 @@
 package mtv
 
-import "slices"
+import (
+	"slices"
+	"sync"
+)
 
 // span is the numbers from lo to hi, both included.
 type span struct{ lo, hi int64 }
@@ -31,6 +34,19 @@ func (t *totals) run(from int64) (span, bool) {
 	return span{max(t.spans[lo].lo, from), t.spans[lo].hi}, true
 }
 
+// advance is run for a caller whose from never falls. It drops the spans that it passes, which spares most of the search.
+func (t *totals) advance(from int64) (span, bool) {
+	for len(t.spans) > 0 && t.spans[0].hi < from {
+		for stride := 1; stride <= len(t.spans) && t.spans[stride-1].hi < from; stride *= 2 {
+			t.spans = t.spans[stride:]
+		}
+	}
+	if len(t.spans) > 0 {
+		return span{max(t.spans[0].lo, from), t.spans[0].hi}, true
+	}
+	return t.run(from)
+}
+
 // What the budget charges, in steps, where one step is about one word of a bit set.
 const (
 	spanSteps = 8
@@ -46,11 +62,26 @@ type search struct {
 // restart forgets every set built so far, and takes back their memory.
 func (s *search) restart(memory int) { s.arena, s.memory = s.arena[:0], memory }
 
+// largeArenas lends the memory of large searches from planner to planner. Otherwise each
+// would either hold its own for good, or leave so much garbage that collecting it delayed other symbols.
+var largeArenas sync.Pool
+
 // release lets go of the memory of a large search.
 func (s *search) release() {
 	if cap(s.arena) > keptSpans {
+		largeArenas.Put(new(s.arena[:0]))
 		s.arena = nil
 	}
+}
+
+// newArena returns an empty arena with room for at least n spans.
+func newArena(n int) []span {
+	if n > keptSpans {
+		if lent, ok := largeArenas.Get().(*[]span); ok && cap(*lent) >= n {
+			return *lent
+		}
+	}
+	return make([]span, 0, n)
 }
 
 // forget keeps a scratch slice from holding on to the sets of a finished search.
@@ -60,7 +91,7 @@ func forget(sets []totals) { clear(sets[:cap(sets)]) }
 func (s *search) reserve(n int) []span {
 	s.steps -= n * spanSteps
 	if cap(s.arena)-len(s.arena) < n {
-		s.arena = make([]span, 0, max(n, 2*cap(s.arena), 64))
+		s.arena = newArena(max(n, 2*cap(s.arena), 64))
 	}
 	return s.arena[len(s.arena):len(s.arena):cap(s.arena)]
 }
@@ -180,7 +211,7 @@ func (s *search) below(t totals, more []span) totals {
 }
 
 // greatestDifference returns the greatest a-b within window, for a in as and b in bs, with a at least aFrom.
-func (s *search) greatestDifference(as, bs *totals, aFrom int64, window span) (best int64, found bool) {
+func (s *search) greatestDifference(as, bs totals, aFrom int64, window span) (best int64, found bool) {
 	const narrow = 16
 	for bFrom := int64(0); window.lo <= window.hi && !s.spent(); {
 		if as.bits != nil && bs.bits != nil && window.hi-window.lo < narrow {
@@ -193,11 +224,11 @@ func (s *search) greatestDifference(as, bs *totals, aFrom int64, window span) (b
 			continue
 		}
 		s.steps -= runSteps
-		b, ok := bs.run(bFrom)
+		b, ok := bs.advance(bFrom)
 		if !ok {
 			break
 		}
-		a, ok := as.run(max(b.lo+window.lo, aFrom))
+		a, ok := as.advance(max(b.lo+window.lo, aFrom))
 		if !ok {
 			break
 		}
@@ -209,54 +240,4 @@ func (s *search) greatestDifference(as, bs *totals, aFrom int64, window span) (b
 		window.lo = best + 1
 	}
 	return best, found
-}
-
-// sums is totals that grow in place, for a pass that needs only the latest set.
-type sums struct {
-	totals
-	limit      int64
-	spareSpans []span
-	spareBits  bitset
-}
-
-func newSums(limit int64) *sums { return &sums{totals: totals{spans: []span{{}}}, limit: limit} }
-
-// add takes in one more order, which gives nothing or any amount in gives. It returns the steps that this took.
-func (s *sums) add(gives span) int {
-	if manySpans(s.spans, s.limit) {
-		s.toBits()
-	}
-	switch {
-	case gives.lo > s.limit:
-		return 1
-	case s.bits == nil:
-		s.spans, s.spareSpans = addToSpans(s.spareSpans[:0], s.spans, gives, s.limit), s.spans
-		return len(s.spans) * spanSteps
-	case gives.lo == gives.hi:
-		s.bits.orShifted(s.bits, gives.lo)
-		return len(s.bits)
-	}
-	s.spareBits = append(s.spareBits[:0], s.bits[:wordsFor(s.limit-gives.lo)]...)
-	steps := s.spareBits.smear(gives.hi - gives.lo)
-	s.bits.orShifted(s.spareBits, gives.lo)
-	return steps + len(s.bits)
-}
-
-func (s *sums) toBits() {
-	if s.bits == nil {
-		s.bits = make(bitset, wordsFor(s.limit))
-		for _, members := range s.spans {
-			s.bits.fill(members)
-		}
-		s.spans = nil
-	}
-}
-
-// holdsAny reports whether some total lies within a span, which ends at or below the limit.
-func (s *sums) holdsAny(within span) bool {
-	if s.bits != nil {
-		return s.bits[:wordsFor(within.hi)].next(within.lo, 0) <= within.hi
-	}
-	run, ok := s.run(within.lo)
-	return ok && run.lo <= within.hi
 }

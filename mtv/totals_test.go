@@ -50,7 +50,7 @@ func TestTotalsAgreeWithPlainCounting(t *testing.T) {
 				}
 			}
 		}
-		if got, ok := s.greatestDifference(&as, &bs, from, window); ok != (want >= window.lo) || ok && got != want {
+		if got, ok := s.greatestDifference(as, bs, from, window); ok != (want >= window.lo) || ok && got != want {
 			t.Fatalf("seed %d: the greatest difference in %v is %d (%t), want %d", seed, window, got, ok, want)
 		}
 	}
