@@ -67,6 +67,7 @@ type Core struct {
 	holds             facility.Hold
 	bookSeq, quoteSeq market.Seq
 	updated           []*symbol
+	marketUpdates     uint64
 
 	flights []*flight
 	clock   legClock

@@ -23,14 +23,19 @@ func (c *Core) Update(now market.Time, books []dbk.Update, quotes []routingbroke
 		var book *dbk.Update
 		if s.newBook {
 			book = &s.book
+			c.marketUpdates++
 			c.announce(s)
 		}
+		c.marketUpdates += uint64(len(s.newQuotes))
 		c.drive(s, func(f *facility.Facility) []facility.Event { return f.Update(c.Now(), book, s.newQuotes...) })
 		s.newBook, s.newQuotes = false, s.newQuotes[:0]
 	}
 	c.updated = c.updated[:0]
 	c.landAnswered()
 }
+
+// MarketUpdates counts the Display Book updates and away quotes that Update has given to a Facility.
+func (c *Core) MarketUpdates() uint64 { return c.marketUpdates }
 
 // changing lists a symbol among those that this change of the market touches.
 func (c *Core) changing(s *symbol) {

@@ -104,6 +104,7 @@ var (
 	recordUp = prometheus.NewDesc("nybx_leg_record_up", "1 if the role's record of legs can be written.", []string{"role"}, nil)
 	settled  = prometheus.NewDesc("nybx_legs_unconfirmed", "Legs settled by an operator whose venues have not answered, on the leader.", nil, nil)
 	limited  = prometheus.NewDesc("nybx_limited_searches_total", "Plans that ran past the search budget in this epoch, on the leader.", nil, nil)
+	updates  = prometheus.NewDesc("nybx_market_updates_total", "Display Book updates and away quotes applied in this epoch, on the leader.", nil, nil)
 )
 
 var states = []engine.State{engine.Trading, engine.Unopened, engine.Shut, engine.Halted, engine.Held, engine.Stale, engine.Paused, engine.Delisted}
@@ -143,10 +144,10 @@ func collectCore(n *node.Node, out chan<- prometheus.Metric) {
 		return
 	}
 	var legs, unconfirmed int
-	var searches uint64
+	var searches, applied uint64
 	counts := map[engine.State]int{}
 	status.Epoch.Engine.Peek(func(c *engine.Core) {
-		legs, searches = len(c.LegsInDoubt()), c.LimitedSearches()
+		legs, searches, applied = len(c.LegsInDoubt()), c.LimitedSearches(), c.MarketUpdates()
 		for _, s := range c.Settlements() {
 			if s.Stage != engine.LegDisputed {
 				unconfirmed++
@@ -160,6 +161,7 @@ func collectCore(n *node.Node, out chan<- prometheus.Metric) {
 	out <- prometheus.MustNewConstMetric(inDoubt, prometheus.GaugeValue, float64(legs))
 	out <- prometheus.MustNewConstMetric(settled, prometheus.GaugeValue, float64(unconfirmed))
 	out <- prometheus.MustNewConstMetric(limited, prometheus.CounterValue, float64(searches))
+	out <- prometheus.MustNewConstMetric(updates, prometheus.CounterValue, float64(applied))
 	for _, state := range states {
 		out <- prometheus.MustNewConstMetric(symbols, prometheus.GaugeValue, float64(counts[state]), string(state))
 	}
