@@ -6,6 +6,10 @@ import (
 	"io"
 	"os"
 	"reflect"
+	"runtime"
+	"runtime/debug"
+	"sync"
+	"sync/atomic"
 	"testing"
 
 	"nybx/internal/testkit/simulation"
@@ -20,7 +24,15 @@ var (
 // ciSeeds take a few seconds, and are enough to meet every fault and every kind of round.
 const ciSeeds = 400
 
-// eachSeed gives run one in every so many of the seeds that the flags name, and stops at the fifth failure.
+// gcPercent suits runs that keep a few megabytes alive, where the usual setting would collect once a seed.
+const gcPercent = 1000
+
+func TestMain(m *testing.M) {
+	debug.SetGCPercent(gcPercent)
+	m.Run()
+}
+
+// eachSeed gives run one in every so many of the seeds that the flags name, on all cores at once, and stops after five failures.
 func eachSeed(t *testing.T, every uint64, run func(simulation.Options) error) {
 	t.Helper()
 	if *replay != 0 {
@@ -29,19 +41,33 @@ func eachSeed(t *testing.T, every uint64, run func(simulation.Options) error) {
 		}
 		return
 	}
-	failures := 0
-	for seed := *firstSeed; seed < *firstSeed+*seeds && failures < 5; seed += every {
-		if err := run(simulation.Options{Seed: seed}); err != nil {
-			failures++
-			t.Errorf("%v\nreplay: go test ./internal/testkit/simulation -run '^%s$' -seed %d", err, t.Name(), seed)
-		}
+	var failures atomic.Int64
+	var workers sync.WaitGroup
+	queue := make(chan uint64)
+	for range runtime.GOMAXPROCS(0) {
+		workers.Go(func() {
+			for seed := range queue {
+				if err := run(simulation.Options{Seed: seed}); err != nil {
+					failures.Add(1)
+					t.Errorf("%v\nreplay: go test ./internal/testkit/simulation -run '^%s$' -seed %d", err, t.Name(), seed)
+				}
+			}
+		})
 	}
+	for seed := *firstSeed; seed < *firstSeed+*seeds && failures.Load() < 5; seed += every {
+		queue <- seed
+	}
+	close(queue)
+	workers.Wait()
 }
 
 func TestFaults(t *testing.T) {
+	var counting sync.Mutex
 	tally := simulation.Tally{}
 	eachSeed(t, 1, func(options simulation.Options) error {
 		result, err := simulation.Run(options)
+		counting.Lock()
+		defer counting.Unlock()
 		tally.Add(result.Tally)
 		return err
 	})
@@ -73,7 +99,7 @@ func TestSameSeedSameEvents(t *testing.T) {
 }
 
 func TestSecrecy(t *testing.T) {
-	rested := 0
+	var rested atomic.Int64
 	eachSeed(t, 8, func(options simulation.Options) error {
 		options.Steady = true
 		alone, err := simulation.Run(options)
@@ -85,7 +111,7 @@ func TestSecrecy(t *testing.T) {
 		if err != nil {
 			return err
 		}
-		rested += len(watched.Events) - len(alone.Events)
+		rested.Add(int64(len(watched.Events) - len(alone.Events)))
 		for i := range min(len(alone.Seen), len(watched.Seen)) {
 			if alone.Seen[i] != watched.Seen[i] {
 				return fmt.Errorf("seed %d reveals resting orders:\nwithout them %s\n   with them %s", options.Seed, alone.Seen[i], watched.Seen[i])
@@ -96,7 +122,7 @@ func TestSecrecy(t *testing.T) {
 		}
 		return nil
 	})
-	if rested <= 0 {
+	if rested.Load() <= 0 {
 		t.Error("the runs with resting orders had no more events than those without")
 	}
 }
