@@ -15,7 +15,17 @@ type Witness struct {
 	known evidence
 	// fresh counts the facts taken in since known was last compacted.
 	fresh int
-	files *witnessFiles
+	files witnessDir
+}
+
+// witnessDir is where the Witnesses of several processes keep what they know.
+type witnessDir interface {
+	// read gives at least what other processes have written since it was last called.
+	read(take func(evidence)) error
+	// write keeps a record. all returns everything that the Witness knows, that record included.
+	write(e *evidence, all func() *evidence)
+	fault() error
+	close()
 }
 
 // OpenWitness returns a Witness that also keeps what it knows in a directory, which nodes may share.

@@ -85,12 +85,14 @@ func (w *world) mayLose() bool {
 func (w *world) rollBack(data store.MemoryData, from int) {
 	w.tracef("Redis loses its last %d commits", w.losses.commits-from)
 	w.storage.memory.Restore(data)
-	w.endLeaseEarly()
+	// After a quick failover the older data's lease still stands, and a standby may find the loss before anyone can take over.
+	w.advanceLeases(pick(w.storeDice, 0, leaseLength))
 	w.lose(&loss{from: from, to: w.losses.commits})
 }
 
-func (w *world) endLeaseEarly() {
-	w.storage.ahead += leaseLength
+// advanceLeases moves Redis's clock for leases forward. From here on, a leader may lose its lease before it expects to.
+func (w *world) advanceLeases(by time.Duration) {
+	w.storage.ahead += by
 	for _, n := range w.nodes {
 		n.leaseEndedEarly = n.epoch != nil
 	}

@@ -127,7 +127,7 @@ func (w *world) scheduleFaults() {
 		case w.strikes(d, cutOff, 20):
 			n.cutOffUntil = w.elapsed + d.between(0, 2*leaseLength)
 		case w.strikes(d, leaseLost, 15):
-			w.endLeaseEarly()
+			w.advanceLeases(leaseLength)
 		case w.strikes(d, clockBack, 10):
 			n.skew -= d.between(0, 3*time.Second)
 		case w.strikes(d, clockForward, 20):

@@ -17,8 +17,8 @@ type storage struct {
 	// reader is the checkers' way in, which no fault touches.
 	reader           *store.Store
 	unavailableUntil time.Duration
-	// witness stands for the state directory that the nodes share.
-	witness store.Witness
+	// stateDir is the one that the nodes share.
+	stateDir store.MemoryDir
 	// Until fullUntil writes are refused. While unconfirmed, they are carried out and can be read, but fail.
 	fullUntil   time.Duration
 	unconfirmed bool
@@ -40,7 +40,7 @@ func (s *storage) steadyClock() time.Time {
 }
 
 func (s *storage) open(n *node) *store.Store {
-	options := store.Options{Lease: leaseLength, Wait: 1, Witness: &s.witness, Clock: n.now}
+	options := store.Options{Lease: leaseLength, Wait: 1, Witness: s.stateDir.OpenWitness(), Clock: n.now}
 	return s.memory.Open(options, s.steadyClock, func(write bool) store.Fault { return s.fault(n, write) })
 }
 
