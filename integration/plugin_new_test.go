@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"nybx/internal/testkit/testbin"
 )
 
 func TestANewPluginBuildsAloneAndPassesTheCheck(t *testing.T) {
@@ -18,7 +20,7 @@ func TestANewPluginBuildsAloneAndPassesTheCheck(t *testing.T) {
 				t.Errorf("the advice is %q", advice)
 			}
 			program := filepath.Join(t.TempDir(), "venue.exe")
-			build := exec.Command("go", "build", "-trimpath", "-buildvcs=false", "-o", program, ".")
+			build := exec.Command("go", "build", "-buildvcs=false", testbin.NoDebugInfo, "-o", program, ".")
 			// The modules that it needs are in the cache, because nybx needs the same ones.
 			build.Dir, build.Env = dir, append(os.Environ(), "GOPROXY=off", "GOWORK=off")
 			if output, err := build.CombinedOutput(); err != nil {

@@ -42,7 +42,16 @@ func moduleRoot(t *testing.T) string {
 	return filepath.Dir(strings.TrimSpace(string(path)))
 }
 
+// buildRelease keeps the program in the user's cache, since a commit never changes.
 func buildRelease(root, commit string) (string, error) {
+	cache, err := os.UserCacheDir()
+	if err != nil {
+		cache = dir
+	}
+	program := executable(filepath.Join(cache, "nybx-tools", commit), "nybx")
+	if _, err := os.Stat(program); err == nil {
+		return program, nil
+	}
 	source := filepath.Join(dir, commit)
 	if err := os.Mkdir(source, 0o700); err != nil {
 		return "", err
@@ -53,7 +62,10 @@ func buildRelease(root, commit string) (string, error) {
 	if err := run(source, "tar", "-xf", "source.tar"); err != nil {
 		return "", err
 	}
-	program := executable(source, "nybx")
-	// With -trimpath the build cache serves every run, though each has the source in another directory.
-	return program, run(source, "go", "build", "-buildvcs=false", "-trimpath", "-o", program, "./cmd/nybx")
+	// The rename keeps another run from starting a program that is half written.
+	partial := fmt.Sprintf("%s.%d", program, os.Getpid())
+	if err := run(source, "go", "build", "-buildvcs=false", NoDebugInfo, "-o", partial, "./cmd/nybx"); err != nil {
+		return "", err
+	}
+	return program, os.Rename(partial, program)
 }

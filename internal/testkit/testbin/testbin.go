@@ -14,6 +14,9 @@ import (
 	"testing"
 )
 
+// NoDebugInfo is the build flag that spares the linker most of its work. Stack traces are unchanged.
+const NoDebugInfo = "-ldflags=-s -w"
+
 var (
 	dir    string
 	builds sync.Map // import path or commit to func() (string, error)
@@ -61,7 +64,7 @@ var packageDir, _ = os.Getwd()
 
 func build(importPath string) (string, error) {
 	program := executable(dir, path.Base(importPath))
-	return program, run(packageDir, "go", "build", "-buildvcs=false", fmt.Sprintf("-race=%t", racing()), "-o", program, importPath)
+	return program, run(packageDir, "go", "build", "-buildvcs=false", NoDebugInfo, fmt.Sprintf("-race=%t", racing()), "-o", program, importPath)
 }
 
 func executable(dir, name string) string {

@@ -44,9 +44,11 @@ func New(t testing.TB, root, overlay string, env ...string) *Project {
 	p.compose = append(p.compose, "--project-name", p.Name, "--env-file", p.file("env", ""), "--file", "docker-compose.yml", "--file", p.file("overlay.yml", overlay))
 	p.env = slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "NYBX_") })
 
-	goImage, redisImage := p.goStandIn(), p.Name+"-redis"
+	// Redis comes first, so that a machine without it skips before the slow part.
+	redisImage := p.Name + "-redis"
 	p.importRedis(redisImage)
 	t.Cleanup(func() { p.Docker("image", "rm", redisImage) })
+	goImage := p.goStandIn()
 	t.Cleanup(p.removeStages)
 	p.Setenv(env...)
 	// A loaded machine can outlast Compose 1's usual minute.
