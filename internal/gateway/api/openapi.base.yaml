@@ -42,6 +42,12 @@ paths:
         "201": {description: The new order., content: {application/json: {schema: {$ref: "#/components/schemas/Order"}}}}
         "200":
           description: The order had been entered before. This is how it stands.
+  /invitations/{id}:
+    post:
+      responses:
+        "201": {description: The firm order., content: {application/json: {schema: {$ref: "#/components/schemas/Order"}}}}
+        "200":
+          description: The firm-up had been entered before. This is how its order stands.
   /basket/preview:
     post:
       requestBody:

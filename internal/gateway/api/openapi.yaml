@@ -434,6 +434,12 @@ paths:
         default: {$ref: '#/components/responses/Error'}
   /invitations/{id}:
     post:
+      responses:
+        "201": {description: The firm order., content: {application/json: {schema: {$ref: "#/components/schemas/Order"}}}}
+        "200":
+          description: The firm-up had been entered before. This is how its order stands.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Order'}}}
+        default: {$ref: '#/components/responses/Error'}
       operationId: firmUp
       tags: [orders]
       summary: Firm up the conditional order that the path names
@@ -444,11 +450,6 @@ paths:
       requestBody:
         required: true
         content: {application/json: {schema: {$ref: '#/components/schemas/FirmUp'}}}
-      responses:
-        "200":
-          description: Order is an order as its owner sees it. In the report of a rejection it has no `order_id`, and only such terms as are known.
-          content: {application/json: {schema: {$ref: '#/components/schemas/Order'}}}
-        default: {$ref: '#/components/responses/Error'}
     delete:
       operationId: decline
       tags: [orders]
