@@ -56,6 +56,8 @@ type Facility struct {
 	limited   uint64
 	// partial is set while the book is settled only as far as a limited search could tell.
 	partial bool
+	// deferral is nil unless the caller runs the long searches.
+	deferral *deferral
 
 	events []Event
 	rounds []*mtv.Round

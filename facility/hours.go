@@ -59,6 +59,9 @@ func (f *Facility) Due() market.Time {
 }
 
 func (f *Facility) checkClock() {
+	if s := f.Search(); s != nil {
+		s.outdate()
+	}
 	if f.hours.now >= f.Due() {
 		f.passTime()
 	}

@@ -50,6 +50,8 @@ func (f *Facility) Why(id OrderID) string {
 		return f.whyNotTrading()
 	case f.awaited > 0:
 		return "another order's legs are out"
+	case f.Search() != nil:
+		return "a search is under way"
 	}
 	o = f.queued(o)
 	view := f.queue(o.Side).view(o)
@@ -72,7 +74,7 @@ func (f *Facility) whyNotInvited(o *order) string {
 	switch {
 	case f.lit.nbbo.Midpoint() == 0:
 		return "it is conditional, and nobody is invited while there is no midpoint"
-	case f.seeker.planner.Limited():
+	case f.seeker.partial:
 		return "it is conditional, and the search for a meeting was cut short because too many orders cross"
 	}
 	return fmt.Sprintf("it is conditional, and no set of other conditionals and orders that invite can give it %s shares at a clear price", o.MTV)

@@ -6,15 +6,15 @@ import (
 	"nybx/mtv"
 )
 
-// conclude does what follows an input's own change, in the order that the rules give.
+// conclude does what follows an input's own change, in the order that the rules give. It stops at a Search.
 func (f *Facility) conclude() {
-	if f.unsettled {
+	if f.unsettled && f.Search() == nil {
 		f.settle()
 	}
-	if len(f.immediate) > 0 && f.awaited == 0 {
+	if len(f.immediate) > 0 && f.awaited == 0 && f.Search() == nil {
 		f.cancelImmediate()
 	}
-	if f.seeker != nil {
+	if f.seeker != nil && f.Search() == nil {
 		f.seek()
 	}
 	f.quietUntil = min(f.quietUntil, f.lit.due, f.lapseDue)
@@ -33,7 +33,9 @@ func (f *Facility) settle() {
 	for f.awaited == 0 {
 		round := f.plan()
 		if round == nil {
-			f.unsettled, f.arrived = false, 0
+			if f.Search() == nil {
+				f.unsettled, f.arrived = false, 0
+			}
 			return
 		}
 		f.play(round)
@@ -75,9 +77,9 @@ func (f *Facility) plan() *mtv.Round {
 		f.rounds = append(f.rounds, new(mtv.Round))
 	}
 	round := f.rounds[f.played]
-	found := f.planner.Plan(f.snapshot(), round)
-	f.partial = f.planner.Limited()
-	if f.partial {
+	found, limited := f.find(&f.planner, f.snapshot(), round, false)
+	f.partial = limited
+	if limited {
 		f.limited++
 	}
 	if !found {

@@ -16,8 +16,9 @@ type seeker struct {
 	buys, sells  queue
 	copies       map[OrderID]*order
 	conditionals int
-	// planner is not the Facility's, so that what it remembers of a search owes nothing to orders that do not invite.
+	// planner is not the Facility's, so that each keeps the totals of its own queues. partial says that its last search was limited.
 	planner mtv.Planner
+	partial bool
 	round   mtv.Round
 	arrived OrderID
 	// changed is set when the orders have changed since the last search, and searched is the market that it was made on.
@@ -82,7 +83,7 @@ func (s *seeker) remove(o *order) {
 		s.conditionals--
 	}
 	// Fewer orders make no meeting, but they may bring a crowded book back within the budget.
-	s.changed = s.changed || s.planner.Limited()
+	s.changed = s.changed || s.partial
 }
 
 // follow brings the copy of an order, if it has one, up to date with its fills, its legs and its meeting.
@@ -122,8 +123,12 @@ func (f *Facility) seek() {
 	for s.conditionals > 0 && s.mayMeet() {
 		arrived := s.copies[s.arrived]
 		s.buys.arrived, s.sells.arrived = arrived, arrived
-		found := s.planner.PlanCross(mtv.Snapshot{Lit: lit, Buys: &s.buys, Sells: &s.sells, Arrived: s.arrived}, &s.round)
-		if s.planner.Limited() {
+		found, limited := f.find(&s.planner, mtv.Snapshot{Lit: lit, Buys: &s.buys, Sells: &s.sells, Arrived: s.arrived}, &s.round, true)
+		if f.Search() != nil {
+			return
+		}
+		s.partial = limited
+		if limited {
 			f.limited++
 		}
 		if !found || !f.meet(&s.round) {
