@@ -163,11 +163,6 @@ func (c *Core) useRequestID(req *request) {
 	}
 }
 
-// quotes returns the quotes as the markets published them, the Display Book's first.
-func (s *symbol) quotes() []market.VenueQuote {
-	return slices.Concat([]market.VenueQuote{{Venue: market.NYSE, Quote: s.book.Quote}}, s.away)
-}
-
 func (c *Core) applyRound(s *symbol, planned *mtv.Round) {
 	round := &Round{Lit: planned.Lit, Quotes: s.quotes()}
 	if planned.Taker != 0 {

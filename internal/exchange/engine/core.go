@@ -82,6 +82,8 @@ type Core struct {
 	paused bool
 	loss   Loss
 
+	searches searches
+
 	// fault is the latest broken invariant.
 	fault error
 
@@ -193,7 +195,7 @@ func (c *Core) Advance(now market.Time) {
 func (c *Core) advanceSymbols(now market.Time) {
 	c.due = c.dayEnd
 	for _, s := range c.listed {
-		if s.frozen {
+		if s.frozen || c.clockWaits(s, now) {
 			continue
 		}
 		if s.facility.Due() <= now {

@@ -57,6 +57,8 @@ type Engine struct {
 	done    chan struct{}
 	// wake tells the committer that there may be work.
 	wake chan struct{}
+	// searchers holds a token for each search that is running.
+	searchers chan struct{}
 
 	// held is brought up to date at each commit.
 	held atomic.Bool
@@ -106,6 +108,7 @@ func Start(ctx context.Context, options Options) (*Engine, error) {
 	if err != nil {
 		return nil, fmt.Errorf("restore the stored state: %w", err)
 	}
+	e.searchers, e.core.searches.deferred = newSearchers(), options.Script == nil
 	filter := liveFilter
 	if options.Script != nil {
 		filter = scriptedFilter
@@ -166,16 +169,28 @@ func (e *Engine) refusal() error {
 // Submit runs f on the core at once, unless it returns an error. It later calls done, with f's result once all that
 // f did or saw is stored and published, or with ErrUnknown. Calls of done come in order from one goroutine, and must
 // not block. If f fails because the archive did, done gets ErrStoreUnavailable.
+//
+// If f returns ErrSearching, Submit waits, and f is run again in its turn, on another goroutine.
 func (e *Engine) Submit(f func(c *Core, now market.Time) error, done func(error)) error {
-	e.mu.Lock()
-	defer e.mu.Unlock()
+	queued, err := e.submitOrQueue(f, done)
+	if queued != nil {
+		return <-queued
+	}
+	return err
+}
+
+// submit needs the lock.
+func (e *Engine) submit(f func(c *Core, now market.Time) error, done func(error)) error {
 	if err := e.refusal(); err != nil {
 		return err
 	}
 	answer := f(e.core, e.options.Now())
 	e.settle()
-	e.waiters = append(e.waiters, waiter{e.core.horizon(), answer, done})
 	e.signal()
+	if errors.Is(answer, ErrSearching) {
+		return answer
+	}
+	e.waiters = append(e.waiters, waiter{e.core.horizon(), answer, done})
 	return nil
 }
 

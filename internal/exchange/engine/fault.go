@@ -34,12 +34,14 @@ func (c *Core) drive(s *symbol, call input) {
 
 // try applies an input's events. If an invariant breaks, it applies none, halts the symbol and reports false.
 func (c *Core) try(s *symbol, call input) bool {
+	c.beforeInput(s)
 	var events []facility.Event
 	fault := guard(func() { events = call(s.facility) })
 	if fault != "" {
 		c.stop(s, fault)
 		return false
 	}
+	c.noteSearch(s)
 	c.apply(s, events)
 	if len(c.suspending) > 0 {
 		c.cancelSuspended()

@@ -92,6 +92,9 @@ func (c *Core) FirmUp(now market.Time, p FirmUp) (Answer, error) {
 func (c *Core) Decline(now market.Time, p Cancellation) (Answer, error) {
 	c.Advance(now)
 	r, err := c.findInvited(p.User, p.Order)
+	if err == nil && c.Searching(r.Symbol) {
+		return Answer{}, c.AwaitSearch(r.Symbol)
+	}
 	order := Order{User: p.User, ClientID: clip(p.Order), Status: Rejected}
 	switch {
 	case r != nil && r.Status == Declined && p.Retry:

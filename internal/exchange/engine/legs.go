@@ -122,7 +122,7 @@ func (c *Core) timeOutLegs() {
 // reflected reports whether the market data that the Facility holds is free of the shares that a leg took.
 func (c *Core) reflected(f *flight) bool {
 	switch {
-	case f.answer == nil:
+	case f.answer == nil, c.Searching(f.Symbol):
 		return false
 	case f.Venue == market.NYSE:
 		return c.holds&facility.NoBook != 0 || c.bookSeq >= f.answer.Seq
@@ -138,6 +138,7 @@ func (c *Core) landAnswered() {
 
 func (c *Core) land(f *flight) {
 	s := c.symbols[f.Symbol]
+	c.giveMarket(s)
 	c.drive(s, func(in *facility.Facility) []facility.Event {
 		if f.unsent {
 			return in.Withdraw(c.Now(), f.ID)

@@ -20,27 +20,31 @@ func (c *Core) Update(now market.Time, books []dbk.Update, quotes []routingbroke
 		c.takeQuote(&quotes[i])
 	}
 	for _, s := range c.updated {
-		var book *dbk.Update
+		state, rules := s.state, s.announced
 		if s.newBook {
-			book = &s.book
-			c.marketUpdates++
 			c.announce(s)
 		}
-		c.marketUpdates += uint64(len(s.newQuotes))
-		c.drive(s, func(f *facility.Facility) []facility.Event { return f.Update(c.Now(), book, s.newQuotes...) })
-		s.newBook, s.newQuotes = false, s.newQuotes[:0]
+		// No round may follow a new state or new rules in the stream, unless it was planned under them.
+		if s.plannedQuotes == nil || s.state != state || s.announced != rules {
+			c.giveMarket(s)
+		}
+		s.updated = false
 	}
 	c.updated = c.updated[:0]
 	c.landAnswered()
 }
 
-// MarketUpdates counts the Display Book updates and away quotes that Update has given to a Facility.
+// MarketUpdates counts the Display Book updates and away quotes that Update has taken in for a Facility.
 func (c *Core) MarketUpdates() uint64 { return c.marketUpdates }
 
-// changing lists a symbol among those that this change of the market touches.
+// changing lists a symbol among those that this change of the market touches. It comes before the symbol's market changes.
 func (c *Core) changing(s *symbol) {
-	if !s.newBook && len(s.newQuotes) == 0 {
-		c.updated = append(c.updated, s)
+	c.marketUpdates++
+	if s.search != nil && !s.marketWaits() {
+		s.plannedQuotes = s.quotes()
+	}
+	if !s.updated {
+		s.updated, c.updated = true, append(c.updated, s)
 	}
 }
 
@@ -70,16 +74,28 @@ func (c *Core) takeQuote(u *routingbroker.Update) {
 		return
 	}
 	i := slices.IndexFunc(s.away, func(q market.VenueQuote) bool { return q.Venue == u.Venue })
-	if i < 0 {
-		i, s.away, s.awaySeqs = len(s.away), append(s.away, market.VenueQuote{}), append(s.awaySeqs, 0)
-	} else if u.Seq <= s.awaySeqs[i] {
+	if i >= 0 && u.Seq <= s.awaySeqs[i] {
 		return
 	}
-	s.away[i], s.awaySeqs[i] = u.VenueQuote, u.Seq
 	if s.facility != nil {
 		c.changing(s)
-		s.newQuotes = append(s.newQuotes, *u)
+		s.gather(u)
 	}
+	if i < 0 {
+		i, s.away, s.awaySeqs = len(s.away), append(s.away, market.VenueQuote{}), append(s.awaySeqs, 0)
+	}
+	s.away[i], s.awaySeqs[i] = u.VenueQuote, u.Seq
+}
+
+// gather keeps only a market's latest quote for the Facility, so those that wait are as few as the markets.
+func (s *symbol) gather(u *routingbroker.Update) {
+	for i := range s.newQuotes {
+		if s.newQuotes[i].Venue == u.Venue {
+			s.newQuotes[i] = *u
+			return
+		}
+	}
+	s.newQuotes = append(s.newQuotes, *u)
 }
 
 // requote gives a Facility the market afresh, so that whatever its legs have found gone counts again.

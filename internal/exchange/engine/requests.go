@@ -58,7 +58,7 @@ type Cancellation struct {
 	Order ClientID
 }
 
-// Answer is the order after a request and the rounds that it set off.
+// Answer is the order after a request and the rounds that it set off, unless those are left Searching.
 type Answer struct {
 	Order Order
 	// Repeat is set if the request was a retry of one already carried out.
@@ -93,6 +93,9 @@ func (c *Core) Enter(now market.Time, e Entry) (Answer, error) {
 
 // enter takes an order that was asked for with these terms. invited is the conditional that a firm-up answers for.
 func (c *Core) enter(e Entry, asked facility.Terms, invited *Record) (Answer, error) {
+	if err := c.AwaitSearch(e.Symbol); err != nil {
+		return Answer{}, err
+	}
 	r := &Record{Asked: asked, Order: Order{
 		User: e.User, ClientID: e.ClientID, Symbol: e.Symbol, Terms: e.Terms, Capacity: e.Capacity,
 		Account: e.Account, Basket: e.Basket, Origin: e.Origin, Echo: e.Echo, Created: c.Now(), Updated: c.Now(),
@@ -291,6 +294,9 @@ func tooLate(r *Record) error {
 func (c *Core) amend(now market.Time, req Request, target ClientID, rejection ReportKind, do func(*symbol, *request) error) (Answer, error) {
 	c.Advance(now)
 	r, err := c.find(req.User, clip(target))
+	if r != nil {
+		err = c.AwaitSearch(r.Symbol)
+	}
 	if err != nil {
 		return Answer{}, err
 	}

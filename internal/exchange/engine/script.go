@@ -35,8 +35,9 @@ func (e *Engine) startScript() {
 	})
 }
 
-// settle needs the lock.
+// settle follows each input, with the lock held.
 func (e *Engine) settle() {
+	e.startSearches()
 	if e.options.Script != nil {
 		e.options.Script.Settle()
 	}

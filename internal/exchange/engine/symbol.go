@@ -61,9 +61,14 @@ type symbol struct {
 	away []market.VenueQuote
 	// awaySeqs are the numbers of the updates in away.
 	awaySeqs []market.Seq
-	// newBook and newQuotes gather the symbol's part of one change of the market.
-	newBook   bool
-	newQuotes []routingbroker.Update
+	// newBook and newQuotes gather the updates that the Facility has yet to be given. updated is set while Core.updated lists the symbol.
+	newBook, updated bool
+	newQuotes        []routingbroker.Update
+
+	// search is the one that is running, and turns what waits for it. plannedQuotes are the quotes from before the updates that wait.
+	search        *facility.Search
+	turns         turns
+	plannedQuotes []market.VenueQuote
 }
 
 func (c *Core) facilityConfig(name market.Symbol) facility.Config {

@@ -41,8 +41,10 @@ func (c *call) orderID() (engine.ClientID, error) {
 
 // ask makes a request of the core, and returns its order with the working price.
 func (c *call) ask(f func(*engine.Core, market.Time) (engine.Answer, error)) (order engine.Queued, repeat bool, err error) {
+	searching := false
 	err = c.do(func(core *engine.Core, now market.Time) error {
 		answer, err := f(core, now)
+		searching = core.Searching(answer.Order.Symbol)
 		order.Order, repeat, c.warning = answer.Order, answer.Repeat, answer.Warning
 		if err == nil && order.Status.Open() {
 			priced, _ := core.Order(order.User, order.ClientID) // An open order is always at hand.
@@ -50,7 +52,25 @@ func (c *call) ask(f func(*engine.Core, market.Time) (engine.Answer, error)) (or
 		}
 		return err
 	})
+	if err == nil && searching && order.Status.Open() {
+		order = c.afterSearch(order)
+	}
 	return order, repeat, err
+}
+
+// afterSearch returns an order as the rounds that its request set off leave it. If they cannot be awaited, it returns it as it was stored.
+func (c *call) afterSearch(stored engine.Queued) (order engine.Queued) {
+	err := c.do(func(core *engine.Core, _ market.Time) (err error) {
+		err = core.AwaitSearch(stored.Symbol)
+		if err == nil {
+			order, err = core.Order(stored.User, stored.ClientID)
+		}
+		return err
+	})
+	if err != nil {
+		return stored
+	}
+	return order
 }
 
 // warned returns the order that ask gave, with the request's warning.

@@ -119,13 +119,15 @@ func cancelOnDisconnect(core *engine.Core, now market.Time, user engine.UserID, 
 }
 
 // submit is Engine.Submit, but waits while the engine is busy or its store is unavailable. f is run again if it
-// returns ErrStoreUnavailable. Unless submit fails, done is called once: with nil, or with ErrUnknown as the epoch ends.
+// returns ErrStoreUnavailable or ErrSearching. Unless submit fails, done is called once: with nil, or with ErrUnknown as the epoch ends.
 func (e *epoch) submit(f func(*engine.Core, market.Time) error, done func(error)) error {
 	for e.ctx.Err() == nil {
 		unavailable := false
 		err := e.Engine.Submit(func(core *engine.Core, now market.Time) error {
-			if unavailable = errors.Is(f(core, now), engine.ErrStoreUnavailable); unavailable {
-				return engine.ErrStoreUnavailable
+			err := f(core, now)
+			unavailable = errors.Is(err, engine.ErrStoreUnavailable)
+			if unavailable || errors.Is(err, engine.ErrSearching) {
+				return err
 			}
 			return nil
 		}, func(err error) {

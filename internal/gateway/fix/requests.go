@@ -138,7 +138,7 @@ func (in *incoming) changeOrder(a arrival, overRate *engine.Refusal) {
 // commit stores what f does together with the message's sequence number.
 func (in *incoming) commit(a arrival, f func(*engine.Core, market.Time) error) {
 	in.submit(func(core *engine.Core, now market.Time) error {
-		if err := f(core, now); errors.Is(err, engine.ErrStoreUnavailable) {
+		if err := f(core, now); errors.Is(err, engine.ErrStoreUnavailable) || errors.Is(err, engine.ErrSearching) {
 			return err
 		}
 		// The note comes second. If a full batch is cut between the two, a crash has the order sent again, and not lost.
