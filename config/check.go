@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"nybx/internal/textfile"
+	"nybx/internal/yamlfile"
 	"nybx/market"
 )
 
@@ -31,7 +32,7 @@ type checker struct{ faults []error }
 // at notes err, unless it is nil.
 func (k *checker) at(key string, err error) {
 	if err != nil {
-		k.faults = append(k.faults, &keyError{key, err})
+		k.faults = append(k.faults, &yamlfile.KeyError{Key: key, Err: err})
 	}
 }
 

@@ -192,13 +192,15 @@ func TestEveryKeyIsDocumented(t *testing.T) {
 		if section.Kind() != reflect.Struct {
 			return
 		}
-		for i, key := range keysOf(section) {
-			if key != "" && !regexp.MustCompile("[`.]"+key+"[`.]").Match(manual) {
+		for field := range section.Fields() {
+			key, _, _ := strings.Cut(field.Tag.Get("yaml"), ",")
+			if key == "" {
+				continue
+			}
+			if !regexp.MustCompile("[`.]" + key + "[`.]").Match(manual) {
 				t.Errorf("the manual does not mention %s of %s", key, section.Name())
 			}
-			if key != "" {
-				walk(section.Field(i).Type)
-			}
+			walk(field.Type)
 		}
 	}
 	walk(reflect.TypeFor[Config]())

@@ -11,6 +11,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"nybx/internal/textfile"
+	"nybx/internal/yamlfile"
 )
 
 const maxSecret = 64 << 10
@@ -54,18 +55,26 @@ func (s *Secret) UnmarshalYAML(node *yaml.Node) error {
 	return errors.New("a secret is plain text, {env: NAME} or {file: PATH}")
 }
 
+// decode reads a secret of a file in dir, and fetches its value.
+func (s *Secret) decode(node *yaml.Node, dir string) error {
+	if err := s.UnmarshalYAML(node); err != nil {
+		return err
+	}
+	return s.resolve(dir)
+}
+
 func (s *Secret) resolve(dir string) error {
 	switch {
-	case isPlaceholder(s.env):
+	case yamlfile.HasPlaceholder(s.env):
 		return errors.New("give the variable's name alone, as in {env: NAME}")
-	case isPlaceholder(s.file):
+	case yamlfile.HasPlaceholder(s.file):
 		return errors.New("the file's path has a placeholder, which nybx does not fill in; write the path itself, or {env: NAME}")
 	case s.env != "":
 		value := os.Getenv(s.env)
 		if value == "" {
 			return fmt.Errorf("the environment variable %.64q is not set", s.env)
 		}
-		if onlyPlaceholder.MatchString(value) {
+		if yamlfile.IsPlaceholder(value) {
 			return fmt.Errorf("the environment variable %.64q holds a placeholder that nothing has filled in", s.env)
 		}
 		s.value = &value
@@ -100,7 +109,7 @@ func readSecret(path string) (string, error) {
 	if value == "" {
 		return "", fmt.Errorf("%s is empty", path)
 	}
-	if onlyPlaceholder.MatchString(value) {
+	if yamlfile.IsPlaceholder(value) {
 		return "", fmt.Errorf("%s holds a placeholder that nothing has filled in", path)
 	}
 	return value, nil

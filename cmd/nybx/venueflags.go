@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"nybx/config"
+	"nybx/internal/yamlfile"
 	"nybx/market"
 	"nybx/plugins/host"
 )
@@ -60,16 +61,15 @@ func (f *venueFlags) start(cmd *cobra.Command, log io.Writer) (*host.Venues, err
 
 // loadPlugins reads a config for its plugins, which are all that it need have.
 func loadPlugins(path string) (config.Plugins, error) {
-	c, err := config.LoadWith(path, func(c *config.Config) {
+	c := config.Default()
+	err := yamlfile.Decode(path, &c, func() error {
 		plugins := c.Plugins
-		*c = config.Default()
+		c = config.Default()
 		c.Plugins, c.Symbols, c.Redis.URL = plugins, []market.Symbol{"XYZ"}, config.NewSecret("redis://unused")
 		c.Users = []config.User{{Name: "unused", Role: config.Operator, Password: config.NewSecret(randomPassword())}}
+		return c.Check()
 	})
-	if err != nil {
-		return config.Plugins{}, err
-	}
-	return c.Plugins, nil
+	return c.Plugins, err
 }
 
 // pluginSpec returns the plugin that a flag gives, or else the one listed.

@@ -18,6 +18,7 @@ import (
 	"github.com/quickfixgo/quickfix"
 
 	"nybx/config"
+	"nybx/internal/yamlfile"
 	"nybx/market"
 	"nybx/routingbroker"
 )
@@ -95,7 +96,7 @@ type VenueConfig struct {
 // Load reads a file, fills in the defaults, fetches the credentials and checks the whole.
 func Load(path string) (*Config, error) {
 	c := new(Config)
-	if err := config.Decode(path, c); err != nil {
+	if err := yamlfile.Decode(path, c, func() error { return nil }); err != nil {
 		return nil, err
 	}
 	c.WaitForQuotes = cmp.Or(c.WaitForQuotes, 5*time.Second)

@@ -10,6 +10,7 @@ import (
 	"nybx/config"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/replay/scenario"
+	"nybx/internal/yamlfile"
 	"nybx/market"
 )
 
@@ -34,18 +35,18 @@ type Settings struct {
 // Of a file it takes the members, users, symbols, hours and plugins, and what it says of FIX sessions and sign-ins.
 func Config(path string, settings Settings) (c *config.Config, err error) {
 	var symbols []market.Symbol
-	complete := func(c *config.Config) {
+	c = new(config.Default())
+	complete := func() error {
 		for _, partition := range c.AllPartitions() {
 			symbols = append(symbols, partition.Symbols...)
 		}
 		settings.complete(c)
+		return c.Check()
 	}
 	if path != "" {
-		c, err = config.LoadWith(path, complete)
+		err = yamlfile.Decode(path, c, complete)
 	} else {
-		c = new(config.Default())
-		complete(c)
-		err = c.Check()
+		err = complete()
 	}
 	if err != nil {
 		return nil, err

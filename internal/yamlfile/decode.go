@@ -1,4 +1,4 @@
-package config
+package yamlfile
 
 import (
 	"encoding"
@@ -19,7 +19,7 @@ import (
 // maxValues bounds the work that a file's aliases can ask for.
 const maxValues = 1_000_000
 
-// decoder fills a Config from YAML. Unlike the library's, it knows each key's line, takes
+// decoder fills a struct from YAML. Unlike the library's, it knows each key's line, takes
 // numbers as people type them, and never shows the text of a secret in an error.
 type decoder struct {
 	dir    string
@@ -30,14 +30,14 @@ type decoder struct {
 
 func (d *decoder) fault(node *yaml.Node, key string, err error) {
 	if key != "" {
-		err = &keyError{key, err}
+		err = &KeyError{key, err}
 	}
 	if len(d.faults) <= maxFaults {
 		d.faults = append(d.faults, &textfile.LineError{Line: node.Line, Err: err})
 	}
 }
 
-// locate adds the faults that Check found, each at the line of its key or of the nearest one above it.
+// locate adds the faults that the caller's check found, each at the line of its key or of the nearest one above it.
 func (d *decoder) locate(err error) {
 	if joined, ok := err.(interface{ Unwrap() []error }); ok {
 		for _, each := range joined.Unwrap() {
@@ -45,8 +45,8 @@ func (d *decoder) locate(err error) {
 		}
 	} else if err != nil {
 		key := ""
-		if at, ok := errors.AsType[*keyError](err); ok {
-			key = at.key
+		if at, ok := errors.AsType[*KeyError](err); ok {
+			key = at.Key
 		}
 		for key != "" && d.lines[key] == 0 {
 			key = key[:max(0, strings.LastIndexAny(key, ".["))]
@@ -81,15 +81,13 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string) {
 		into.Set(reflect.New(into.Type().Elem()))
 		into = into.Elem()
 	}
-	secret, isSecret := into.Addr().Interface().(*Secret)
+	readSecret, isSecret := secretTypes[into.Type()]
 	_, isText := into.Addr().Interface().(encoding.TextUnmarshaler)
 	err := checkFilledIn(node, key, isSecret)
 	switch {
 	case err != nil:
 	case isSecret:
-		if err = secret.UnmarshalYAML(node); err == nil {
-			err = secret.resolve(d.dir)
-		}
+		err = readSecret(node, d.dir, into)
 	case into.Kind() == reflect.Struct && !isText:
 		d.decodeKeys(node, into, key, 0)
 	case into.Kind() == reflect.Slice:
@@ -188,13 +186,13 @@ func unknownKey(name string, known []string) error {
 }
 
 func (d *decoder) decodeValue(text string, into reflect.Value) (err error) {
+	if read := textTypes[into.Type()]; read != nil {
+		into.SetString(read(text, d.dir))
+		return nil
+	}
 	switch value := into.Addr().Interface().(type) {
-	case *Path:
-		*value = Path(text).from(d.dir)
 	case *market.Symbol:
 		*value, err = textfile.ParseSymbol(text)
-	case *Hours, *Play, *Role, *Floor:
-		into.SetString(strings.ToLower(text))
 	case *time.Duration:
 		if *value, err = time.ParseDuration(strings.ReplaceAll(text, " ", "")); err != nil {
 			err = fmt.Errorf("%.40q is not a length of time such as 500ms, 10s, 5m or 8h", text)

@@ -1,4 +1,4 @@
-package config
+package yamlfile
 
 import (
 	"errors"
@@ -32,7 +32,11 @@ var (
 	variable = regexp.MustCompile(`^\$[{(]([A-Z_][A-Z0-9_]{0,63})[}):-]`)
 )
 
-func isPlaceholder(text string) bool {
+// IsPlaceholder reports whether text is one placeholder and nothing else.
+func IsPlaceholder(text string) bool { return onlyPlaceholder.MatchString(text) }
+
+// HasPlaceholder reports whether any part of text looks as if it was meant to be filled in.
+func HasPlaceholder(text string) bool {
 	// A hash's parts have dollar signs between them.
 	if strings.HasPrefix(text, "$argon2") {
 		return strings.ContainsAny(text, "{(<")
@@ -55,7 +59,7 @@ func checkFilledIn(node *yaml.Node, key string, secret bool) error {
 		return fmt.Errorf("nybx does not know YAML tags that start with !; "+secretForms+", or put plain text in quotation marks", "NAME")
 	case hasForeignTag(node):
 		return errors.New("nybx does not know YAML tags that start with !; write the value itself")
-	case !literal || !isPlaceholder(node.Value):
+	case !literal || !HasPlaceholder(node.Value):
 		return nil
 	case !secret:
 		return fmt.Errorf("%.60q has a placeholder, which nybx does not fill in; write the value itself, or give nybx serve the flag for it", node.Value)
