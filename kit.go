@@ -1,10 +1,11 @@
-// Package nybx holds the source of the plugin kit, which only a package at the root of the module can embed.
-// The exchange itself is the command nybx/cmd/nybx.
+// Package nybx exports nothing. It embeds the source that "nybx plugin new" copies, which only a package at the
+// root of the module can do. The exchange itself is the command nybx/cmd/nybx.
 package nybx
 
 import (
 	"embed"
-	"io/fs"
+
+	"nybx/internal/scaffold"
 )
 
 //go:embed go.mod go.sum
@@ -13,6 +14,4 @@ import (
 //go:embed plugins/example/*.go plugins/examplebook/*.go
 var kit embed.FS
 
-// PluginKit returns the files of this module that a plugin is built from, as they were when this program was built.
-// "nybx plugin new" copies them, because the module cannot be fetched by its path.
-func PluginKit() fs.FS { return kit }
+func init() { scaffold.Kit = kit }

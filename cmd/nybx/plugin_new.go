@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	_ "nybx" // It embeds scaffold.Kit.
 	"nybx/internal/scaffold"
 	"nybx/plugins/host"
 )

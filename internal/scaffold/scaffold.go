@@ -17,10 +17,13 @@ import (
 	"strings"
 	"text/template"
 
-	"nybx"
 	"nybx/internal/version"
 	"nybx/plugins/host"
 )
+
+// Kit holds the files of this module that a plugin is built from, since the module cannot be fetched by its path.
+// Importing the package at the module's root sets it.
+var Kit fs.FS
 
 // kitDir is the kit's folder in a new module. Were it named nybx, go doc would give its packages the wrong import path.
 const kitDir = "kit"
@@ -91,12 +94,11 @@ func nameFor(folder string) string {
 
 // addSource puts the role's example at the top of the module, and the kit in its folder.
 func (m *Module) addSource(start starter) error {
-	kit := nybx.PluginKit()
-	return fs.WalkDir(kit, ".", func(name string, entry fs.DirEntry, err error) error {
+	return fs.WalkDir(Kit, ".", func(name string, entry fs.DirEntry, err error) error {
 		if err != nil || entry.IsDir() || strings.HasSuffix(name, "_test.go") {
 			return err
 		}
-		text, err := fs.ReadFile(kit, name)
+		text, err := fs.ReadFile(Kit, name)
 		switch folder, file := path.Split(name); {
 		case folder == "plugins/"+start.Example+"/":
 			// The examples are simulators only when they are built with this tag, and a new plugin is one from the start.
