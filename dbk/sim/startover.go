@@ -5,8 +5,8 @@ import (
 	"nybx/market"
 )
 
-// StartOver is plugins.Resetter's Reset, under a name that a plugin which embeds an Exchange does not inherit it by.
-// It fails if the Exchange has a StateDir.
+// StartOver forgets every book, the clock and every leg, as plugins.Resetter asks. It fails if the Exchange has a StateDir.
+// It is not named Reset, or a plugin that embeds an Exchange would be taken for a Resetter and keep its own state.
 func (e *Exchange) StartOver() (market.Seq, error) {
 	e.mu.Lock()
 	defer e.mu.Unlock()

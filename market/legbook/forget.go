@@ -2,7 +2,8 @@ package legbook
 
 import "errors"
 
-// Forget empties a record that is in memory only, for a simulator that starts over. No leg may be trading.
+// Forget empties a record that is in memory only, so that a plugins.Resetter can trade the same ids again.
+// No leg may be trading. A record on disk is left as it is, with an error.
 func (b *Book) Forget() error {
 	b.mu.Lock()
 	defer b.mu.Unlock()

@@ -83,13 +83,15 @@ func (v *Venues) recordFor(venue market.Venue) *record {
 // Custody returns the custody of a leg that is planned now: the Display Book's for market.NYSE, and otherwise the broker's.
 func (v *Venues) Custody(venue market.Venue) Custody { return *v.recordFor(venue).packed.Load() }
 
-// Send is the broker's Route, but gives the leg only to the process in its custody, and not after a deadline.
+// Send is the broker's Route, but gives the leg only to the process in its custody, and not after a deadline,
+// which must be set. After any error but ErrNotSent the leg may have traded: Query it, and never send it again.
 func (v *Venues) Send(ctx context.Context, leg market.Leg, to Custody, by time.Time) (market.LegResult, error) {
 	return v.broker.deliver(ctx, leg, false, address{to.unpack().process, by})
 }
 
 // Query is the broker's Inquire, but takes "unfilled" only from a plugin that holds the leg's record. Fills are
 // their own proof, so those come also from a plugin of the same name, or straight from the state directory.
+// After an error, ErrOtherRecord included, the leg is still in doubt.
 func (v *Venues) Query(ctx context.Context, leg market.Leg, of Custody) (market.LegResult, error) {
 	sent, running := of.unpack(), v.recordFor(leg.Venue)
 	if sent.process != running.process && sent.record != running.record && sent.plugin != running.plugin {

@@ -49,7 +49,8 @@ func (c *connection) monitor(m *pb.Monitoring) {
 
 type passiveKey struct{}
 
-// Passively returns a context for a Watch by something that does not trade. It makes no plugins.Exclusive active.
+// Passively returns a context for a Watch by something that does not trade, such as a standby. Such a Watch gets
+// whatever the plugin publishes, but neither makes a plugins.Exclusive active nor keeps it so.
 func Passively(ctx context.Context) context.Context {
 	return context.WithValue(ctx, passiveKey{}, true)
 }

@@ -7,8 +7,8 @@ import (
 	"nybx/market"
 )
 
-// StartOver is plugins.Resetter's Reset, under a name that a plugin which embeds a Broker does not inherit it by.
-// It fails if the Broker has a state directory.
+// StartOver forgets every quote, the clock and every leg, as plugins.Resetter asks. It fails if the Broker has a state directory.
+// It is not named Reset, or a plugin that embeds a Broker would be taken for a Resetter and keep its own state.
 func (b *Broker) StartOver() (market.Seq, error) {
 	if err := b.legs.Forget(); err != nil {
 		return 0, err
