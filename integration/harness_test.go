@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"nybx/internal/testkit/poll"
 	"nybx/internal/testkit/testbin"
 	"nybx/market"
 )
@@ -23,15 +24,7 @@ const (
 	harnessPatience = time.Minute
 )
 
-// waitUntil polls a condition, and fails the test if it does not come true.
-func waitUntil(t testing.TB, what string, done func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(harnessPatience); !done(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting for %s", what)
-		}
-	}
-}
+var waitUntil = poll.Until
 
 // nodeProcess is a running nybx demo or nybx serve. It ends with its test, which shows its output if it failed.
 type nodeProcess struct {

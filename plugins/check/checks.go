@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"nybx/dbk"
+	"nybx/internal/wait"
 	"nybx/market"
 	"nybx/plugins/host"
 	"nybx/routingbroker"
@@ -54,17 +55,6 @@ type run struct {
 	fills  []market.Level
 	// legTime is how long that leg took.
 	legTime time.Duration
-}
-
-// offer is one venue's best offer in one symbol.
-type offer struct {
-	symbol market.Symbol
-	venue  market.Venue
-	market.Level
-}
-
-func (o offer) sameListing(other offer) bool {
-	return o.symbol == other.symbol && o.venue == other.venue
 }
 
 type check struct {
@@ -120,20 +110,13 @@ func (r *run) quiet(ctx context.Context) error {
 	return err
 }
 
-func until(ctx context.Context, done func() bool) (err error) {
-	for err == nil && !done() {
-		err = sleep(ctx, 10*time.Millisecond)
+func until(ctx context.Context, done func() bool) error {
+	for !done() {
+		if !wait.For(ctx, 10*time.Millisecond) {
+			return ctx.Err()
+		}
 	}
-	return err
-}
-
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
+	return nil
 }
 
 func (r *run) showsQuote(ctx context.Context) (err error) {
@@ -326,74 +309,6 @@ func (r *run) expectFills(ctx context.Context, call legCall, leg market.Leg, wan
 	result, err := call(ctx, leg)
 	if err == nil && !slices.Equal(result.Fills, want) {
 		err = fmt.Errorf("the fills are %v, and should be %v", result.Fills, want)
-	}
-	return err
-}
-
-// expectTarget holds only a simulator to the size of its offer, since a live market moves by itself.
-func (r *run) expectTarget(ctx context.Context) error {
-	if !r.health().Simulator {
-		return nil
-	}
-	return r.expectOffer(ctx, r.target)
-}
-
-func (r *run) expectOffer(ctx context.Context, want offer) error {
-	shown, err := r.shown(ctx, want)
-	if err == nil && shown != want.Level {
-		err = fmt.Errorf("its updates show an offer of %v, and should show %v", shown, want.Level)
-	}
-	return err
-}
-
-// shown returns the present offer in the symbol and at the venue of an earlier one.
-func (r *run) shown(ctx context.Context, earlier offer) (market.Level, error) {
-	offers, err := r.offers(ctx)
-	if i := slices.IndexFunc(offers, earlier.sameListing); i >= 0 {
-		return offers[i].Level, err
-	}
-	return market.Level{}, err
-}
-
-// offers reads the host's snapshot of the plugin, which holds every update that a call has named.
-func (r *run) offers(ctx context.Context) (offers []offer, err error) {
-	err = r.watchOffers(ctx, func(snapshot []offer) bool {
-		offers = snapshot
-		return true
-	})
-	return offers, err
-}
-
-// watchOffers gives see the offers in a snapshot and then in each batch of updates, until it has had enough.
-func (r *run) watchOffers(ctx context.Context, see func([]offer) (enough bool)) (err error) {
-	errEnough := errors.New("enough")
-	show := func(offers []offer) error {
-		if see(offers) {
-			return errEnough
-		}
-		return nil
-	}
-	if r.role == host.DisplayBook {
-		err = r.venues.Book().Watch(ctx, func(updates []dbk.Update) error {
-			var offers []offer
-			for _, u := range updates {
-				if u.Status == dbk.Open {
-					offers = append(offers, offer{u.Symbol, market.NYSE, u.Quote.Offer})
-				}
-			}
-			return show(offers)
-		})
-	} else {
-		err = r.venues.Broker().Watch(ctx, func(updates []routingbroker.Update) error {
-			var offers []offer
-			for _, u := range updates {
-				offers = append(offers, offer{u.Symbol, u.Venue, u.Offer})
-			}
-			return show(offers)
-		})
-	}
-	if errors.Is(err, errEnough) {
-		return nil
 	}
 	return err
 }

@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"nybx/internal/wait"
 	"nybx/market"
 )
 
@@ -140,7 +141,7 @@ func (r *run) survivesMidLeg(ctx context.Context) error {
 		wait func(first *flight)
 	}{
 		{"as its offer changed", func(first *flight) { r.awaitTrade(ctx, first) }},
-		{"late in a leg", func(*flight) { _ = sleep(ctx, r.legTime*3/4) }},
+		{"late in a leg", func(*flight) { wait.For(ctx, r.legTime*3/4) }},
 	} {
 		if err := r.refreshTarget(ctx); err != nil {
 			return err

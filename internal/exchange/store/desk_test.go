@@ -15,6 +15,7 @@ import (
 	"nybx/dbk"
 	"nybx/facility"
 	"nybx/internal/exchange/engine"
+	"nybx/internal/testkit/poll"
 	"nybx/internal/testkit/testredis"
 	"nybx/market"
 	"nybx/routingbroker"
@@ -52,14 +53,7 @@ func wantError(t testing.TB, err error, text string) {
 	}
 }
 
-func eventually(t testing.TB, what string, done func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting for %s", what)
-		}
-	}
-}
+var eventually = poll.Until
 
 // openPatiently returns a store, or an error that no retry will cure.
 func openPatiently(t testing.TB, options Options) (s *Store, err error) {

@@ -14,6 +14,7 @@ import (
 
 	"nybx/internal/basket"
 	"nybx/internal/gateway/api/wire"
+	"nybx/internal/wait"
 )
 
 // maxBasket is past the server's limit, so that a larger file is refused and not cut short.
@@ -87,7 +88,7 @@ func (c *Client) EnterBasket(ctx context.Context, preview wire.Basket) ([]wire.O
 	for len(entered) < len(preview.Rows) {
 		row := preview.Rows[len(entered)]
 		order, err := c.Enter(ctx, *row.Order)
-		if refusal, refused := errors.AsType[*wire.Error](err); refused && refusal.Code == wire.Throttled && pause(ctx, 200*time.Millisecond) {
+		if refusal, refused := errors.AsType[*wire.Error](err); refused && refusal.Code == wire.Throttled && wait.For(ctx, 200*time.Millisecond) {
 			continue
 		}
 		if err != nil {
@@ -96,14 +97,4 @@ func (c *Client) EnterBasket(ctx context.Context, preview wire.Basket) ([]wire.O
 		entered = append(entered, order)
 	}
 	return entered, nil
-}
-
-// pause reports whether ctx outlasts the wait.
-func pause(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return true
-	case <-ctx.Done():
-		return false
-	}
 }

@@ -13,6 +13,7 @@ import (
 
 	"nybx/internal/exchange/engine"
 	"nybx/internal/gateway/api/wire"
+	"nybx/internal/wait"
 )
 
 const (
@@ -76,7 +77,7 @@ func (c *Client) Watch(ctx context.Context, w Watcher) error {
 			watch.up = false
 			w.Link(err)
 		}
-		pause(ctx, time.Second)
+		wait.For(ctx, time.Second)
 	}
 }
 

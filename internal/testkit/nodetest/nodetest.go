@@ -20,6 +20,7 @@ import (
 	"nybx/internal/exchange/node"
 	"nybx/internal/exchange/store"
 	"nybx/internal/replay/simmarket"
+	"nybx/internal/testkit/poll"
 	"nybx/market"
 	"nybx/plugins"
 	"nybx/plugins/host"
@@ -153,11 +154,7 @@ func (n *Node) Leading() *node.Epoch {
 // Until polls a condition, and fails the test if it does not come true.
 func (n *Node) Until(what string, done func() bool) {
 	n.t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(2 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			n.t.Fatalf("gave up waiting for %s", what)
-		}
-	}
+	poll.Until(n.t, what, done)
 }
 
 // Direct plays Display Book directives, such as "dbk D1 sell 5000@20.05 hidden" or "halt". It returns once the engine has seen the result.

@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"nybx/internal/testkit/poll"
 )
 
 // StartReplica runs a replica of the server, and waits until it confirms writes.
@@ -18,7 +20,7 @@ func (s *Server) StartReplica() *Server {
 
 func (s *Server) awaitReplica(replica *Server) {
 	s.t.Helper()
-	await(s.t, "the replica to catch up", func() bool {
+	poll.Until(s.t, "the replica to catch up", func() bool {
 		return replica.says("master_link_status:up", "info", "replication") && s.says(fmt.Sprintf("port=%d,state=online", replica.port), "info", "replication")
 	})
 }
@@ -55,7 +57,7 @@ func StartSentinels(t testing.TB, replicas, sentinels int) *Sentinels {
 		}
 	}
 	for _, sentinel := range g.Sentinels {
-		await(t, "a Sentinel to find the others and the replicas", func() bool {
+		poll.Until(t, "a Sentinel to find the others and the replicas", func() bool {
 			return strings.Count(sentinel.Do("sentinel", "replicas", MasterName).String(), "master-link-status ok") == replicas &&
 				sentinel.says(fmt.Sprint("num-other-sentinels ", sentinels-1), "sentinel", "master", MasterName)
 		})
@@ -67,9 +69,9 @@ func StartSentinels(t testing.TB, replicas, sentinels int) *Sentinels {
 func (g *Sentinels) FailOver() {
 	t, last := g.Master.t, g.Sentinels[len(g.Sentinels)-1]
 	t.Helper()
-	await(t, "a failover to start", func() bool { return last.Do("sentinel", "failover", MasterName).Err() == nil })
+	poll.Until(t, "a failover to start", func() bool { return last.Do("sentinel", "failover", MasterName).Err() == nil })
 	for _, sentinel := range g.Sentinels {
-		await(t, "the failover to end", func() bool {
+		poll.Until(t, "the failover to end", func() bool {
 			master, _ := sentinel.Do("sentinel", "master", MasterName).StringSlice()
 			port := slices.Index(master, "port")
 			return port >= 0 && master[port+1] != strconv.Itoa(g.Master.port)
@@ -108,7 +110,7 @@ func StartCluster(t testing.TB) *Cluster {
 	}
 	c.URL = c.URL[:len(c.URL)-1]
 	for _, node := range c.Nodes {
-		await(t, "the Cluster to form", func() bool { return node.says("cluster_state:ok", "cluster", "info") })
+		poll.Until(t, "the Cluster to form", func() bool { return node.says("cluster_state:ok", "cluster", "info") })
 	}
 	return c
 }
@@ -149,11 +151,11 @@ func (c *Cluster) StartReplica(master *Server) *Server {
 	t.Helper()
 	id, _ := master.Must("cluster", "myid").Text()
 	replica := c.join(t, func(*Server) {})
-	await(t, "the replica to meet its master", func() bool { return replica.Do("cluster", "replicate", id).Err() == nil })
+	poll.Until(t, "the replica to meet its master", func() bool { return replica.Do("cluster", "replicate", id).Err() == nil })
 	master.awaitReplica(replica)
 	c.replicas++
 	for _, node := range c.Nodes {
-		await(t, "the Cluster to know the replica", func() bool {
+		poll.Until(t, "the Cluster to know the replica", func() bool {
 			known, _ := node.Do("cluster", "nodes").Text()
 			return strings.Count(known, "slave ") == c.replicas && node.says("cluster_state:ok", "cluster", "info")
 		})

@@ -15,6 +15,7 @@ import (
 
 	"github.com/redis/go-redis/v9"
 
+	"nybx/internal/testkit/poll"
 	"nybx/internal/testkit/testbin"
 )
 
@@ -99,7 +100,7 @@ func (s *Server) launch() (up bool) {
 		_ = cmd.Wait()
 		close(exited)
 	}()
-	await(s.t, "redis-server to start", func() bool {
+	poll.Until(s.t, "redis-server to start", func() bool {
 		select {
 		case <-exited:
 			return true
@@ -123,7 +124,7 @@ func (s *Server) Kill() {
 func (s *Server) Restart() {
 	s.t.Helper()
 	s.Kill()
-	await(s.t, "redis-server to restart", s.launch)
+	poll.Until(s.t, "redis-server to restart", s.launch)
 }
 
 // Signal sends the server a signal, such as SIGSTOP or SIGCONT.
@@ -154,13 +155,4 @@ func (s *Server) Must(args ...any) *redis.Cmd {
 // says reports whether a command's reply holds some text.
 func (s *Server) says(text string, args ...any) bool {
 	return strings.Contains(s.Do(args...).String(), text)
-}
-
-func await(t testing.TB, what string, done func() bool) {
-	t.Helper()
-	for deadline := time.Now().Add(patience); !done(); time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("gave up waiting for %s", what)
-		}
-	}
 }
