@@ -90,18 +90,18 @@ func (s *STP) UnmarshalText(text []byte) (err error) {
 	return err
 }
 
-// DefaultBlock is the block size of a symbol that has no other.
-const DefaultBlock market.Shares = 5000
+// defaultBlock is the block size of a symbol that has no other.
+const defaultBlock market.Shares = 5000
 
 // Sizes are the sizes that the rules take from a symbol. The zero value is the usual ones.
 type Sizes struct {
 	Lot market.Lot
-	// Block is the least conditional order. Zero means DefaultBlock.
+	// Block is the least conditional order. Zero means 5,000 shares.
 	Block market.Shares
 }
 
 // BlockSize returns the least size of a conditional order or a firm-up.
-func (s Sizes) BlockSize() market.Shares { return cmp.Or(s.Block, DefaultBlock) }
+func (s Sizes) BlockSize() market.Shares { return cmp.Or(s.Block, defaultBlock) }
 
 // Check returns an error if a symbol cannot have these sizes.
 func (s Sizes) Check() error {

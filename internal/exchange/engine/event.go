@@ -193,7 +193,7 @@ const (
 type Rules struct {
 	Hours Hours      `json:"hours"`
 	Lot   market.Lot `json:"lot,omitzero"`
-	// Block is zero for facility.DefaultBlock.
+	// Block is zero for the default, as in facility.Sizes.
 	Block market.Shares `json:"block,omitzero"`
 	market.Restrictions
 }

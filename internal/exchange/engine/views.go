@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"nybx/dbk"
-	"nybx/facility"
 	"nybx/market"
 )
 
@@ -71,7 +70,7 @@ func (c *Core) Market(name market.Symbol) (Market, bool) {
 		Bids: displayed(book.Bids, book.Quote.Bid, s.sizes.Lot), Offers: displayed(book.Offers, book.Quote.Offer, s.sizes.Lot),
 		SlowBid: slow(book.Bids, market.Buy), SlowOffer: slow(book.Offers, market.Sell),
 		Away: append([]market.VenueQuote{}, s.away...), Halts: c.haltsOf(s),
-		Lot: s.sizes.Lot.Shares(), Block: cmp.Or(s.sizes.Block, facility.DefaultBlock), Restrictions: s.Restrictions,
+		Lot: s.sizes.Lot.Shares(), Block: s.sizes.BlockSize(), Restrictions: s.Restrictions,
 	}
 	m.Midpoint = m.NBBO.Midpoint()
 	slices.SortFunc(m.Away, func(a, b market.VenueQuote) int { return cmp.Compare(a.Venue, b.Venue) })

@@ -31,7 +31,7 @@ func (m *Market) Seeking(t facility.Terms, left, block market.Shares) Working {
 	return m.Work(t, left)
 }
 
-func (s *symbol) block() market.Shares { return cmp.Or(s.rules.Block, facility.DefaultBlock) }
+func (s *symbol) block() market.Shares { return facility.Sizes{Block: s.rules.Block}.BlockSize() }
 
 // checkMeeting checks that the cross behind some invitations is one that the rules would allow.
 func (a *Auditor) checkMeeting(e *engine.Event) error {
