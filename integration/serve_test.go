@@ -66,7 +66,7 @@ func TestServeNamesWhatKeepsItFromStarting(t *testing.T) {
 		{"unknown key", "symbol: [XYZ]", redis.URL, 2, `nybx.yaml:10: unknown key "symbol"`, true},
 		{"missing plugin", "symbols: [XYZ]\nplugins: {broker: [{name: mine, path: absent}]}", redis.URL, 1, "absent", true},
 		{"no partition chosen", "partitions: [{name: a, symbols: [A]}, {name: b, symbols: [B]}]", redis.URL, 2, "--partition", false},
-		{"Redis away", "symbols: [XYZ]", dead.URL, 1, "cannot reach the Redis at " + dead.Addr, false},
+		{"Redis unavailable", "symbols: [XYZ]", dead.URL, 1, "cannot reach the Redis at " + dead.Addr, false},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			path := writeServeConfig(t, "redis: {url: %q}\n%s", c.redis, c.keys)

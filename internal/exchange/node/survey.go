@@ -27,7 +27,7 @@ type survey struct {
 	// clockAhead is how far this node's clock is ahead of Redis's, and clockErr is set if that keeps it from leading.
 	clockAhead time.Duration
 	clockErr   error
-	// warned is when the warnings were read. It is zero after Redis has been away, since another may have come back.
+	// warned is when the warnings were read. It is zero after Redis has been unavailable, since another may have come back.
 	warned time.Time
 	// epochs is how many the node had begun. A new one may be on another Redis.
 	epochs int

@@ -10,7 +10,7 @@ import (
 	"nybx/market"
 )
 
-// Order implements engine.Archive. The engine waits for it, so it does not ask a Redis that is known to be away.
+// Order implements engine.Archive. The engine waits for it, so it does not ask a Redis that is known to be unavailable.
 func (t *Epoch) Order(day market.Date, user engine.UserID, id engine.ClientID) (*engine.Record, error) {
 	if err := t.Check(); err != nil {
 		return nil, err

@@ -217,7 +217,7 @@ func (s *stream) followListed() {
 	s.symbols = append(s.symbols, added[:min(len(added), maxStreamSymbols-len(s.symbols))]...)
 }
 
-// pollPegs skips its turn if the store is slow or away.
+// pollPegs skips its turn if the store is slow or unavailable.
 func (s *stream) pollPegs() {
 	ctx, cancel := context.WithTimeout(s.ctx, pollsPerPegs*pollInterval)
 	defer cancel()

@@ -30,7 +30,7 @@ func (w *world) checkSend(n *node, b *engine.Batch, leg market.Leg) {
 		w.fail(Sending, "leg %s is sent, but its batch does not say to which plugin", leg.ID)
 	}
 	sent := n.view.out[slices.IndexFunc(n.view.out, func(out *outLeg) bool { return out.ID == leg.ID })]
-	// The store may have gone away since its reply, and then cannot be asked.
+	// The store may have become unavailable since its reply, and then cannot be asked.
 	r, err := n.epoch.Order(b.Day, sent.User, sent.ClientID)
 	switch now := n.now(); {
 	case now.Sub(leg.Time) > engine.MaxLegAge || now >= w.plan.calendar(leg.Time.Date()).Close:

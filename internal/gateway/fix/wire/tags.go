@@ -20,7 +20,6 @@ const (
 	TargetCompID          Tag = 56
 	TargetSubID           Tag = 57
 	Text                  Tag = 58
-	RawDataLength         Tag = 95
 	RawData               Tag = 96
 	PossResend            Tag = 97
 	EncryptMethod         Tag = 98
