@@ -88,16 +88,21 @@ func (s *slot[U]) call(ctx context.Context, limit time.Duration, u urgency, to a
 	return nil
 }
 
-// withTimeout sets no deadline, which gRPC would pass on: the plugin's clock could then
-// end the call first, and its error would hide that the time ran out.
+// withTimeout shows no deadline, not even the caller's, since gRPC would pass it on: the plugin's
+// clock could then end the call first, and its error would hide that the time ran out.
 func withTimeout(ctx context.Context, limit time.Duration) (context.Context, func()) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	timer := time.AfterFunc(limit, func() { cancel(errTimeout) })
-	return ctx, func() {
+	return noDeadline{ctx}, func() {
 		timer.Stop()
 		cancel(nil)
 	}
 }
+
+// noDeadline ends with its Context, but does not say when that will be.
+type noDeadline struct{ context.Context }
+
+func (noDeadline) Deadline() (time.Time, bool) { return time.Time{}, false }
 
 func (s *slot[U]) enter(ctx context.Context, limit time.Duration, u urgency) (*instance[U], Spec, error) {
 	s.mu.Lock()
