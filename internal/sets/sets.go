@@ -23,3 +23,13 @@ func Without[T comparable](items, others []T) []T {
 	other := Of(others)
 	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return other[item] })
 }
+
+// Distinct returns the first of each item.
+func Distinct[T comparable](items []T) []T {
+	seen := make(map[T]bool, len(items))
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool {
+		again := seen[item]
+		seen[item] = true
+		return again
+	})
+}

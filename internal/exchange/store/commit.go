@@ -13,11 +13,10 @@ import (
 func (t *Epoch) Commit(ctx context.Context, b *engine.Batch) error {
 	t.writing.Lock()
 	defer t.writing.Unlock()
-	next := head{format: Format, token: t.token, Counters: b.Counters}
 	switch err := t.Check(); {
 	case errors.Is(err, engine.ErrDeposed):
 		return err
-	case next == t.head:
+	case b.Counters == t.head.Counters:
 		return nil
 	case b.Number != t.head.Number+1:
 		return t.end(fmt.Sprintf("batch %d does not follow batch %d", b.Number, t.head.Number))
@@ -37,6 +36,8 @@ func (t *Epoch) Commit(ctx context.Context, b *engine.Batch) error {
 			return err
 		}
 	}
+	t.open.apply(t.keys.open, c.writes)
+	next := head{Format, t.token, b.Counters, t.open.total}
 	nextText := next.String()
 	advance := write{set, t.keys.head, []string{nextText}}
 	c.guards, c.writes = []guard{{t.keys.head, t.headText}, {t.keys.report, t.unread}}, append(c.writes, advance)

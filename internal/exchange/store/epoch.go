@@ -30,6 +30,8 @@ type Epoch struct {
 	head     head
 	headText string
 	encoder  encoder
+	// open follows the open orders, as far as the last batch that was tried.
+	open fieldSums
 	// Until the first batch is stored, unread is report, and unwitnessed what the epoch began from.
 	unread      string
 	unwitnessed *evidence

@@ -26,15 +26,20 @@ type head struct {
 	format uint64
 	token  Token
 	engine.Counters
+	// open is of the open orders. It is zero if there are none, and in format 1.
+	open checksum
 }
 
 func (h head) String() string {
-	text := strconv.AppendUint(make([]byte, 0, 96), h.format, 10)
+	text := strconv.AppendUint(make([]byte, 0, 128), h.format, 10)
 	for _, n := range [...]uint64{uint64(h.token), h.Number, h.LastEvent, uint64(h.LastPrint), uint64(h.Time)} {
 		text = strconv.AppendUint(append(text, ' '), n, 10)
 	}
 	if h.Number > 0 {
 		text = append(append(text, ' '), h.Day.String()...)
+	}
+	if h.Number > 0 && h.open != 0 {
+		text = strconv.AppendUint(append(text, ' '), uint64(h.open), 16)
 	}
 	return string(text)
 }
@@ -60,10 +65,17 @@ func parseHead(text string) (h head, err error) {
 	}
 	h.format, h.token, h.Number, h.LastEvent = numbers[0], Token(numbers[1]), numbers[2], numbers[3]
 	h.LastPrint, h.Time = engine.Cursor(numbers[4]), market.Time(numbers[5])
-	if h.Number > 0 {
-		if h.Day, err = market.ParseDate(words[len(words)-1]); err != nil {
-			return damaged()
-		}
+	if h.Number == 0 {
+		return h, nil
+	}
+	day, sum, summed := strings.Cut(words[len(words)-1], " ")
+	if h.Day, err = market.ParseDate(day); err == nil && summed {
+		var open uint64
+		open, err = strconv.ParseUint(sum, 16, 64)
+		h.open = checksum(open)
+	}
+	if err != nil {
+		return damaged()
 	}
 	return h, nil
 }

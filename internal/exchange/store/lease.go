@@ -6,12 +6,16 @@ import (
 	"errors"
 	"fmt"
 	"time"
+
+	"nybx/internal/wait"
 )
 
 const (
 	minLease = 100 * time.Millisecond
-	// pollInterval is how often a standby looks at the lease.
-	pollInterval = 100 * time.Millisecond
+	// pollInterval is how often a standby asks for the lease and follows the leader. Between times, it
+	// reads only whether the lease is held, every glanceInterval.
+	pollInterval   = 100 * time.Millisecond
+	glanceInterval = 10 * time.Millisecond
 	// A lease is renewed this many times in its length. Its holder gives up the last such part, in case the clocks' rates differ.
 	leaseParts = 10
 )
@@ -48,10 +52,8 @@ func (s *Store) Leader(ctx context.Context, partition string) (*Holder, error) {
 }
 
 // Acquire waits for the lease, however long another node holds it, Redis is unavailable or the clock is wrong, and
-// then renews it until Release. It fails only if ctx ends or the stored data cannot be read.
+// then renews it until Release. Meanwhile it calls Follow. It fails only if ctx ends or the stored data cannot be read.
 func (s *Store) Acquire(ctx context.Context, self Holder) (*Epoch, error) {
-	poll := time.NewTicker(pollInterval)
-	defer poll.Stop()
 	for failing := false; ; {
 		t, err := s.TryAcquire(ctx, self)
 		switch {
@@ -66,10 +68,23 @@ func (s *Store) Acquire(ctx context.Context, self Holder) (*Epoch, error) {
 			failing = true
 			s.options.Logger.Warn("cannot ask Redis for the lease; trying on", "error", err)
 		}
-		select {
-		case <-poll.C:
-		case <-ctx.Done():
+		if errors.Is(err, ErrHeld) {
+			s.Follow(ctx)
+			s.awaitVacancy(ctx)
+		} else {
+			wait.For(ctx, pollInterval)
+		}
+		if ctx.Err() != nil {
 			return nil, ctx.Err()
+		}
+	}
+}
+
+// awaitVacancy returns after a pollInterval, or sooner if the lease may be free.
+func (s *Store) awaitVacancy(ctx context.Context) {
+	for end := time.Now().Add(pollInterval); wait.For(ctx, glanceInterval) && time.Now().Before(end); {
+		if values, err := s.db.get(ctx, s.keys.lease); err != nil || values[0] == "" {
+			return
 		}
 	}
 }
@@ -93,7 +108,7 @@ func (s *Store) TryAcquire(ctx context.Context, self Holder) (*Epoch, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &Epoch{Store: s, token: h.token, lease: string(claim), head: h, headText: h.String(), renewed: start}
+	t := &Epoch{Store: s, token: h.token, lease: string(claim), head: h, headText: h.String(), open: newFieldSums(0), renewed: start}
 	t.report, t.unread, t.unwitnessed = sum.report, sum.report, &evidence{epochs: sum.epochs}
 	t.stored.Store(&h)
 	found, err := s.db.swap(ctx, change{

@@ -5,25 +5,24 @@ import (
 	"context"
 	"fmt"
 
-	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/market"
 )
 
-// Load implements engine.Store. It reads no day's keys, so its time does not depend on history.
+// Load implements engine.Store. Its time does not depend on history nor, if Follow has kept the Store warm, on the open orders.
 func (t *Epoch) Load(ctx context.Context) (engine.Stored, error) {
 	t.writing.Lock()
 	defer t.writing.Unlock()
 	stored := engine.Stored{Counters: t.head.Counters}
 	err := t.checkHead(ctx)
 	if err == nil {
-		stored.Orders, err = loadAll(ctx, t.db, t.keys.open, (*codec).record, func(r *engine.Record) facility.OrderID { return r.Ref })
+		err = t.loadOrders(ctx, &stored)
 	}
 	if err == nil {
-		stored.Users, err = loadAll(ctx, t.db, t.keys.users, (*codec).user, func(u *engine.UserState) engine.UserID { return u.ID })
+		stored.Users, _, err = loadAll(ctx, t.db, t.keys.users, (*codec).user)
 	}
 	if err == nil {
-		stored.Symbols, err = loadAll(ctx, t.db, t.keys.symbols, (*codec).symbol, func(s *engine.SymbolState) market.Symbol { return s.Symbol })
+		stored.Symbols, _, err = loadAll(ctx, t.db, t.keys.symbols, (*codec).symbol)
 	}
 	if err == nil {
 		err = t.loadLoss(ctx, &stored)
@@ -47,26 +46,42 @@ func (t *Epoch) checkHead(ctx context.Context) error {
 	return cmp.Or(t.confirm(ctx, 0), fmt.Errorf("%w: %s was lost, but other keys of the partition remain", ErrDamaged, t.keys.head))
 }
 
-// loadAll decodes every value of a hash, once each.
-func loadAll[T any, ID comparable](ctx context.Context, db backend, key string, layout func(*codec, *T), id func(*T) ID) ([]T, error) {
-	size, err := db.size(ctx, key)
-	if err != nil || size == 0 {
-		return nil, err
+// loadOrders takes the open orders from a standby's replica if it can, and otherwise reads them all.
+func (t *Epoch) loadOrders(ctx context.Context, stored *engine.Stored) error {
+	if f := t.takeFollower(ctx); f != nil {
+		stored.Replica, t.open = f.replica, f.sums
+		return nil
 	}
-	all, seen := make([]T, 0, size+1), make(map[ID]struct{}, size)
+	orders, sums, err := loadAll(ctx, t.db, t.keys.open, (*codec).record)
+	if err == nil {
+		stored.Orders, t.open = orders, sums
+	}
+	return err
+}
+
+// loadAll decodes every value of a hash, once each.
+func loadAll[T any](ctx context.Context, db backend, key string, layout func(*codec, *T)) ([]T, fieldSums, error) {
+	size, err := db.size(ctx, key)
+	sums := newFieldSums(size)
+	if err != nil || size == 0 {
+		return nil, sums, err
+	}
+	// A hash that a leader is writing may grow meanwhile, and to move a full slice would cost more than this room does.
+	all := make([]T, 0, size+size/16)
 	err = db.scan(ctx, key, func(pairs []string) error {
 		for i := 0; i < len(pairs); i += 2 {
+			if sums.has(pairs[i]) {
+				continue
+			}
+			sums.set(pairs[i], pairs[i+1])
 			all = append(all, *new(T))
-			v := &all[len(all)-1]
-			if err := decode(pairs[i+1], v, layout); err != nil {
+			if err := decode(pairs[i+1], &all[len(all)-1], layout); err != nil {
 				return fmt.Errorf("field %.80q of %s: %w", pairs[i], key, err)
 			}
-			seen[id(v)] = struct{}{}
-			all = all[:len(seen)]
 		}
 		return nil
 	})
-	return all, err
+	return all, sums, err
 }
 
 // UsedIDs implements engine.Store.

@@ -103,6 +103,8 @@ type Store struct {
 	redisTime   atomic.Int64
 	clockHidden atomic.Bool
 
+	standby standby
+
 	mu sync.Mutex
 	// abandoned is a lease that this process may hold in Redis but makes no use of, and lastToken the highest that it has claimed.
 	abandoned string

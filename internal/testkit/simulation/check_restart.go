@@ -46,7 +46,6 @@ func (n *node) restore() *engine.Core {
 
 // checkRestart runs as a node takes over. It compares the orders that it finds with those that the last leader had.
 func (w *world) checkRestart(n *node, stored engine.Stored) {
-	w.countIf(slices.ContainsFunc(stored.Orders, func(r engine.Record) bool { return r.Status == engine.Invited }), invitationRestored)
 	before, known := w.pictures[stored.Counters]
 	if !known || stored.Evidence != nil {
 		return

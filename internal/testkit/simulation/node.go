@@ -74,6 +74,9 @@ func (n *node) after(delay time.Duration, do func()) {
 func (n *node) standBy() {
 	w := n.w
 	epoch, err := n.store.TryAcquire(context.Background(), store.Holder{Name: n.name})
+	if errors.Is(err, store.ErrHeld) {
+		n.follow()
+	}
 	if err != nil {
 		n.after(tickInterval, n.standBy)
 		return
@@ -87,11 +90,12 @@ func (n *node) standBy() {
 	if w.leader != nil && w.leader.running() {
 		w.Tally[twoLeaders]++
 	}
-	w.tracef("%s leads, from batch %d with %d open orders", n.name, stored.Number, len(stored.Orders))
+	w.tracef("%s leads, from batch %d; warm: %t", n.name, stored.Number, stored.Replica != nil)
 	w.checkRestart(n, stored)
 	w.leader, n.view = n, newView(n)
 	n.omitted = w.file.omission
 	n.core = must(engine.NewCore(n.omit(n.config()), n.now(), stored))
+	n.countTakeover(stored)
 	n.checkBarred()
 	w.noteHold(n.core)
 	n.lastCommit = w.losses.commits

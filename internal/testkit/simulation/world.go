@@ -30,6 +30,8 @@ type Options struct {
 	// Steady makes commits instant and leaves out the faults whose timing depends on how much is stored,
 	// so that two runs can be compared. HiddenUser then adds a user whose orders rest and never trade.
 	Steady, HiddenUser bool
+	// ColdStandbys keeps standbys from following the leader, so that every takeover loads the open orders.
+	ColdStandbys bool
 }
 
 // Result is what a run left.
@@ -57,6 +59,7 @@ const (
 	Once     Checker = "nothing is entered twice"
 	Records  Checker = "fills agree with the venues"
 	Restart  Checker = "a restart gives the same queues"
+	Warm     Checker = "a standby stays warm"
 	Sending  Checker = "legs are sent once, by the leader, after their commit and in time"
 	Printing Checker = "a fill on the Display Book prints once"
 	Snapshot Checker = "rounds are planned on the latest market"

@@ -1,0 +1,34 @@
+package simulation
+
+import (
+	"context"
+
+	"nybx/internal/exchange/engine"
+	"nybx/internal/exchange/store"
+)
+
+// follow keeps a standby warm. Only a loss of data, of a confirmed batch or not, may cost it its replica.
+func (n *node) follow() {
+	w := n.w
+	if w.ColdStandbys {
+		return
+	}
+	before := n.store.Standby().State
+	n.store.Follow(context.Background())
+	after := n.store.Standby()
+	if after.State != store.Cold || before == store.Cold && after.Problem == nil {
+		return
+	}
+	w.countIf(before == store.Warm, replicaDropped)
+	if w.Tally[storeFailover]+w.Tally[storeEmptied]+w.Tally[storeRolledBack]+w.Tally[keyDeleted] == 0 {
+		w.fail(Warm, "%s is cold, although no data was lost: %v", n.name, after.Problem)
+	}
+}
+
+// countTakeover runs once a new leader has its core.
+func (n *node) countTakeover(stored engine.Stored) {
+	n.w.countIf(stored.Replica != nil, warmTakeover)
+	for _, user := range traders {
+		n.w.countIf(len(n.core.Invitations(user)) > 0, invitationRestored)
+	}
+}
