@@ -96,6 +96,31 @@ func TestABatchPastLuasStackIsOneCommit(t *testing.T) {
 	d.verify()
 }
 
+func TestEverySizeIsRecordedInACommitOfManyKeys(t *testing.T) {
+	_, d := redisDesk(t)
+	const buckets = 1100 // The script reads and writes their sizes 1,000 values at a time.
+	for round := range 2 {
+		for n := range buckets {
+			bucket := strconv.Itoa(n)
+			switch {
+			case round == 0:
+				d.Note(engine.Note{Bucket: bucket, Field: "a", Value: []byte("v")}, engine.Note{Bucket: bucket, Field: "b", Value: []byte("v")})
+			case n%3 == 0:
+				d.Note(engine.Note{Bucket: bucket}, engine.Note{Bucket: bucket, Field: "c", Value: []byte("v")})
+			case n%3 == 1:
+				d.Note(engine.Note{Bucket: bucket, Field: "a"}, engine.Note{Bucket: bucket, Field: "b"})
+			default:
+				d.Note(engine.Note{Bucket: bucket, Field: "a", Value: []byte("w")}, engine.Note{Bucket: bucket, Field: "c", Value: []byte("v")}, engine.Note{Bucket: bucket, Field: "z"})
+			}
+		}
+		d.commit()
+	}
+	recorded := must(d.epoch.db.(*server).client().HGetAll(t.Context(), d.epoch.keys.sizes).Result())
+	for n := range buckets {
+		equal(t, fmt.Sprint("the size of bucket ", n), recorded[d.epoch.keys.notes(strconv.Itoa(n))], [...]string{"1", "", "3"}[n%3])
+	}
+}
+
 func TestACommitThatRedisRefusesWritesNothing(t *testing.T) {
 	server, d := redisDesk(t)
 	d.store(d.rest("first"))
