@@ -20,58 +20,74 @@ import (
 
 // BenchmarkOrders compares the gateway, on a Redis that syncs every write, with a quickfixgo acceptor that only acknowledges.
 func BenchmarkOrders(b *testing.B) {
-	for _, inFlight := range []int{1, 256} {
-		name := "inflight=" + strconv.Itoa(inFlight)
-		b.Run(name+"/durable", func(b *testing.B) {
-			url := testredis.Start(b).URL
-			v := startVenue(b, func(o *Options, n *nodetest.Options) { o.Logger, n.Redis = nil, url })
-			drive(b, v.address, inFlight)
-		})
-		b.Run(name+"/bare", func(b *testing.B) { drive(b, startBare(b, false), inFlight) })
-		b.Run(name+"/bare-yielding", func(b *testing.B) { drive(b, startBare(b, true), inFlight) })
+	flood := func(b *testing.B, address string) {
+		next := orderFlow(b, address, 256)
+		for b.Loop() {
+			next()
+		}
+		b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "orders/s")
 	}
+	b.Run("durable", func(b *testing.B) { flood(b, startDurable(b)) })
+	b.Run("bare", func(b *testing.B) { flood(b, startBare(b, false)) })
+	b.Run("bare-yielding", func(b *testing.B) { flood(b, startBare(b, true)) })
 }
 
-// BenchmarkSyncedWrite is the least that durability can add to a round trip.
-func BenchmarkSyncedWrite(b *testing.B) {
+// BenchmarkAcknowledgement sets a durable acknowledgement, with one order in flight, against the least that it could take:
+// a bare round trip plus a synced write. A disk's speed drifts, so the three take turns.
+func BenchmarkAcknowledgement(b *testing.B) {
+	const perTurn = 100
 	client := redis.NewClient(&redis.Options{Addr: testredis.Start(b).Addr})
 	b.Cleanup(func() { _ = client.Close() })
-	var times []time.Duration
-	for b.Loop() {
-		start := time.Now()
+	write := func() {
 		if err := client.XAdd(b.Context(), &redis.XAddArgs{Stream: "s", Values: []string{"order", buy}}).Err(); err != nil {
 			b.Fatal(err)
 		}
-		times = append(times, time.Since(start))
 	}
-	reportTimes(b, times)
+	steps := [...]func(){orderFlow(b, startDurable(b), 1), orderFlow(b, startBare(b, false), 1), write}
+	var times [len(steps)][]time.Duration
+	for b.Loop() {
+		for i, step := range steps {
+			for range perTurn {
+				start := time.Now()
+				step()
+				times[i] = append(times[i], time.Since(start))
+			}
+		}
+	}
+	durable, bare, synced := medianMicros(times[0]), medianMicros(times[1]), medianMicros(times[2])
+	b.ReportMetric(durable, "durable-µs")
+	b.ReportMetric(bare, "bare-µs")
+	b.ReportMetric(synced, "synced-µs")
+	b.ReportMetric(durable/(bare+synced), "ratio")
 }
 
-func reportTimes(b *testing.B, times []time.Duration) {
+func medianMicros(times []time.Duration) float64 {
 	slices.Sort(times)
-	b.ReportMetric(float64(len(times))/b.Elapsed().Seconds(), "ops/s")
-	b.ReportMetric(float64(times[len(times)/2].Microseconds()), "p50-µs")
-	b.ReportMetric(float64(times[len(times)*99/100].Microseconds()), "p99-µs")
+	return float64(times[len(times)/2]) / float64(time.Microsecond)
 }
 
-// drive keeps a number of orders, none of which trades, in flight on a plain socket.
-func drive(b *testing.B, address string, inFlight int) {
+func startDurable(b *testing.B) (address string) {
+	url := testredis.Start(b).URL
+	return startVenue(b, func(o *Options, n *nodetest.Options) { o.Logger, n.Redis = nil, url }).address
+}
+
+// orderFlow keeps a number of orders, none of which trades, in flight on a plain socket. next waits for one acknowledgement.
+func orderFlow(b *testing.B, address string, inFlight int) (next func()) {
 	c := fixtest.New(b, v44, "trader1", password).Dial(address)
 	c.Logon().Expect("35=A")
 	_ = c.Conn.SetReadDeadline(time.Time{})
-	var sent []time.Time
-	var times []time.Duration
+	var sent, answered int
 	var head, body wire.Fields
 	var unsent []byte
 	// Orders are written when there is no answer left to read.
 	answers := wire.NewReader(readerFunc(func(p []byte) (int, error) {
-		for len(sent)-len(times) < inFlight {
+		for ; sent-answered < inFlight; sent++ {
 			now := time.Now()
 			head = head[:0].Text(wire.MsgType, wire.NewOrderSingle).Text(wire.SenderCompID, c.User).Text(wire.TargetCompID, CompID).
-				Int(wire.MsgSeqNum, c.Next+len(sent)).Time(wire.SendingTime, now)
-			body = body[:0].Int(wire.ClOrdID, len(sent)).Text(wire.Symbol, "XYZ").Text(wire.Side, "1").Int(wire.OrderQty, 10_000).
+				Int(wire.MsgSeqNum, c.Next+sent).Time(wire.SendingTime, now)
+			body = body[:0].Int(wire.ClOrdID, sent).Text(wire.Symbol, "XYZ").Text(wire.Side, "1").Int(wire.OrderQty, 10_000).
 				Text(wire.OrdType, limitOrder).Text(wire.Price, "19.50").Time(wire.TransactTime, now)
-			unsent, sent = wire.Frame(unsent, v44, head, body), append(sent, now)
+			unsent = wire.Frame(unsent, v44, head, body)
 		}
 		if _, err := c.Conn.Write(unsent); err != nil {
 			return 0, err
@@ -79,14 +95,13 @@ func drive(b *testing.B, address string, inFlight int) {
 		unsent = unsent[:0]
 		return c.Conn.Read(p)
 	}))
-	for b.Loop() {
+	b.Cleanup(c.Close)
+	return func() {
 		if m, err := answers.Next(); err != nil || m.Get(wire.ExecType) != "0" {
 			b.Fatalf("got %s, %v", m, err)
 		}
-		times = append(times, time.Since(sent[len(times)]))
+		answered++
 	}
-	reportTimes(b, times)
-	c.Close()
 }
 
 type readerFunc func([]byte) (int, error)
