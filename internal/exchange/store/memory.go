@@ -31,7 +31,7 @@ type Memory struct {
 type MemoryData struct {
 	strings map[string]expiring
 	hashes  map[string]map[string]string
-	sets    map[string][]string
+	sets    map[string]sortedSet
 	streams map[string][]entry
 }
 
@@ -112,7 +112,7 @@ func (m *Memory) Delete(name string, fields ...string) bool {
 func (d MemoryData) clone() MemoryData {
 	return MemoryData{
 		cloneWith(d.strings, func(s expiring) expiring { return s }), cloneWith(d.hashes, maps.Clone),
-		cloneWith(d.sets, slices.Clone), cloneWith(d.streams, slices.Clone),
+		cloneWith(d.sets, sortedSet.clone), cloneWith(d.streams, slices.Clone),
 	}
 }
 
@@ -193,9 +193,7 @@ func (m *Memory) write(w write) {
 		}
 	case zadd:
 		for pair := range slices.Chunk(w.args, 2) {
-			if i, exists := slices.BinarySearch(d.sets[w.key], pair[1]); !exists {
-				d.sets[w.key] = slices.Insert(d.sets[w.key], i, pair[1])
-			}
+			d.sets[w.key] = d.sets[w.key].with(pair[1])
 		}
 	case xadd:
 		id, _ := strconv.ParseUint(strings.TrimSuffix(w.args[0], "-0"), 10, 64)
@@ -298,17 +296,7 @@ func (c memoryClient) scan(_ context.Context, key string, page func([]string) er
 }
 
 func (c memoryClient) members(_ context.Context, key, low, high string, highFirst bool, limit int) (members []string, err error) {
-	err = c.read(func(d *MemoryData) {
-		from, _ := slices.BinarySearch(d.sets[key], low)
-		to, _ := slices.BinarySearch(d.sets[key], high)
-		count := min(max(to-from, 0), limit)
-		if !highFirst {
-			members = slices.Clone(d.sets[key][from : from+count])
-			return
-		}
-		members = slices.Clone(d.sets[key][to-count : to])
-		slices.Reverse(members)
-	})
+	err = c.read(func(d *MemoryData) { members = d.sets[key].between(low, high, highFirst, limit) })
 	return members, err
 }
 
