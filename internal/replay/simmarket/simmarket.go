@@ -77,8 +77,11 @@ func (m *Market) Run(ctx context.Context, book dbk.Simulator, broker routingbrok
 	seen := new(view)
 	var watchers sync.WaitGroup
 	defer watchers.Wait()
-	watchers.Go(func() { follow(ctx, book.Watch, seen.takeBooks) })
-	watchers.Go(func() { follow(ctx, broker.Watch, seen.takeQuotes) })
+	// With no script, the venues may be real and busy, and all that matters is that each has been heard from.
+	script, still := m.script.(quiet)
+	once := still && len(script) == 0
+	watchers.Go(func() { follow(ctx, book.Watch, seen.takeBooks, once) })
+	watchers.Go(func() { follow(ctx, broker.Watch, seen.takeQuotes, once) })
 
 	var last, clocked market.Time
 	for wait.For(ctx, beat) {
@@ -121,12 +124,18 @@ func (m *Market) note(err error, reset func()) {
 	}
 }
 
-func follow[U any](ctx context.Context, watch func(context.Context, func([]U) error) error, take func(updates []U, snapshot bool)) {
+// follow gives take a venue's updates until ctx ends or, if once is set, just its first snapshot.
+func follow[U any](ctx context.Context, watch func(context.Context, func([]U) error) error, take func(updates []U, snapshot bool), once bool) {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
 	for more := true; more; more = wait.For(ctx, beat) {
 		snapshot := true
 		_ = watch(host.Passively(ctx), func(updates []U) error { // Whatever ended the watch, the cure is a new one.
 			take(updates, snapshot)
 			snapshot = false
+			if once {
+				stop()
+			}
 			return nil
 		})
 	}
