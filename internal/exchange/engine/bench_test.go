@@ -68,3 +68,51 @@ func BenchmarkSymbols(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkGrossLimits times an order and its cancel, beside 10,000 resting. With no users nothing is counted. With users the
+// totals are kept, and with limits each order is also checked against its user's, its firm's and its sponsor's.
+func BenchmarkGrossLimits(b *testing.B) {
+	const resting, batch, ample = 10_000, 128, market.Notional(1 << 60)
+	users := func(limits GrossLimits) func(UserID) (User, bool) {
+		return func(UserID) (User, bool) { return User{Firm: "FIRM-A", Clearer: "FIRM-B", Gross: limits}, true }
+	}
+	for _, kind := range []struct {
+		name  string
+		users func(UserID) (User, bool)
+	}{{"no users", nil}, {"no limits", users(GrossLimits{})}, {"three limits", users(GrossLimits{ample, ample, ample})}} {
+		b.Run(kind.name, func(b *testing.B) {
+			now := market.Date{Year: 2009, Month: time.January, Day: 26}.At(10 * time.Hour)
+			c, err := NewCore(Config{Symbols: []market.Symbol{"XYZ"}, Users: kind.users, Archive: nothingArchived{}}, now, Stored{})
+			if err != nil {
+				b.Fatal(err)
+			}
+			c.BookSnapshot(now, []dbk.Update{{Seq: 1, Symbol: "XYZ", Status: dbk.Open, LastSale: 20 * market.Dollar}})
+			c.QuoteSnapshot(now, nil)
+
+			n := 0
+			step := func() {
+				n++
+				terms := facility.Terms{Side: market.Buy, Shares: 1000, Limit: 19 * market.Dollar}
+				if n%2 == 0 {
+					terms.Side, terms.Limit = market.Sell, 21*market.Dollar
+				}
+				_, err := c.Enter(now, Entry{Request: Request{User: "trader1", ClientID: ClientID(strconv.Itoa(n))}, Symbol: "XYZ", Terms: terms})
+				if err == nil && n > resting {
+					_, err = c.Cancel(now, Cancellation{Request{User: "trader1"}, ClientID(strconv.Itoa(n - resting))})
+				}
+				if err != nil {
+					b.Fatal(err)
+				}
+				if n%batch == 0 {
+					c.Committed(now, c.Ready())
+				}
+			}
+			for range resting {
+				step()
+			}
+			for b.Loop() {
+				step()
+			}
+		})
+	}
+}
