@@ -33,13 +33,15 @@ order S2 sell 60k@156 peg=mid mtv=30000
 time 23:00
 `
 
+const quotesOnly = "symbol XXX\ntime 23:00\n"
+
 // BenchmarkRunRealDay sets a day through the binary and both plugins, their start included, against only parsing its file.
 func BenchmarkRunRealDay(b *testing.B) {
 	quotes := filepath.Join(realQuotes(b), "quotes-2018-01-02.csv.gz")
 	b.Run("parse", func(b *testing.B) {
 		withCPUTime(b, syscall.RUSAGE_SELF, func() error { return parseQuotes(quotes) })
 	})
-	for _, c := range [][2]string{{"quotes only", "symbol XXX\ntime 23:00"}, {"blocks", blockDay}} {
+	for _, c := range [][2]string{{"quotes only", quotesOnly}, {"blocks", blockDay}} {
 		b.Run(c[0], func(b *testing.B) {
 			nybx := testbin.Nybx(b)
 			withCPUTime(b, syscall.RUSAGE_CHILDREN, func() error {
@@ -47,6 +49,23 @@ func BenchmarkRunRealDay(b *testing.B) {
 				cmd.Stdin = strings.NewReader(c[1])
 				return cmd.Run()
 			})
+		})
+	}
+}
+
+// BenchmarkRunDisplayBookOrder sets a real day with one order on the Display Book against the same day without.
+// The day's NYSE bids range from 156.03 to 159.36.
+func BenchmarkRunDisplayBookOrder(b *testing.B) {
+	quotes := filepath.Join(realQuotes(b), "quotes-2018-01-02.csv.gz")
+	for _, day := range [][2]string{{"quotes only", "symbol XXX\ntime 09:45\ntime 23:00\n"}, {"blocks", blockDay}} {
+		b.Run(day[0], func(b *testing.B) {
+			nybx := testbin.Nybx(b)
+			with := func(name, output, order string) timed {
+				return timed{name, output, replayOf(b, nybx, strings.Replace(day[1], "time 09:45\n", "time 09:45\n"+order+"\n", 1), quotes)}
+			}
+			const played, filled = `"played":220557,`, `"kind":"fill"`
+			race(b, with("none", played, ""), with("far", played, "dbk D1 buy 5000@150"), with("near", played, "dbk D1 buy 5000@156.05"),
+				with("hidden", played, "dbk D1 buy 5000@156.05 hidden"), with("trades", filled, "dbk D1 buy 50000@157"))
 		})
 	}
 }

@@ -5,18 +5,11 @@ package textfile
 import (
 	"bufio"
 	"bytes"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
-	"unicode"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
 	utf "golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/unicode/norm"
-	"golang.org/x/text/width"
 )
 
 // Limits on what is read, in bytes after decompression.
@@ -59,8 +52,11 @@ func ReadAll(r io.Reader) ([]byte, error) {
 
 // Lines streams a file's lines in constant memory.
 type Lines struct {
-	scanner *bufio.Scanner
-	number  int
+	in io.Reader
+	// unread is the part of buffer that has not been returned, and err is what comes after it, if that is known.
+	buffer, unread []byte
+	err            error
+	number         int
 }
 
 // NewLines reads r, which may be gzipped, in UTF-8, UTF-16 or a Windows code page.
@@ -69,29 +65,56 @@ func NewLines(r io.Reader) (*Lines, error) {
 	if err != nil {
 		return nil, err
 	}
-	scanner := bufio.NewScanner(decoded)
-	scanner.Buffer(make([]byte, MaxLine), MaxLine)
-	scanner.Split(splitLine)
-	return &Lines{scanner: scanner}, nil
+	// With room for MaxLine beyond any part of a line, a read goes straight past the buffers beneath.
+	return &Lines{in: decoded, buffer: make([]byte, 2*MaxLine)}, nil
 }
 
-// Next returns the next line, valid until the call after, or io.EOF.
+// Next returns the next line, valid until the call after, or io.EOF. A line ends at LF, CRLF or a lone CR.
 // Odd spaces, dashes and full-width forms come back as plain ASCII.
 func (l *Lines) Next() ([]byte, error) {
-	for l.scanner.Scan() {
-		l.number++
+	for {
+		// In nearly every line, the first byte that is not plain is the one that ends it.
+		text := l.unread
+		plain := plainPrefix(text)
+		end := plain
+		for end < len(text) && text[end] != '\n' && text[end] != '\r' {
+			end++
+		}
+		next := end + 1
+		switch {
+		case end >= MaxLine:
+			return nil, &LineError{l.number + 1, fmt.Errorf("longer than the limit of %d KiB", MaxLine>>10)}
+		case end < len(text) && text[end] == '\n':
+		case next < len(text):
+			if text[next] == '\n' {
+				next++
+			}
+		case l.err == nil:
+			l.fill()
+			continue
+		case len(text) > 0:
+			next = len(text)
+		case errors.Is(l.err, io.EOF):
+			return nil, io.EOF
+		default:
+			return nil, &LineError{l.number + 1, l.err}
+		}
+		line := text[:end]
+		if l.unread, l.number = text[next:], l.number+1; plain < end {
+			line = clean(line)
+		}
 		// A file copied from a README or a chat keeps its code fence.
-		if line := clean(l.scanner.Bytes()); !bytes.HasPrefix(line, []byte("```")) {
+		if !bytes.HasPrefix(line, []byte("```")) {
 			return line, nil
 		}
 	}
-	if err := l.scanner.Err(); err != nil {
-		if errors.Is(err, bufio.ErrTooLong) {
-			err = fmt.Errorf("longer than the limit of %d KiB", MaxLine>>10)
-		}
-		return nil, &LineError{l.number + 1, err}
-	}
-	return nil, io.EOF
+}
+
+func (l *Lines) fill() {
+	kept := copy(l.buffer, l.unread)
+	var n int
+	n, l.err = l.in.Read(l.buffer[kept:])
+	l.unread = l.buffer[:kept+n]
 }
 
 // Number returns the number of the line last read, from 1.
@@ -138,70 +161,4 @@ func decode(r io.Reader) (io.Reader, error) {
 		return utf.UTF16(utf.BigEndian, utf.UseBOM).NewDecoder().Reader(in), nil
 	}
 	return in, nil
-}
-
-// splitLine ends a line at LF, CRLF or a lone CR.
-func splitLine(data []byte, atEOF bool) (int, []byte, error) {
-	end := bytes.IndexByte(data, '\n')
-	line := data
-	if end >= 0 {
-		line = data[:end]
-	}
-	switch cr := bytes.IndexByte(line, '\r'); {
-	case cr >= 0 && cr+1 == end:
-		return end + 1, data[:cr], nil
-	case cr >= 0 && (cr+1 < len(data) || atEOF):
-		return cr + 1, data[:cr], nil
-	case end >= 0:
-		return end + 1, line, nil
-	case atEOF && len(data) > 0:
-		return len(data), data, nil
-	}
-	return 0, nil, nil
-}
-
-// colourCodes come with text that was copied from a terminal.
-var colourCodes = regexp.MustCompile("\x1b\\[[0-9;]*m")
-
-// clean leaves no control character but the tab, so that a line is safe to show on a terminal.
-func clean(line []byte) []byte {
-	plain := 0
-	// Eight bytes at a time: one under a space borrows its top bit, and one over a tilde has it or carries into it.
-	for ones := uint64(0x0101010101010101); plain+8 <= len(line); plain += 8 {
-		if word := binary.LittleEndian.Uint64(line[plain:]); (word|(word-' '*ones)|(word+ones))&(0x80*ones) != 0 {
-			break
-		}
-	}
-	for plain < len(line) && (line[plain]-' ' < 0x7f-' ' || line[plain] == '\t') {
-		plain++
-	}
-	if plain == len(line) {
-		return line
-	}
-	line = colourCodes.ReplaceAll(line, nil)
-	out := make([]byte, 0, len(line))
-	for len(line) > 0 {
-		r, size := utf8.DecodeRune(line)
-		if r == utf8.RuneError && size == 1 {
-			// Every word and number with a meaning is ASCII, on which the code pages agree,
-			// so a wrong guess can garble only a comment or a label.
-			r = charmap.Windows1252.DecodeByte(line[0])
-		}
-		line = line[size:]
-		switch {
-		case r == '\t':
-		case r == 0, r == 0x1a, unicode.Is(unicode.Cf, r):
-			continue // Padding, the DOS end mark, byte-order marks and zero-width characters.
-		case unicode.IsSpace(r):
-			r = ' '
-		case r == '−', '‐' <= r && r <= '―':
-			r = '-'
-		case r == '’':
-			r = '\''
-		case unicode.IsControl(r):
-			r = utf8.RuneError
-		}
-		out = utf8.AppendRune(out, r)
-	}
-	return norm.NFC.Bytes(width.Fold.Bytes(out))
 }

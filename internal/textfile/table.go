@@ -25,26 +25,18 @@ var (
 // ErrNoHeader means that no line names enough of the columns.
 var ErrNoHeader = errors.New("no header row")
 
-// Column is a column that a reader knows.
-type Column struct {
-	// Names are its spellings, the usual one first. Case, spaces and punctuation do not count.
-	Names    []string
-	Required bool
-}
-
-// Table streams the rows of a delimited file. Columns are known by their place in the list given to NewTable.
+// Table streams the rows of a delimited file.
 type Table struct {
 	lines     *Lines
 	delimiter byte
 	header    []string
-	places    []int
 	line      int
 	cells     [][]byte
 	unquoted  []byte
 	unclosed  bool
 	// ahead holds lines that were read in search of a closing quotation mark.
-	ahead    []numberedLine
-	passOver func(line []byte, delimiter byte) bool
+	ahead  []numberedLine
+	filter *rowFilter
 }
 
 type numberedLine struct {
@@ -52,24 +44,8 @@ type numberedLine struct {
 	text   []byte
 }
 
-// NewTable finds the header, below any title, and with it the delimiter.
-func NewTable(lines *Lines, columns []Column) (*Table, error) {
-	t := &Table{lines: lines}
-	err := t.find(func([]byte) bool { return t.isHeader(columns) })
-	switch {
-	case errors.Is(err, ErrNoHeader) && lines.Number() > 0:
-		return nil, fmt.Errorf("%w: expected a line that names the columns %s", err, requiredNames(columns))
-	case err != nil:
-		return nil, err
-	}
-	if err := t.placeColumns(columns); err != nil {
-		return nil, &LineError{t.line, err}
-	}
-	return t, nil
-}
-
-// FindTable is for a reader that makes its own sense of the Header, and reads cells with At.
-// The table starts at the first line that passes the test. Unless that is a header, it is the first row, and the columns have no names.
+// FindTable finds the delimiter, and the table's start below any title: the first line that passes the test.
+// Unless that is a header, it is the first row, and the columns have no names.
 func FindTable(lines *Lines, starts func(cells []string) bool, isHeader bool) (*Table, error) {
 	t := &Table{lines: lines}
 	return t, t.find(func(line []byte) bool {
@@ -121,22 +97,12 @@ func (t *Table) Header() []string { return t.header }
 // Width returns the number of the row's cells.
 func (t *Table) Width() int { return len(t.cells) }
 
-// At is Cell for a column's place in the file.
+// At returns the row's text at a place from 0, trimmed, and valid until Next. It is empty if the row has no such cell.
 func (t *Table) At(place int) []byte {
 	if 0 <= place && place < len(t.cells) {
 		return t.cells[place]
 	}
 	return nil
-}
-
-func requiredNames(columns []Column) string {
-	var names []string
-	for _, column := range columns {
-		if column.Required {
-			names = append(names, column.Names[0])
-		}
-	}
-	return strings.Join(names, ", ")
 }
 
 // Word reduces a name to its letters and digits in lower case, so that "Bid_Price" is "bid price".
@@ -149,58 +115,8 @@ func Word(name string) string {
 	}, name)
 }
 
-func (c Column) spelling(name string) int {
-	// A unit in brackets, as in "Price ($)", is no part of the name.
-	name, _, _ = strings.Cut(name, "(")
-	word := Word(name)
-	return slices.IndexFunc(c.Names, func(known string) bool { return Word(known) == word })
-}
-
-// isHeader asks for three known names, which a title is unlikely to hold as whole cells.
-func (t *Table) isHeader(columns []Column) bool {
-	if bytes.HasPrefix(t.cells[0], []byte("# ")) {
-		return false
-	}
-	known := 0
-	for _, column := range columns {
-		if slices.ContainsFunc(t.cells, func(cell []byte) bool { return column.spelling(string(cell)) >= 0 }) {
-			known++
-		}
-	}
-	return known >= 3
-}
-
-func (t *Table) placeColumns(columns []Column) error {
-	for _, cell := range t.cells {
-		t.header = append(t.header, string(cell))
-	}
-	for _, column := range columns {
-		place := -1
-		for i, name := range t.header {
-			switch {
-			case column.spelling(name) < 0:
-			case place >= 0:
-				return fmt.Errorf("columns %q and %q both give the %s: remove one", t.header[place], name, column.Names[0])
-			default:
-				place = i
-			}
-		}
-		if place < 0 && column.Required {
-			return fmt.Errorf("the header has no %s column: it needs %s", column.Names[0], requiredNames(columns))
-		}
-		t.places = append(t.places, place)
-	}
-	return nil
-}
-
-// Has reports whether the file has the column.
-func (t *Table) Has(column int) bool { return t.places[column] >= 0 }
-
 // Numbers returns what the delimiter tells of the file's numbers: beside commas, the decimal mark is a point.
 func (t *Table) Numbers() Numbers { return Numbers{point: t.delimiter == ','} }
-
-// PassOver has Next leave out, without splitting it, any line that passes the test.
-func (t *Table) PassOver(test func(line []byte, delimiter byte) bool) { t.passOver = test }
 
 // Next moves to the next row that is not empty or a # comment, or returns io.EOF.
 func (t *Table) Next() error {
@@ -209,7 +125,7 @@ func (t *Table) Next() error {
 		if err != nil {
 			return err
 		}
-		if bytes.HasPrefix(line, []byte("# ")) || t.passOver != nil && t.passOver(line, t.delimiter) {
+		if bytes.HasPrefix(line, []byte("# ")) || t.filter != nil && t.filter.passesOver(line) {
 			continue
 		}
 		if t.unclosed = !t.split(line); t.unclosed {
@@ -265,14 +181,8 @@ func (t *Table) splitAcrossLines(first []byte) error {
 // Line returns the number of the row's first line.
 func (t *Table) Line() int { return t.line }
 
-// Cell returns the row's text in a column, trimmed, and valid until Next. It is empty if the column is missing.
-func (t *Table) Cell(column int) []byte { return t.At(t.places[column]) }
-
 // First returns the row's first cell that is not empty, which tells a trailer or a totals row.
 func (t *Table) First() []byte { return t.cells[max(0, slices.IndexFunc(t.cells, filled))] }
-
-// Short reports whether the row ends before a column that the header has.
-func (t *Table) Short(column int) bool { return t.places[column] >= len(t.cells) }
 
 // Misshapen returns an error if the row's cells may be in the wrong columns.
 func (t *Table) Misshapen() error {

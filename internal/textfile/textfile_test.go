@@ -87,14 +87,12 @@ func TestUnreadableFilesNameTheCause(t *testing.T) {
 	}
 }
 
-var testColumns = []Column{{Names: []string{"id"}, Required: true}, {Names: []string{"shares", "qty"}, Required: true}, {Names: []string{"limit price"}}, {Names: []string{"note"}}}
-
 func allRows(text string) ([]string, error) {
 	lines, err := NewLines(strings.NewReader(text))
 	if err != nil {
 		return nil, err
 	}
-	table, err := NewTable(lines, testColumns)
+	table, err := FindTable(lines, func(cells []string) bool { return len(cells) >= 3 && Word(cells[0]) == "id" }, true)
 	if err != nil {
 		return nil, err
 	}
@@ -103,7 +101,7 @@ func allRows(text string) ([]string, error) {
 		if table.Misshapen() != nil {
 			rows = append(rows, fmt.Sprintf("%d misshapen from %s", table.Line(), table.First()))
 		} else {
-			rows = append(rows, fmt.Sprintf("%d %s|%s|%s", table.Line(), table.Cell(0), table.Cell(1), table.Cell(2)))
+			rows = append(rows, fmt.Sprintf("%d %s|%s|%s", table.Line(), table.At(0), table.At(1), table.At(2)))
 		}
 	}
 	if errors.Is(err, io.EOF) {
@@ -115,15 +113,13 @@ func allRows(text string) ([]string, error) {
 func TestTables(t *testing.T) {
 	for text, want := range map[string]string{
 		"id,shares,limit price\nB1,\"1,500\",20":                    "[2 B1|1,500|20] <nil>",
-		"Orders, today\n\nLimit_Price ($);QTY;Id\n;;\n20,5; 7 ;B1":  "[5 B1|7|20,5] <nil>",
+		"Orders, today\n\nId;QTY;Limit_Price ($)\n;;\nB1; 7 ;20,5":  "[5 B1|7|20,5] <nil>",
 		"sep=|\nid|shares|limit price\n\"a\"\"b|c\"|1|2||":          `[3 a"b|c|1|2] <nil>`,
-		"id\tshares\tnote\nB1\t5\t\"two\nlines\"\nB2\t6":            "[2 B1|5| 4 B2|6|] <nil>",
+		"id\tshares\tnote\nB1\t5\t\"two\nlines\"\nB2\t6":            "[2 B1|5|two lines 4 B2|6|] <nil>",
 		"id,shares,limit price\nB1,100,500,20":                      "[2 misshapen from B1] <nil>",
 		"id,shares,limit price,note\nB1,100,500,20,\nB2,1000,20,,,": "[2 misshapen from B1 3 B2|1000|20] <nil>",
 		"id,shares,note\nB1,5,\"open\nB2,6,":                        "[2 misshapen from B1 3 B2|6|] <nil>",
-		"id,note,limit price":                                       "[] line 1: the header has no shares column: it needs id, shares",
-		"id,shares,qty,note":                                        `[] line 1: columns "shares" and "qty" both give the shares: remove one`,
-		"B1,5,20":                                                   "[] no header row: expected a line that names the columns id, shares",
+		"B1,5,20":                                                   "[] no header row",
 	} {
 		rows, err := allRows(text)
 		if got := fmt.Sprint(rows, " ", err); got != want {

@@ -116,10 +116,17 @@ type Unpacked struct {
 	// Member is the name of the file that was taken from an archive.
 	Member string
 	spare  *Temporary
+	ahead  *readAhead
 }
 
-// Close frees the temporary file, if there is one.
-func (u *Unpacked) Close() error { return u.spare.Close() }
+// Close frees any temporary file, and stops compressed data from being read further ahead.
+func (u *Unpacked) Close() error {
+	if u.ahead != nil {
+		close(u.ahead.stop)
+		u.ahead = nil
+	}
+	return u.spare.Close()
+}
 
 // Unpack opens gzip, zstd, bzip2 and zip, and passes anything else through. Of several data files in an archive
 // it takes the only one that is wanted. An archive is read in place if r has ReadAt and Seek.
@@ -140,6 +147,10 @@ func Unpack(r io.Reader, wanted func(member string) bool) (_ *Unpacked, err erro
 		format := slices.IndexFunc(compressions, func(c compression) bool { return bytes.HasPrefix(head, []byte(c.magic)) })
 		switch {
 		case !isZip && format < 0:
+			if layer > 0 {
+				u.ahead = newReadAhead(u.Reader)
+				u.Reader = bufio.NewReaderSize(u.ahead, MaxLine)
+			}
 			return u, nil
 		case layer == maxLayers || isZip && layer > 0:
 			return nil, errors.New("this is an archive or a compressed file inside another: unpack the outer one")

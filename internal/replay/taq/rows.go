@@ -92,10 +92,13 @@ func (r *rows) code(c column) byte { return letterOf(withoutDecimal(r.cells[c]))
 
 func withoutDecimal(cell []byte) []byte { return bytes.TrimSuffix(cell, []byte(".0")) }
 
-// advance moves to the next row, past the one that ends Daily TAQ with the date and a count.
+// trailer begins the row that ends Daily TAQ with the date and a count.
+const trailer = "END"
+
+// advance moves to the next row, past any trailer.
 func (r *rows) advance() error {
 	for {
-		if err := r.records.Next(); err != nil || string(r.records.At(0)) != "END" || len(r.cell(colOffer)) > 0 {
+		if err := r.records.Next(); err != nil || string(r.records.At(0)) != trailer || len(r.cell(colOffer)) > 0 {
 			return err
 		}
 	}

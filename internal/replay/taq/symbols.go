@@ -33,7 +33,9 @@ type series struct {
 // symbols finds the series of each row.
 type symbols struct {
 	wanted map[market.Symbol]*series
-	others []market.Symbol
+	// wantedEnds marks the first and the last letter of each, by the low bits that tell capitals apart.
+	wantedEnds [32][32]bool
+	others     []market.Symbol
 	// spelled holds the series, or nil, for each root and suffix that has been met. key and last are the latest.
 	spelled map[string]*series
 	key     []byte
@@ -85,31 +87,41 @@ func (s *symbols) isOne(instrument []byte) bool {
 	return bytes.Equal(instrument, s.instrument)
 }
 
-// passOver counts a line, and reports true, if it is plainly of a symbol that is known not to be wanted.
+// want adds a symbol to those wanted.
+func (s *symbols) want(symbol market.Symbol) {
+	s.wanted[symbol] = &series{symbol: symbol}
+	if symbol != "" {
+		s.wantedEnds[symbol[0]%32][symbol[len(symbol)-1]%32] = true
+	}
+}
+
+// isOther reports whether find would give neither a series nor a fault, and would add nothing to the others.
+func (s *symbols) isOther(root, suffix []byte) bool {
+	// Most rows are settled with no look-up, which in a file in time order would cost more than all the rest.
+	if len(suffix) == 0 && len(s.others) == maxSample && isPlainSymbol(root) && !s.wantedEnds[root[0]%32][root[len(root)-1]%32] {
+		return true
+	}
+	found, met := s.known(root, suffix)
+	return met && found == nil
+}
+
+// isPlainSymbol reports whether text is a few capitals, and so a symbol as it stands.
+func isPlainSymbol(text []byte) bool {
+	for _, c := range text {
+		if c < 'A' || c > 'Z' {
+			return false
+		}
+	}
+	return 0 < len(text) && len(text) <= 8
+}
+
+// passOver counts a row, and reports true, if next would only count it as another symbol's.
 // That spares splitting nearly every row when one symbol is picked out of a whole market's file.
-func (r *rows) passOver(line []byte, delimiter byte) bool {
-	rootAt, suffixAt := r.layout.places[colSymbol], r.layout.places[colSuffix]
-	if len(r.symbols.others) == 0 || rootAt < 0 {
-		return false
+func (r *rows) passOver(line, root, suffix []byte) bool {
+	if r.layout.places[colSuffix] < 0 {
+		suffix = r.layout.constants[colSuffix]
 	}
-	root, suffix, rest := []byte(nil), r.layout.constants[colSuffix], line
-	for place := 0; place <= max(rootAt, suffixAt); place++ {
-		end := 0
-		for end < len(rest) && rest[end] != delimiter {
-			if end++; rest[end-1] == '"' {
-				return false
-			}
-		}
-		switch place {
-		case rootAt:
-			root = rest[:end]
-		case suffixAt:
-			suffix = present(rest[:end])
-		}
-		rest = rest[min(end+1, len(rest)):]
-	}
-	// An odd quotation mark may carry the row on to the next line.
-	if found, met := r.symbols.known(root, suffix); !met || found != nil || bytes.Count(rest, []byte{'"'})%2 != 0 {
+	if !r.symbols.isOther(root, present(suffix)) || !isDigit(line[0]) && bytes.Contains(line, []byte(trailer)) {
 		return false
 	}
 	r.tally.Rows++

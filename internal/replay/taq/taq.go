@@ -58,11 +58,16 @@ func NewReader(in io.Reader, options Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.start(&options)
+	return r, nil
+}
+
+// start settles the rest of the Reading, once the head has been read.
+func (r *Reader) start(options *Options) {
 	if r.err = r.survey(); r.err != nil && r.spool != nil {
 		r.ahead = nil // Rows that are not yet in order cannot be played.
 	}
-	r.list(&options)
-	return r, nil
+	r.list(options)
 }
 
 // open reads the head of a file.
@@ -133,10 +138,11 @@ func (r *Reader) want(wanted []market.Symbol) error {
 	s := &r.rows.symbols
 	s.wanted, s.spelled = map[market.Symbol]*series{}, map[string]*series{}
 	for _, symbol := range wanted {
-		s.wanted[symbol] = &series{symbol: symbol}
+		s.want(symbol)
 	}
-	if table, delimited := r.rows.records.(*textfile.Table); delimited && len(wanted) > 0 {
-		table.PassOver(r.rows.passOver)
+	places := &r.rows.layout.places
+	if table, delimited := r.rows.records.(*textfile.Table); delimited && len(wanted) > 0 && places[colSymbol] >= 0 {
+		table.PassOver(places[colSymbol], places[colSuffix], r.rows.passOver)
 	}
 	switch {
 	case r.rows.layout.has(colSymbol):
