@@ -18,6 +18,9 @@ type Simulator interface {
 
 // Step is one thing that happens to a simulated Display Book. With neither
 // a directive nor a symbol, it only moves the clock, for every symbol.
+//
+// A replay may give the directive "outlook", which is no scenario line. A simulator that answers as
+// docs/plugin-protocol.md describes is sent quotes in batches even while it has orders of its own. Any other must refuse it.
 type Step struct {
 	Time   market.Time
 	Symbol market.Symbol

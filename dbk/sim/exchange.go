@@ -103,6 +103,8 @@ func (e *Exchange) Play(ctx context.Context, steps []dbk.Step) (market.Seq, erro
 	var err error
 	for i := 0; i < len(steps) && err == nil; i++ {
 		switch step := &steps[i]; {
+		case step.Directive == "outlook":
+			err = e.outlook(ctx, step.Symbol)
 		case step.Directive != "":
 			if err = e.direct(ctx, step); err != nil {
 				err = fmt.Errorf("%.80q: %w", step.Directive, err)
@@ -148,6 +150,21 @@ func (e *Exchange) replay(ctx context.Context, step *dbk.Step) error {
 	e.now = cmp.Or(step.Time, e.now)
 	b.Advance(ctx, e.now)
 	b.Replay(step)
+	e.publish(b)
+	return nil
+}
+
+func (e *Exchange) outlook(ctx context.Context, symbol market.Symbol) error {
+	b, _, err := e.book(symbol)
+	if err != nil {
+		return err
+	}
+	// A quote fires its own symbol's timers, and leaves due behind.
+	e.due = 0
+	for _, each := range e.books {
+		e.expect(each)
+	}
+	b.Outlook(ctx, e.due)
 	e.publish(b)
 	return nil
 }

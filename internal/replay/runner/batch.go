@@ -12,17 +12,27 @@ import (
 	"nybx/routingbroker"
 )
 
+// minBatchRows is the size of the first batch after rows were undone. A round trip costs about as much.
+const minBatchRows = 128
+
 // lead is how far the venues have run ahead of the Facility: they take one batch of rows while it is
 // given the updates of the batch before, one by one.
 //
 // When the Facility trades, the markets that its legs go to are first given back the quotes that it saw.
 // The updates that it has yet to see still hold after the trade, since each replaces all that one market shows.
 // The venues take the rows whole, so what has been taken from a quote is taken off its update.
+//
+// A Display Book with orders of its own is different. It is sent only calm quotes, less what has been taken from them,
+// and since a trade may change what it does with those ahead, all of them are undone and sent again.
 type lead struct {
 	// sent is the batch that the venues are taking, if there is one.
 	sent *batch
 	// rewound is the markets that show something other than the Facility last saw. It is nil while the venues are not ahead.
 	rewound map[quoter]bool
+	// depleted is, for such a Display Book, the symbols whose quotes must be reduced, as of the last row sent.
+	depleted map[market.Symbol]*listing
+	// streak counts the rows sent since any were last undone.
+	streak int
 	// away is room for the updates of one change.
 	away []routingbroker.Update
 	// steps is room for one call at a time.
@@ -57,33 +67,64 @@ type quoter struct {
 	venue  market.Venue
 }
 
-// sendBatch starts the venues on the next rows up to last. It returns nil if there is none that they may take ahead.
-func (r *runner) sendBatch(ctx context.Context, last market.Time) *batch {
+// nextBatch removes and returns the next rows up to last that the venues may take ahead.
+func (r *runner) nextBatch(ctx context.Context, last market.Time) []taq.Quote {
 	p := r.replay
 	if r.LockStep || p.fill(ctx) != nil {
 		return nil // The next fill gives the error again.
 	}
-	n := 0
-	for ; n < len(p.rows); n++ {
-		// A Display Book with orders of its own could trade on a quote, and neither that nor a change of status can be undone.
-		if row := &p.rows[n]; row.Time > last || row.Restrictions != nil || row.Venue == market.NYSE && (r.scripted || r.statusChange(row) != "") {
-			break
-		}
+	n, most := 0, len(p.rows)
+	if r.scripted {
+		// Batches grow with the time since the last trade, so that no more rows are undone than were played.
+		most = min(most, max(minBatchRows, p.streak/2))
+	}
+	// Nothing can happen before the first change, so it is never undone.
+	for certain := p.rewound == nil; n < most && p.rows[n].Time <= last && r.mayLead(&p.rows[n], certain); n++ {
+		certain = certain && p.rows[n].More
 	}
 	for n > 0 && p.rows[n-1].More {
 		n--
 	}
-	if n == 0 {
+	rows := p.rows[:n]
+	p.rows, p.streak = p.rows[n:], p.streak+n
+	return rows
+}
+
+// mayLead reports whether a row can be undone, or is certain not to be and does no more than one that can.
+func (r *runner) mayLead(row *taq.Quote, certain bool) bool {
+	switch {
+	case row.Venue != market.NYSE:
+		return row.Restrictions == nil
+	case r.statusChange(row) != "":
+		return false
+	case !r.scripted:
+		return true
+	}
+	o := &r.listings[row.Symbol].outlook
+	if !r.isCalm(o, row) {
+		return false
+	}
+	o.requoted = o.requoted || certain
+	return o.requoted
+}
+
+// send starts the venues on rows. It returns nil if there are none.
+func (r *runner) send(ctx context.Context, rows []taq.Quote) *batch {
+	if len(rows) == 0 {
 		return nil
 	}
 	// The venues' clocks stay where they are, since a clock cannot be stepped back.
-	b, now := &batch{rows: p.rows[:n], done: make(chan struct{})}, r.now
-	p.rows = p.rows[n:]
+	p, b, now := r.replay, &batch{rows: rows, done: make(chan struct{})}, r.now
 	go func() {
 		defer close(b.done)
-		for i := range b.rows {
-			if row := &b.rows[i]; row.Venue == market.NYSE {
-				p.steps.book = append(p.steps.book, bookStep(row, row.Quote, now))
+		for i := range rows {
+			row := &rows[i]
+			left := row.Quote
+			if l := p.depleted[row.Symbol]; l != nil {
+				left = l.requote(row, p.reading.Best)
+			}
+			if row.Venue == market.NYSE {
+				p.steps.book = append(p.steps.book, bookStep(row, left, now))
 			} else {
 				p.steps.broker = append(p.steps.broker, routingbroker.Step{Time: now, Symbol: row.Symbol, VenueQuote: row.VenueQuote})
 			}
@@ -94,20 +135,20 @@ func (r *runner) sendBatch(ctx context.Context, last market.Time) *batch {
 }
 
 // runAhead plays batches from first on, and ends with the venues showing what the Facility last saw.
-func (r *runner) runAhead(ctx context.Context, first *batch, last market.Time) error {
+func (r *runner) runAhead(ctx context.Context, first []taq.Quote, last market.Time) error {
 	p := r.replay
-	p.sent, p.rewound = first, map[quoter]bool{}
+	if r.scripted {
+		p.depleted = r.depletedAtNYSE()
+	}
+	p.sent, p.rewound = r.send(ctx, first), map[quoter]bool{}
 	defer func() { p.rewound = nil }()
 	for p.sent != nil {
 		b := p.sent
 		if err := b.wait(); err != nil {
 			return err
 		}
-		// What a Display Book with orders of its own does in a trade may end the batch.
-		if p.sent = nil; !r.scripted {
-			p.sent = r.sendBatch(ctx, last)
-		}
-		if err := r.follow(ctx, b); err != nil {
+		p.sent = r.send(ctx, r.nextBatch(ctx, last))
+		if err := r.follow(ctx, b, last); err != nil {
 			_ = p.sent.wait()
 			return err
 		}
@@ -116,7 +157,7 @@ func (r *runner) runAhead(ctx context.Context, first *batch, last market.Time) e
 }
 
 // follow gives the Facility a batch's updates, and carries out its trades.
-func (r *runner) follow(ctx context.Context, b *batch) error {
+func (r *runner) follow(ctx context.Context, b *batch, last market.Time) error {
 	p := r.replay
 	var l *listing
 	for i := range b.rows {
@@ -126,17 +167,22 @@ func (r *runner) follow(ctx context.Context, b *batch) error {
 		}
 		r.now = max(r.now, row.Time)
 		left := r.takeRow(l, row)
-		if left != row.Quote {
+		reduced := left != row.Quote && (row.Venue != market.NYSE || !r.scripted)
+		if reduced {
 			p.rewound[quoter{l.symbol, row.Venue}] = true
 		}
 		var books []dbk.Update
 		if row.Venue == market.NYSE {
 			books = b.books.next()
+			if r.scripted && len(books[0].Prints)+len(books[0].Reports) > 0 {
+				return fmt.Errorf("the Display Book acted on the quote of %s in %s, which its outlook had called calm", row.Time, l.symbol)
+			}
 			// The update may have been made before a trade that the Facility has seen.
-			l.shown, books[0].LastSale = bookStep(row, left, row.Time), l.lastSale
-			reduce(&books[0], row.Quote, left, l.lot)
+			if l.shown, books[0].LastSale = bookStep(row, left, row.Time), l.lastSale; reduced {
+				reduce(&books[0], row.Quote, left, l.lot)
+			}
 			r.writeBooks(books)
-		} else if p.away = append(p.away, b.quotes.next()...); left != row.Quote {
+		} else if p.away = append(p.away, b.quotes.next()...); reduced {
 			p.away[len(p.away)-1].Quote = left
 		}
 		if row.More {
@@ -145,23 +191,37 @@ func (r *runner) follow(ctx context.Context, b *batch) error {
 		r.absorb(books, p.away)
 		p.away = p.away[:0]
 		if len(r.legs) > 0 && r.scripted {
-			p.rows = b.rows[i+1 : len(b.rows)+len(p.rows)]
 			return r.abandon(ctx, b.rows[i+1:])
 		}
 		if err := r.settle(ctx); err != nil {
 			return err
 		}
+		// An invitation or a held leg has set a deadline among the rows ahead.
+		if r.core.Due() <= last {
+			return r.abandon(ctx, b.rows[i+1:])
+		}
 	}
 	return r.Out.Flush()
 }
 
-// abandon undoes all the rows ahead before a trade, since a Display Book with orders of its own may route to any market.
-func (r *runner) abandon(ctx context.Context, ahead []taq.Quote) error {
-	quoters := r.replay.rewound
-	for i := range ahead {
-		quoters[quoter{ahead[i].Symbol, ahead[i].Venue}] = true
+// abandon undoes the rest of a batch and all of the next, puts their rows back, and then carries out any legs.
+func (r *runner) abandon(ctx context.Context, rest []taq.Quote) error {
+	p := r.replay
+	quoters := p.rewound
+	undo := func(rows []taq.Quote) {
+		for i := range rows {
+			quoters[quoter{rows[i].Symbol, rows[i].Venue}] = true
+		}
+		p.unread(rows)
 	}
-	r.replay.rewound = nil
+	if p.sent != nil {
+		if err := p.sent.wait(); err != nil {
+			return err
+		}
+		undo(p.sent.rows)
+	}
+	undo(rest)
+	p.sent, p.rewound, p.streak = nil, nil, 0
 	if err := r.restate(ctx, quoters); err != nil {
 		return err
 	}

@@ -27,18 +27,21 @@ type replay struct {
 	// err is why the file broke off. It is set before chunks closes.
 	err error
 
-	// rows is what is left of the latest chunk.
+	// rows is the next to play. After them come those that were put back, last first, and then the next chunk.
 	rows    []taq.Quote
+	putBack [][]taq.Quote
 	played  int64
 	reading taq.Reading
 	// open and close bound the trading hours.
 	open, close market.Time
 
 	lead
+	outlooks
 }
 
 func startReplay(ctx context.Context, reader QuoteSource, end market.Time) *replay {
 	p := &replay{chunks: make(chan []taq.Quote, chunksAhead), reading: reader.Reading()}
+	p.unasked = map[market.Symbol]bool{}
 	day := reader.Date()
 	p.open, p.close = day.At(9*time.Hour+30*time.Minute), cmp.Or(market.NYSEHours(day).Close, day.At(16*time.Hour))
 	go func() {
@@ -79,6 +82,10 @@ func readChunk(reader QuoteSource, chunk []taq.Quote, end market.Time) (_ []taq.
 // fill makes sure that p.rows is not empty, unless the rows have ended.
 func (p *replay) fill(ctx context.Context) error {
 	for len(p.rows) == 0 {
+		if last := len(p.putBack) - 1; last >= 0 {
+			p.rows, p.putBack = p.putBack[last], p.putBack[:last]
+			continue
+		}
 		var more bool
 		select {
 		case p.rows, more = <-p.chunks:
@@ -92,15 +99,19 @@ func (p *replay) fill(ctx context.Context) error {
 	return nil
 }
 
+// unread makes rows the next to play.
+func (p *replay) unread(rows []taq.Quote) { p.rows, p.putBack = rows, append(p.putBack, p.rows) }
+
 func (r *runner) playQuotes(ctx context.Context, to market.Time) error {
 	p := r.replay
 	for {
 		if err := p.fill(ctx); err != nil || len(p.rows) == 0 || p.rows[0].Time > to {
 			return err
 		}
-		for at := p.rows[0].Time; r.now < at; {
+		for at := p.rows[0].Time; ; {
+			r.learnOutlooks(ctx)
 			stop := r.nextStop()
-			if stop > at {
+			if r.now >= at || stop > at {
 				break
 			}
 			if err := r.moveClock(ctx, stop); err != nil {
@@ -115,10 +126,10 @@ func (r *runner) playQuotes(ctx context.Context, to market.Time) error {
 
 // playNext plays one row or more, none of them later than last.
 func (r *runner) playNext(ctx context.Context, last market.Time) error {
-	if first := r.sendBatch(ctx, last); first != nil {
-		return r.runAhead(ctx, first, last)
-	}
 	p := r.replay
+	if rows := r.nextBatch(ctx, last); len(rows) > 0 {
+		return r.runAhead(ctx, rows, last)
+	}
 	rows := firstChange(p.rows)
 	p.rows = p.rows[len(rows):]
 	if err := r.playChange(ctx, rows); err != nil {

@@ -128,6 +128,7 @@ type listing struct {
 	account account
 	// haltedByFile says that a row has halted the symbol.
 	haltedByFile bool
+	outlook      outlook
 }
 
 func newRunner(config Config) *runner {
@@ -341,11 +342,19 @@ func (r *runner) advance(ctx context.Context, to market.Time) error {
 const timerHorizon = time.Minute
 
 // nextStop returns the next time at which the Facility or the Display Book may act unprompted.
-// The book does not tell of its timers, so while one may be running its clock moves a second at a time.
+// While one of the book's timers may be running, its clock moves a second at a time.
 func (r *runner) nextStop() market.Time {
-	stop := r.core.Due()
-	if r.scripted && (r.open > 0 || r.replay != nil) && r.now.Sub(r.stirred) < timerHorizon {
-		return min(stop, r.now-r.now%market.Time(time.Second)+market.Time(time.Second))
+	const second = market.Time(time.Second)
+	stop, from := r.core.Due(), r.now
+	if !r.scripted || r.open == 0 && r.replay == nil {
+		return stop
+	}
+	// Where the book has told of its timer, the seconds before it are passed over, unless they may bring a leg's query.
+	if last := r.bookTimer() - 1; len(r.out) == 0 {
+		from = max(from, last-last%second)
+	}
+	if from.Sub(r.stirred) < timerHorizon {
+		return min(stop, from-from%second+second)
 	}
 	return stop
 }

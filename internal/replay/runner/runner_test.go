@@ -54,7 +54,12 @@ func play(t *testing.T, script, rows string, lockStep bool) outcome {
 	return playFile(t, script, rows, lockStep)
 }
 
-func playFile(t *testing.T, script, quotes string, lockStep bool) (o outcome) {
+func playFile(t *testing.T, script, quotes string, lockStep bool) outcome {
+	t.Helper()
+	return playWith(t, script, quotes, func(c *Config) { c.LockStep = lockStep })
+}
+
+func playWith(t *testing.T, script, quotes string, change func(*Config)) (o outcome) {
 	t.Helper()
 	must := func(err error) {
 		t.Helper()
@@ -71,7 +76,7 @@ func playFile(t *testing.T, script, quotes string, lockStep bool) (o outcome) {
 	must(err)
 	var out strings.Builder
 	config := Config{
-		Scenario: parsed, LockStep: lockStep, Book: book, Broker: broker,
+		Scenario: parsed, Book: book, Broker: broker,
 		Out: transcript.NewJSON(&out), Note: func(text string) { o.notes = append(o.notes, text) },
 	}
 	if quotes != "" {
@@ -81,6 +86,7 @@ func playFile(t *testing.T, script, quotes string, lockStep bool) (o outcome) {
 		defer func() { must(reader.Close()) }()
 		config.Quotes = reader
 	}
+	change(&config)
 	o.err = Run(t.Context(), config)
 	o.json, o.plays = out.String(), book.plays
 	return o

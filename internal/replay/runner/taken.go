@@ -30,13 +30,23 @@ func (l *listing) fileQuote(venue market.Venue) *fileQuote {
 func (r *runner) takeRow(l *listing, row *taq.Quote) market.Quote {
 	p := r.replay
 	l.account.reach(row.Time, p)
+	p.played += int64(row.Rows)
+	left := l.requote(row, p.reading.Best)
+	if l.account.note(row, p.open); !row.More {
+		l.account.nbbo = l.fileNBBO()
+	}
+	return left
+}
+
+// requote replaces a market's quote in the file, and returns what of it has not been taken. best marks a file of the NBBO.
+func (l *listing) requote(row *taq.Quote, best bool) market.Quote {
 	q := l.fileQuote(row.Venue)
-	q.Quote, p.played = row.Quote, p.played+int64(row.Rows)
+	q.Quote = row.Quote
 	left := row.Quote
-	if q.taken != (market.Quote{}) {
+	if q.depleted() {
 		for _, side := range bothSides {
 			switch shown, taken := left.Side(side), q.taken.Side(side); {
-			case shown.Price == 0 && p.reading.Best:
+			case shown.Price == 0 && best:
 				// A market that leaves the NBBO may still be quoting behind it.
 			case shown.Price != taken.Price:
 				*taken = market.Level{}
@@ -47,13 +57,23 @@ func (r *runner) takeRow(l *listing, row *taq.Quote) market.Quote {
 			}
 		}
 	}
-	if l.account.note(row, p.open); !row.More {
-		l.account.nbbo = l.fileNBBO()
-		if p.reading.Best {
-			l.forgetPassed(l.account.nbbo)
-		}
+	if best && !row.More && slices.ContainsFunc(l.file, fileQuote.depleted) {
+		l.forgetPassed(l.fileNBBO())
 	}
 	return left
+}
+
+func (q fileQuote) depleted() bool { return q.taken != market.Quote{} }
+
+// depletedAtNYSE returns a copy of each symbol from whose NYSE quote shares have been taken, for rows to be tried on.
+func (r *runner) depletedAtNYSE() map[market.Symbol]*listing {
+	copies := map[market.Symbol]*listing{}
+	for _, l := range r.symbols {
+		if l.fileQuote(market.NYSE).depleted() {
+			copies[l.symbol] = &listing{lot: l.lot, account: l.account, file: slices.Clone(l.file)}
+		}
+	}
+	return copies
 }
 
 // fileNBBO returns the NBBO as it would be with no orders.

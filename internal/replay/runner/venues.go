@@ -152,7 +152,7 @@ func (v *venue[S, U]) playBlocks(ctx context.Context, steps []S) (blocks[U], err
 // Any away updates that are given reach the Facility together with its first.
 func (r *runner) stepBook(ctx context.Context, step dbk.Step, away ...routingbroker.Update) error {
 	step.Time = max(step.Time, r.now)
-	books, err := r.book.play(ctx, step)
+	books, err := r.playBook(ctx, step)
 	if err != nil {
 		return err
 	}
@@ -285,6 +285,7 @@ func (r *runner) deliver(ctx context.Context, legs []market.Leg) (failed error) 
 			continue
 		}
 		bookSeq, r.stirred = max(bookSeq, result.Seq), r.now
+		r.forgetOutlook(leg.Symbol)
 		shown := r.listings[leg.Symbol].shown.Quote.Side(leg.Side.Opposite())
 		if shown.Shares -= result.Filled(); shown.Shares <= 0 {
 			*shown = market.Level{}
@@ -298,6 +299,7 @@ func (r *runner) deliver(ctx context.Context, legs []market.Leg) (failed error) 
 	if err != nil {
 		return cmp.Or(failed, err)
 	}
+	books = r.takeOutlooks(books)
 	r.held = books
 	r.absorb(books, quotes)
 	for i, result := range results {

@@ -21,13 +21,20 @@ func (b *Book) enterAllOrNone(o *order) {
 
 func (b *Book) fillAllOrNone() bool {
 	for _, o := range b.allOrNone {
-		if b.canFill(o) {
+		if b.meetsAny(o) && b.canFill(o) {
 			o.leave()
 			b.enter(o)
 			return true
 		}
 	}
 	return false
+}
+
+// meetsAny reports whether any offer is within an order's limit. Unlike canFill, it does not ask the away markets.
+func (b *Book) meetsAny(o *order) bool {
+	offers := b.resting[o.side.Opposite()]
+	return len(offers) > 0 && within(o.side, o.limit, offers[0].price) ||
+		slices.ContainsFunc(b.allOrNone, func(r *order) bool { return r.side != o.side && (r.limit == 0 || within(o.side, o.limit, r.limit)) })
 }
 
 // canFill goes through an order's sweep without trading, and reports whether it would fill it.

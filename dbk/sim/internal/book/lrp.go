@@ -37,6 +37,8 @@ func (b *Book) band() band { return b.points.band(b.autoquote()) }
 
 // points works out one rule set's LRPs.
 type points interface {
+	// apply reports whether any quote or sale could give an LRP.
+	apply() bool
 	band(market.Quote) band
 	// bandFrom is the band for the rest of a sweep whose first sale will be at a price.
 	bandFrom(quote market.Quote, first market.Price) band
@@ -56,6 +58,8 @@ type aroundLastSale struct {
 	value, last, anchor market.Price
 	next                market.Time
 }
+
+func (p *aroundLastSale) apply() bool { return p.value != 0 }
 
 func (p *aroundLastSale) band(quote market.Quote) band { return p.bandFrom(quote, 0) }
 
@@ -110,6 +114,8 @@ const (
 	// maxSales bounds the prices remembered. The oldest is forgotten first.
 	maxSales = 1000
 )
+
+func (*sweepAndMomentum) apply() bool { return true }
 
 func (p *sweepAndMomentum) band(quote market.Quote) band { return p.bandFrom(quote, 0) }
 

@@ -43,12 +43,14 @@ func (b *Book) bestOddLot(side market.Side) (best market.Price) {
 // depth returns what can execute automatically. It includes shielded orders within the LRPs,
 // since the away markets can free them at any time, and the Facility sees that for itself.
 func (b *Book) depth(side market.Side, lrps band, quote market.Quote) (levels []market.Level, slow market.Price) {
-	// A sweep is held to the LRPs that its own first sale sets.
-	for o := range b.usable(side) {
-		if lrps.holds(o.price) {
-			lrps[side.Opposite()] = b.points.bandFrom(quote, o.price)[side.Opposite()]
+	// A sweep is held to the LRPs that its own first sale sets. With none, the away markets need not be asked where that is.
+	if b.points.apply() {
+		for o := range b.usable(side) {
+			if lrps.holds(o.price) {
+				lrps[side.Opposite()] = b.points.bandFrom(quote, o.price)[side.Opposite()]
+			}
+			break
 		}
-		break
 	}
 	levels = b.room(min(dbk.MaxDepth, len(b.resting[side])))
 	for _, o := range b.resting[side] {
