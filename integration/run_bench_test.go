@@ -65,7 +65,7 @@ func BenchmarkRunDisplayBookOrder(b *testing.B) {
 			}
 			const played, filled = `"played":220557,`, `"kind":"fill"`
 			race(b, with("none", played, ""), with("far", played, "dbk D1 buy 5000@150"), with("near", played, "dbk D1 buy 5000@156.05"),
-				with("hidden", played, "dbk D1 buy 5000@156.05 hidden"), with("trades", filled, "dbk D1 buy 50000@157"))
+				with("trades", filled, "dbk D1 buy 50000@157"), with("hidden", filled, "dbk D1 buy 50000@157 hidden"))
 		})
 	}
 }

@@ -101,7 +101,10 @@ func (e *Exchange) Play(ctx context.Context, steps []dbk.Step) (market.Seq, erro
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	var err error
+	var quiet *book.Book
 	for i := 0; i < len(steps) && err == nil; i++ {
+		previous := quiet
+		quiet = nil
 		switch step := &steps[i]; {
 		case step.Directive == "outlook":
 			err = e.outlook(ctx, step.Symbol)
@@ -110,7 +113,7 @@ func (e *Exchange) Play(ctx context.Context, steps []dbk.Step) (market.Seq, erro
 				err = fmt.Errorf("%.80q: %w", step.Directive, err)
 			}
 		case step.Symbol != "":
-			err = e.replay(ctx, step)
+			quiet, err = e.replay(ctx, step, previous)
 		default:
 			e.advance(ctx, step.Time)
 		}
@@ -137,21 +140,29 @@ func (e *Exchange) direct(ctx context.Context, step *dbk.Step) error {
 	return nil
 }
 
-func (e *Exchange) replay(ctx context.Context, step *dbk.Step) error {
+// replay returns the book if it did no more than take the quote. Given that back with the next step, it saves asking the away markets again.
+func (e *Exchange) replay(ctx context.Context, step *dbk.Step, previous *book.Book) (quiet *book.Book, err error) {
 	for _, l := range [...]market.Level{step.Quote.Bid, step.Quote.Offer} {
 		if l.Price < 0 || l.Price > market.MaxPrice || l.Shares < 0 || l.Shares > maxQuoted {
-			return fmt.Errorf("%.24q: a quote of %s shares at %s is out of range", step.Symbol, l.Shares, l.Price)
+			return nil, fmt.Errorf("%.24q: a quote of %s shares at %s is out of range", step.Symbol, l.Shares, l.Price)
 		}
 	}
 	b, _, err := e.book(step.Symbol)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	e.now = cmp.Or(step.Time, e.now)
-	b.Advance(ctx, e.now)
+	if b == previous {
+		b.MoveClock(e.now)
+	} else {
+		b.Advance(ctx, e.now)
+	}
 	b.Replay(step)
+	if !b.HasNews() {
+		quiet = b
+	}
 	e.publish(b)
-	return nil
+	return quiet, nil
 }
 
 func (e *Exchange) outlook(ctx context.Context, symbol market.Symbol) error {

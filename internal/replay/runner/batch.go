@@ -31,6 +31,8 @@ type lead struct {
 	rewound map[quoter]bool
 	// depleted is, for such a Display Book, the symbols whose quotes must be reduced, as of the last row sent.
 	depleted map[market.Symbol]*listing
+	// shielded says that the quotes ahead may meet a hidden order of its own, which the away markets keep from trading.
+	shielded bool
 	// streak counts the rows sent since any were last undone.
 	streak int
 	// away is room for the updates of one change.
@@ -78,6 +80,12 @@ func (r *runner) nextBatch(ctx context.Context, last market.Time) []taq.Quote {
 		// Batches grow with the time since the last trade, so that no more rows are undone than were played.
 		most = min(most, max(minBatchRows, p.streak/2))
 	}
+	if r.scripted && p.rewound == nil {
+		p.shielded = false
+		for _, l := range r.symbols {
+			p.shielded = l.outlook.reviewShields(l.away, l.shown.Quote) || p.shielded
+		}
+	}
 	// Nothing can happen before the first change, so it is never undone.
 	for certain := p.rewound == nil; n < most && p.rows[n].Time <= last && r.mayLead(&p.rows[n], certain); n++ {
 		certain = certain && p.rows[n].More
@@ -93,8 +101,10 @@ func (r *runner) nextBatch(ctx context.Context, last market.Time) []taq.Quote {
 // mayLead reports whether a row can be undone, or is certain not to be and does no more than one that can.
 func (r *runner) mayLead(row *taq.Quote, certain bool) bool {
 	switch {
+	case row.Restrictions != nil:
+		return false
 	case row.Venue != market.NYSE:
-		return row.Restrictions == nil
+		return !r.replay.shielded || r.listings[row.Symbol].keepsShields(row)
 	case r.statusChange(row) != "":
 		return false
 	case !r.scripted:
@@ -256,6 +266,13 @@ func (r *runner) restate(ctx context.Context, quoters map[quoter]bool) error {
 		} else {
 			steps.broker = append(steps.broker, routingbroker.Step{Time: r.now, Symbol: l.symbol, VenueQuote: *l.awayQuote(q.venue)})
 		}
+	}
+	// Part-way through their steps, the away markets might shield nothing.
+	if r.replay.shielded {
+		if _, err := r.broker.playQuotes(ctx, steps.broker); err != nil {
+			return err
+		}
+		steps.broker = steps.broker[:0]
 	}
 	_, _, err := r.playSteps(ctx)
 	return err

@@ -16,11 +16,25 @@ import (
 
 // outlook is what the Display Book has said of a symbol since it last did more than take a calm quote.
 type outlook struct {
-	// calm says that a quote which meets neither bid nor offer only replaces the last. Zero is no price.
-	calm       bool
-	bid, offer market.Price
-	// requoted says that the book's latest step was such a quote. Only then does sending it again undo later ones.
+	// calm says that a quote which meets none of the book's own orders only replaces the last.
+	calm bool
+	// For each side, hidden is the prices of its hidden orders, best first, and displayed is the best of any other or zero.
+	displayed [market.Sell + 1]market.Price
+	hidden    [market.Sell + 1][]market.Price
+	// lot is the least that an away market's quote must have to count.
+	lot market.Lot
+
+	// exposed is the best price among the orders that are not behind the shield.
+	exposed [market.Sell + 1]market.Price
+	shield  [market.Sell + 1]shield
+	// requoted says that the book's latest step was a quote that is still calm. Only then does sending it again undo later ones.
 	requoted bool
+}
+
+// meets reports whether a quote could trade with one of the book's own orders.
+func (o *outlook) meets(quote market.Quote) bool {
+	bid, offer := o.exposed[market.Buy], o.exposed[market.Sell]
+	return quote.Offer.Price != 0 && quote.Offer.Price <= bid || offer != 0 && quote.Bid.Price >= offer
 }
 
 // outlooks is what a replay knows of all symbols' together.
@@ -49,8 +63,7 @@ func (r *runner) bookTimer() market.Time {
 
 // isCalm reports whether a row of NYSE's would only replace the one before.
 func (r *runner) isCalm(o *outlook, row *taq.Quote) bool {
-	return o.calm && max(r.now, row.Time) < r.replay.timer &&
-		(row.Offer.Price == 0 || row.Offer.Price > o.bid) && (o.offer == 0 || row.Bid.Price < o.offer)
+	return o.calm && max(r.now, row.Time) < r.replay.timer && !o.meets(row.Quote)
 }
 
 func (r *runner) forgetOutlook(symbol market.Symbol) {
@@ -111,8 +124,17 @@ func readOutlook(reports []dbk.Report) (o outlook, timer market.Time, isAnswer b
 	if timer = market.Time(nanoseconds); timer == 0 {
 		timer = math.MaxInt64
 	}
-	if len(reports) == 3 && reports[1].Kind == "calm" && reports[2].Kind == "calm" {
-		o = outlook{calm: true, bid: reports[1].Price, offer: reports[2].Price}
+	for _, report := range reports[1:] {
+		side := market.Buy
+		if report.Text != side.String() {
+			side = market.Sell
+		}
+		switch report.Kind {
+		case "calm":
+			o.calm, o.displayed[side], o.lot = true, report.Price, market.Lot(reports[0].Shares)
+		case "hidden":
+			o.hidden[side] = append(o.hidden[side], report.Price)
+		}
 	}
 	return o, timer, err == nil
 }

@@ -46,7 +46,7 @@ func randomFloorDay(seed uint64) (script, quotes string) {
 		side, shares, limit := pick("buy", "sell"), 100*(1+random.IntN(60)), "@"+price().String()
 		switch n := random.IntN(20); {
 		case n < 8:
-			words := pick("", "", "", "hidden", "hidden", "aon", "aon", "auction", "cap", "percent", "loc", "crowd", "broker=F", "specialist", "stop="+price().String())
+			words := pick("", "", "", "hidden", "hidden", "hidden", "hidden", "hidden", "aon", "aon", "auction", "cap", "percent", "loc", "crowd", "broker=F", "specialist", "stop="+price().String())
 			fmt.Fprintf(&lines, "dbk D%d %s %d%s %s\n", id, side, shares+random.IntN(8)/7*50, pick(limit, limit, limit, limit, ""), words)
 		case n < 14:
 			fmt.Fprintf(&lines, "order O%d %s %d%s %s\n", id, side, 5000+shares, limit, pick("", "", "mtv=1000", "restricted", "peg=mid", "conditional=5", "conditional=5"))
@@ -87,6 +87,15 @@ func TestARestingDisplayBookOrderCostsFewRoundTrips(t *testing.T) {
 		if fills := o.events(t, "print", "shares", "price"); len(fills) != 1 || fills[0] != "10:20:00 print 300 20.00" || o.plays > 25 {
 			t.Errorf("%q: %q in %d calls", words, fills, o.plays)
 		}
+	}
+}
+
+func TestQuotesThatMeetAShieldedOrderCostFewRoundTrips(t *testing.T) {
+	quotes := strings.Replace(steadyDay(), "\n", "\n09:59:00,P,X,19.00,1,20.04,1,R\n", 1)
+	quotes = strings.Replace(quotes, "10:15:00,N", "10:15:00,P,X,19.00,1,20.07,1,R\n10:15:00,N", 1)
+	o := playFile(t, "symbol X\ntime 09:59:30\nopen\ndbk D1 buy 300@20.06 hidden\ntime 11:00", quotes, false)
+	if expectLines(t, o.events(t, "print", "shares"), "10:15:00 print 300"); o.plays > 25 {
+		t.Errorf("%d calls", o.plays)
 	}
 }
 

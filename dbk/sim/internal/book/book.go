@@ -118,6 +118,11 @@ func (b *Book) lot() market.Lot { return b.settings.lot }
 // Advance sets the clock, and fires the timers that it passes. ctx serves until the next Advance.
 func (b *Book) Advance(ctx context.Context, now market.Time) {
 	b.away.begin(ctx)
+	b.MoveClock(now)
+}
+
+// MoveClock is Advance for a caller that knows the away markets to be as they were at the last.
+func (b *Book) MoveClock(now market.Time) {
 	for due := b.Due(); due != 0 && due <= now; due = b.Due() {
 		if b.now = due; due == b.day.end {
 			b.endDay()

@@ -9,50 +9,68 @@ import (
 	"nybx/market"
 )
 
+// maxHiddenPrices bounds those that an outlook lists. A book with more calls no quote calm.
+const maxHiddenPrices = 100
+
 // Outlook reports which replayed quotes would do no more than replace the last, so that a replay may send them
 // ahead and take them back. timer is the first of any book's, or zero. It changes nothing, and needs no Advance.
 func (b *Book) Outlook(ctx context.Context, timer market.Time) {
 	b.away.ctx = ctx
-	b.announce(dbk.Report{Kind: "outlook", Text: strconv.FormatInt(int64(timer), 10)})
-	if prices, calm := b.calmBetween(); calm {
-		for _, side := range bothSides {
-			b.announce(dbk.Report{Kind: "calm", Price: prices[side], Text: side.String()})
+	b.announce(dbk.Report{Kind: "outlook", Shares: b.lot().Shares(), Text: strconv.FormatInt(int64(timer), 10)})
+	own := b.ownPrices()
+	hidden := len(own[market.Buy].hidden) + len(own[market.Sell].hidden)
+	bid, offer := own[market.Buy].best, own[market.Sell].best
+	switch {
+	case b.followsTheQuote(), hidden > maxHiddenPrices:
+		return
+	case hidden > 0 && (!b.automatic() || b.points.apply()):
+		return // Whether an away market shields it shows in a slow price, and in where the LRPs cut the depth.
+	case b.status != dbk.Open:
+		clear(own[:])
+	case offer != 0 && bid >= offer:
+		return // Orders that meet and have not traded may be waiting for an away market to move.
+	}
+	for _, side := range bothSides {
+		b.announce(dbk.Report{Kind: "calm", Price: own[side].unhidden, Text: side.String()})
+		for _, price := range own[side].hidden {
+			b.announce(dbk.Report{Kind: "hidden", Price: price, Text: side.String()})
 		}
 	}
 }
 
-// calmBetween returns the highest bid and the lowest offer of the book's own orders, or zero for none. calm says that
-// until the next timer a quote which meets neither sets nothing off, and gives the same update whatever the away markets show.
-func (b *Book) calmBetween() (prices [market.Sell + 1]market.Price, calm bool) {
-	anyHidden := false
-	note := func(side market.Side, price market.Price) {
-		if prices[side] == 0 || side.Better(price, prices[side]) {
-			prices[side] = price
+// sidePrices is where a side's own orders would trade with a quote. Zero is nowhere.
+type sidePrices struct {
+	best, unhidden market.Price
+	// hidden is best first.
+	hidden []market.Price
+}
+
+func (b *Book) ownPrices() (own [market.Sell + 1]sidePrices) {
+	note := func(o *order, price market.Price) {
+		p := &own[o.side]
+		improve := func(best *market.Price) {
+			if *best == 0 || o.side.Better(price, *best) {
+				*best = price
+			}
+		}
+		improve(&p.best)
+		if o.style != hidden {
+			improve(&p.unhidden)
+		} else if n := len(p.hidden); n == 0 || p.hidden[n-1] != price {
+			p.hidden = append(p.hidden, price)
 		}
 	}
 	for _, side := range bothSides {
 		for _, o := range b.resting[side] {
 			if !o.replayed {
-				note(side, o.price)
-				anyHidden = anyHidden || o.style == hidden
+				note(o, o.price)
 			}
 		}
 	}
-	// Whether an away market shields a hidden order shows in a slow price, and in where the LRPs cut the depth.
-	if b.followsTheQuote() || anyHidden && (!b.automatic() || b.points.apply()) {
-		return prices, false
-	}
-	if b.status != dbk.Open {
-		return [market.Sell + 1]market.Price{}, true
-	}
 	for _, o := range b.allOrNone {
-		if o.limit == 0 {
-			return prices, false
-		}
-		note(o.side, o.limit)
+		note(o, o.limit)
 	}
-	// Orders that meet and have not traded may be waiting for an away market to move.
-	return prices, prices[market.Sell] == 0 || prices[market.Buy] < prices[market.Sell]
+	return own
 }
 
 // followsTheQuote reports whether something in the book may react to a quote that meets no order's price.
@@ -64,5 +82,6 @@ func (b *Book) followsTheQuote() bool {
 		return b.settings.indicateFrom != 0
 	}
 	return b.anyUnrouted || len(b.auctions) > 0 || len(b.unmet) > 0 || b.settings.etf && len(b.stops) > 0 ||
-		slices.ContainsFunc(b.waiting, func(o *order) bool { return o.style != crowd })
+		slices.ContainsFunc(b.waiting, func(o *order) bool { return o.style != crowd }) ||
+		slices.ContainsFunc(b.allOrNone, func(o *order) bool { return o.limit == 0 })
 }
