@@ -6,17 +6,22 @@ import "bytes"
 type rowFilter struct {
 	delimiter byte
 	// width is the number of the header's cells.
-	width       int
-	key, suffix int
-	unwanted    func(line, key, suffix []byte) bool
+	width int
+	// key and suffix are the places of the two cells, and first and last the same in order.
+	key, suffix, first, last int
+	unwanted                 func(line, key, suffix []byte) bool
 }
 
 // PassOver has Next leave out rows that are unwanted for their cells at two places, of which suffix may be -1 for none.
 // It only saves time: the test is shown no row that is misshapen, too short or quoted in any but the usual way, so the
 // caller must still be ready for unwanted rows. The cells that it is shown are those that At would give.
 func (t *Table) PassOver(key, suffix int, unwanted func(line, key, suffix []byte) bool) {
+	first := key
+	if suffix >= 0 {
+		first = min(key, suffix)
+	}
 	if t.delimiter != '"' {
-		t.filter = &rowFilter{t.delimiter, len(t.header), key, suffix, unwanted}
+		t.filter = &rowFilter{t.delimiter, len(t.header), key, suffix, first, max(key, suffix), unwanted}
 	}
 }
 
@@ -25,36 +30,36 @@ func (f *rowFilter) passesOver(line []byte) bool {
 		return f.passesOverQuoted(line)
 	}
 	width := 1 + bytes.Count(line, []byte{f.delimiter})
-	if width > f.width || width <= max(f.key, f.suffix) {
+	if width > f.width || width <= f.last {
 		return false
 	}
-	var suffix []byte
-	if f.suffix >= 0 {
-		suffix = f.cell(line, f.suffix, width)
-	}
-	return f.unwanted(line, f.cell(line, f.key, width), suffix)
-}
-
-// cell finds a place in a line of so many cells and no quotation mark, from the nearer end.
-func (f *rowFilter) cell(line []byte, place, width int) []byte {
-	start, end := 0, len(line)
-	if after := width - 1 - place; after < place {
-		for ; after > 0; after-- {
-			end = bytes.LastIndexByte(line[:end], f.delimiter)
+	var key, suffix []byte
+	note := func(place int, cell []byte) {
+		if place == f.key {
+			key = trim(cell)
 		}
-		start = 1 + bytes.LastIndexByte(line[:end], f.delimiter)
+		if place == f.suffix && len(cell) > 0 {
+			suffix = trim(cell)
+		}
+	}
+	// The cells are reached from the nearer end of the line.
+	if width-f.first <= f.last {
+		for place, end := width-1, len(line); place >= f.first; place-- {
+			before := bytes.LastIndexByte(line[:end], f.delimiter)
+			note(place, line[before+1:end])
+			end = before
+		}
 	} else {
-		for range place {
-			start += 1 + bytes.IndexByte(line[start:], f.delimiter)
-		}
-		if n := bytes.IndexByte(line[start:], f.delimiter); n >= 0 {
-			end = start + n
+		for place, rest := 0, line; place <= f.last; place++ {
+			end := bytes.IndexByte(rest, f.delimiter)
+			if end < 0 {
+				end = len(rest)
+			}
+			note(place, rest[:end])
+			rest = rest[min(end+1, len(rest)):]
 		}
 	}
-	if start == end {
-		return nil
-	}
-	return trim(line[start:end])
+	return f.unwanted(line, key, suffix)
 }
 
 // passesOverQuoted is for a line whose quotation marks each begin or end a whole cell.
@@ -85,5 +90,5 @@ func (f *rowFilter) passesOverQuoted(line []byte) bool {
 			suffix = trim(cell)
 		}
 	}
-	return max(f.key, f.suffix) < width && width <= f.width && f.unwanted(line, key, suffix)
+	return f.last < width && width <= f.width && f.unwanted(line, key, suffix)
 }
