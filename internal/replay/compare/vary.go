@@ -15,8 +15,8 @@ import (
 	"nybx/market"
 )
 
-// MaxVariants bounds the runs of one day, which are all played at once.
-const MaxVariants = 64
+// maxVariants bounds the runs of one day, which are all played at once.
+const maxVariants = 64
 
 // Variant is a value for each term that is varied. With none, the orders are as written.
 type Variant []setting
@@ -63,8 +63,8 @@ func Variants(lists []string) ([]Variant, error) {
 		if term := settings[0].term; slices.ContainsFunc(variants[0], func(s setting) bool { return s.term == term }) {
 			return nil, fmt.Errorf("%s is varied twice: give all its values in one list", term)
 		}
-		if n := len(variants) * len(settings); n > MaxVariants {
-			return nil, fmt.Errorf("%d combinations of values are more than the limit of %d", n, MaxVariants)
+		if n := len(variants) * len(settings); n > maxVariants {
+			return nil, fmt.Errorf("%d combinations of values are more than the limit of %d", n, maxVariants)
 		}
 		var combined []Variant
 		for _, variant := range variants {

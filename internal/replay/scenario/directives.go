@@ -124,7 +124,7 @@ func (p *parser) parse(verb string, args []string, number int) (err error) {
 	if err != nil {
 		return err
 	}
-	if p.symbol == "" && NeedsSymbol(action) {
+	if p.symbol == "" && needsSymbol(action) {
 		p.symbol = "?" // Said once is enough.
 		return errors.New("no symbol is chosen yet: put a line such as `symbol XYZ` first")
 	}

@@ -51,8 +51,8 @@ func (SessionFault) action() {}
 
 var faultVerbs = []string{"hold", "release", "lose", "bust", "feed", string(Disconnect), string(Skip), string(Repeat), string(Failover)}
 
-// NeedsSymbol reports whether an action concerns one symbol, which its line then has.
-func NeedsSymbol(action Action) bool {
+// needsSymbol reports whether an action concerns one symbol, which its line then has.
+func needsSymbol(action Action) bool {
 	switch action := action.(type) {
 	case Expect:
 		return action.NeedsSymbol()

@@ -76,7 +76,7 @@ func (s *Scenario) End() time.Duration {
 // Line is one thing to do.
 type Line struct {
 	Number int
-	// Symbol is the one chosen. It may be empty unless NeedsSymbol says otherwise.
+	// Symbol is the one chosen. It may be empty unless needsSymbol says otherwise.
 	Symbol market.Symbol
 	Action Action
 }

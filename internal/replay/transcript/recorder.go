@@ -7,8 +7,8 @@ import (
 	"nybx/market"
 )
 
-// MaxRecorded is how many events a Recorder keeps. Past that it drops the oldest.
-const MaxRecorded = 100_000
+// maxRecorded is how many events a Recorder keeps. Past that it drops the oldest.
+const maxRecorded = 100_000
 
 // Recorder is a Writer that keeps the events' JSON until it is taken. Its methods may be called at the same time.
 type Recorder struct {
@@ -30,7 +30,7 @@ func (r *Recorder) Write(at market.Time, symbol market.Symbol, event Event) {
 		r.err = err
 		return
 	}
-	if len(r.events) == MaxRecorded {
+	if len(r.events) == maxRecorded {
 		r.events[0], r.events = nil, r.events[1:]
 		r.dropped++
 	}
