@@ -36,6 +36,7 @@ func (w *world) checkSend(n *node, b *engine.Batch, leg market.Leg) {
 	case now.Sub(leg.Time) > engine.MaxLegAge || now >= w.plan.calendar(leg.Time.Date()).Close:
 		w.fail(Sending, "leg %s of %s is sent at %s", leg.ID, leg.Time, now)
 	case err != nil, w.losses.keyDeleted:
+	case w.losses.of(n.lastCommit) != nil: // Redis has lost the batch since it confirmed it, so the leg must be listed as lost.
 	case r == nil || r.Sweep == nil || !slices.Contains(r.Sweep.Legs, leg):
 		w.fail(Sending, "leg %s is sent, but a restart would not know of it", leg.ID)
 	case r.Expiry != 0 && now >= r.Expiry:
