@@ -68,7 +68,7 @@ func TestReplicaQueuesByTimeStamp(t *testing.T) {
 }
 
 func TestReplicaHoldsConditionalsToTheRestoredBlockSize(t *testing.T) {
-	for block, meets := range map[market.Shares]bool{1000: true, DefaultBlock: false} {
+	for block, meets := range map[market.Shares]bool{1000: true, defaultBlock: false} {
 		d := newDesk(t)
 		var replica Replica
 		conditional, inviting := buy("8000@20.05"), sell("2000@20.05")

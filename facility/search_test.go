@@ -53,7 +53,7 @@ func crowdInput(k deadlock, id OrderID, open []Order, conditionals bool) func(*d
 		t.Side, t.Shares = open[0].Side.Opposite(), min(market.MaxShares, open[0].Left()+open[2].Left()*market.Shares(k.IntN(2)))
 		t.MTV = t.Shares
 	}
-	t.Conditional = conditionals && !t.IOC && t.Shares >= DefaultBlock && k.IntN(4) > 0
+	t.Conditional = conditionals && !t.IOC && t.Shares >= defaultBlock && k.IntN(4) > 0
 	t.Invite = conditionals && !t.IOC && !t.Conditional
 	return func(d *desk) []Event { return d.enter(id, t) }
 }
@@ -65,7 +65,7 @@ func crowdedDesk(t testing.TB, k deadlock, conditionals bool) *desk {
 	d.Hold(d.now, Pause)
 	for id := range OrderID(2*k.orders - 2) {
 		o := k.order(id + 1)
-		o.Conditional = conditionals && o.Shares >= DefaultBlock
+		o.Conditional = conditionals && o.Shares >= defaultBlock
 		d.play(&o)
 	}
 	return d
