@@ -191,7 +191,8 @@ func TestFIXExampleClient(t *testing.T) {
 	}
 	demo.Login("trader2").Must(http.MethodPost, "/orders",
 		map[string]any{"client_order_id": "S", "symbol": "XYZ", "side": "sell", "shares": 50000, "price": "20.02"}, nil)
-	if output, err := run(harnessPassword, "-version", "4.2", "-mtv", "20000", "-wait", "1m"); err != nil || !strings.Contains(output, "filled: 50000 at 20.025 on NYBX") {
+	output, err := run(harnessPassword, "-version", "4.2", "-mtv", "20000", "-wait", "1m")
+	if err != nil || !strings.Contains(output, "new (0 filled") || !strings.Contains(output, "filled: 50000 at 20.025 on NYBX") {
 		t.Errorf("%v\n%s", err, output)
 	}
 	if output, err := run("wrong"); err == nil || !strings.Contains(output, "wrong user or password") {

@@ -80,8 +80,8 @@ func (*client) FromAdmin(*quickfix.Message, quickfix.SessionID) quickfix.Message
 func (c *client) FromApp(m *quickfix.Message, _ quickfix.SessionID) quickfix.MessageRejectError {
 	get := func(tag quickfix.Tag) string { value, _ := m.Body.GetString(tag); return value }
 	line := get(tagClOrdID) + " " + statuses[get(tagOrdStatus)]
-	if get(tagLastQty) != "" {
-		line += fmt.Sprintf(": %s at %s on %s", get(tagLastQty), get(tagLastPx), get(tagLastMkt))
+	if shares := get(tagLastQty); shares != "" && shares != "0" { // On 4.2, a report that is no fill has zero.
+		line += fmt.Sprintf(": %s at %s on %s", shares, get(tagLastPx), get(tagLastMkt))
 	}
 	fmt.Printf("%s (%s filled, average %s, %s left)\n", line, get(tagCumQty), get(tagAvgPx), get(tagLeavesQty))
 	switch id, _ := c.order.Body.GetString(tagClOrdID); {
