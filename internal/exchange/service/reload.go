@@ -97,7 +97,7 @@ func (s *service) reloadAs(ctx context.Context, n *node.Node, operator engine.Us
 	before := s.reading.Load()
 	changes, err := s.replaceConfig(ctx, n, operator, asked)
 	if s.reading.Load() == before {
-		s.Logger.Error("the config was not reloaded, and nothing has changed", "error", err)
+		s.Logger.Error("the config was not reloaded", "error", err)
 		if epoch, notLeader := n.Epoch(); notLeader == nil {
 			refused := engine.Action{Operator: operator, Verb: "reload_refused", Detail: strings.ToValidUTF8(err.Error(), "?")}
 			// The log has it, if the store does not.
