@@ -34,6 +34,13 @@ groups:
         annotations:
           summary: "The partition {{ $labels.partition }} has no standby."
 
+      - alert: NybxStandbyNotWarm
+        expr: nybx_standby_cold == 1 or nybx_standby_lag_seconds > 10
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} is not following its leader, so it would be slow to take over. Run nybx admin status on it."
+
       - alert: NybxLeaderChangesOften
         expr: increase(nybx_terms_total[10m]) > 3
         labels: {severity: warning}

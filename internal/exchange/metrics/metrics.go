@@ -135,6 +135,7 @@ func collectCore(n *node.Node, out chan<- prometheus.Metric) {
 	status := n.Status()
 	out <- prometheus.MustNewConstMetric(warnings, prometheus.GaugeValue, float64(len(status.Warnings)))
 	collectMemory(status.StoreHealth, out)
+	collectStandby(status.Standby, out)
 	out <- prometheus.MustNewConstMetric(clockAhead, prometheus.GaugeValue, status.ClockAhead.Seconds())
 	for _, p := range status.Plugins {
 		out <- flag(recordUp, p.RecordError == "", string(p.Role))

@@ -187,7 +187,7 @@ func (n *Node) OtherPartitions() (others []OtherPartition) {
 	return others
 }
 
-// Status is a node's state, for operators. Nothing in it depends on orders.
+// Status is a node's state, for operators. Nothing in it depends on orders, but for how long Standby takes to be warm.
 type Status struct {
 	Name, Partition string
 	// Leader is nil while none is known. Epoch is nil unless it is this node.
@@ -195,6 +195,8 @@ type Status struct {
 	Epoch  *Epoch
 	// Epochs counts those that this process has begun.
 	Epochs int
+	// Standby is nil on the leader.
+	Standby *store.Standby
 
 	Embedded bool
 	// StoreErr is why Redis did not answer when last asked, or nil.
@@ -221,6 +223,8 @@ func (n *Node) Status() Status {
 	}
 	if s.Epoch != nil {
 		s.Leader = new(n.options.Self)
+	} else {
+		s.Standby = new(n.store.Standby())
 	}
 	return s
 }

@@ -72,6 +72,12 @@ func (c *call) status() wire.Status {
 	if n.Leader != nil {
 		status.Leader, status.LeaderURL = n.Leader.Name, n.Leader.HTTP
 	}
+	if s := n.Standby; s != nil {
+		status.Standby = &wire.Standby{State: s.State, LagMS: s.Lag.Milliseconds()}
+		if s.Problem != nil {
+			status.Standby.Problem = s.Problem.Error()
+		}
+	}
 	epoch, problem := c.node.Epoch()
 	if problem == nil {
 		if problem, status.Held = epoch.Engine.Err(), epoch.Engine.Held(); problem == nil && status.Held {

@@ -1349,6 +1349,18 @@ components:
       required: [fills]
     Shares: {type: integer, format: int64, example: 50000}
     Side: {description: "Any letter case is read, and `sell_short` too.", type: string, enum: [buy, sell, short, exempt]}
+    Standby:
+      type: object
+      description: Standby says how ready a node is to take over.
+      properties:
+        state: {$ref: '#/components/schemas/StandbyState'}
+        lag_ms: {type: integer, format: int64, description: How long ago a warm standby last had every stored change.}
+        problem: {type: string, description: 'Why it is cold, or is falling behind.'}
+      required: [state, lag_ms]
+    StandbyState:
+      type: string
+      description: StandbyState says how a node would come by the open orders if it took over.
+      enum: [cold, loading, warm]
     State:
       type: string
       description: State is whether a symbol trades, the hours aside. It is public.
@@ -1366,6 +1378,7 @@ components:
         leader_url: {type: string}
         problem: {type: string, description: Why this node takes no orders just now.}
         held: {type: boolean, description: 'Trading is held after a loss of data, until an operator acknowledges it.'}
+        standby: {allOf: [{$ref: '#/components/schemas/Standby'}], description: Given by a node that does not lead.}
         store: {$ref: '#/components/schemas/Store'}
         plugins: {type: array, items: {$ref: '#/components/schemas/Plugin'}}
         legs_in_doubt: {type: integer}

@@ -33,6 +33,9 @@ func PrintStatus(w io.Writer, s wire.Status) {
 	line("Version", when(s.Version != "", s.Version+", commit "+s.Commit))
 	line("Partition", s.Partition)
 	line("Leader", joined(s.Leader, s.LeaderURL))
+	if b := s.Standby; b != nil {
+		line("Standby", joined(string(b.State), when(b.LagMS > 0, fmt.Sprintf("%d ms behind", b.LagMS)), b.Problem))
+	}
 	line("Problem", s.Problem)
 	line("To resume", when(s.Held, "read 'nybx admin loss', and then acknowledge it"))
 	line("Store", joined(store, when(s.Store.Embedded, "embedded, so nothing is kept")))

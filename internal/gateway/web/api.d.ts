@@ -737,6 +737,18 @@ declare namespace API {
   /** Any letter case is read, and `sell_short` too. */
   type Side = "buy" | "sell" | "short" | "exempt";
 
+  /** Standby says how ready a node is to take over. */
+  interface Standby {
+    state: StandbyState;
+    /** How long ago a warm standby last had every stored change. */
+    lag_ms: number;
+    /** Why it is cold, or is falling behind. */
+    problem?: string;
+  }
+
+  /** StandbyState says how a node would come by the open orders if it took over. */
+  type StandbyState = "cold" | "loading" | "warm";
+
   /** State is whether a symbol trades, the hours aside. It is public. */
   type State = "delisted" | "halted" | "held" | "stale" | "paused" | "unopened" | "closed" | "open";
 
@@ -756,6 +768,8 @@ declare namespace API {
     problem?: string;
     /** Trading is held after a loss of data, until an operator acknowledges it. */
     held?: boolean;
+    /** Given by a node that does not lead. */
+    standby?: Standby;
     store: Store;
     plugins: Plugin[];
     legs_in_doubt: number;

@@ -19,6 +19,7 @@ type Status struct {
 	LeaderURL   string   `json:"leader_url,omitempty"`
 	Problem     string   `json:"problem,omitempty"` // Why this node takes no orders just now.
 	Held        bool     `json:"held,omitzero"`     // Trading is held after a loss of data, until an operator acknowledges it.
+	Standby     *Standby `json:"standby,omitempty"` // Given by a node that does not lead.
 	Store       Store    `json:"store"`
 	Plugins     []Plugin `json:"plugins"`
 	LegsInDoubt int      `json:"legs_in_doubt"`
@@ -37,6 +38,13 @@ type Dispute struct {
 	Leg      market.LegID   `json:"leg"`
 	Settled  []market.Level `json:"settled"`  // What the order's owner was told.
 	Answered []market.Level `json:"answered"` // What the venue says.
+}
+
+// Standby says how ready a node is to take over.
+type Standby struct {
+	State   store.StandbyState `json:"state"`
+	LagMS   int64              `json:"lag_ms"`            // How long ago a warm standby last had every stored change.
+	Problem string             `json:"problem,omitempty"` // Why it is cold, or is falling behind.
 }
 
 // Store describes Redis.
