@@ -41,7 +41,7 @@ func startPair(b *testing.B, resting int) *pair {
 	return p
 }
 
-// storeResting leaves orders on 100 levels a side, well away from the quiet market.
+// storeResting leaves trader2's orders on 100 levels a side, well away from the quiet market.
 func storeResting(b *testing.B, url string, orders int) {
 	must := func(err error) {
 		if err != nil {
@@ -57,16 +57,14 @@ func storeResting(b *testing.B, url string, orders int) {
 	now := market.TimeOf(time.Now())
 	core, err := engine.NewCore(engine.Config{
 		Symbols: []market.Symbol{"XYZ"}, Calendar: market.AnyHour,
-		Users: func(id engine.UserID) (engine.User, bool) {
-			return engine.User{Firm: firms[id], Clearer: firms[id]}, true
-		},
+		Users: func(engine.UserID) (engine.User, bool) { return engine.User{Firm: "FIRM-B", Clearer: "FIRM-B"}, true },
 	}, now, engine.Stored{})
 	must(err)
 	for n := range orders {
-		e := engine.Entry{Symbol: "XYZ", Request: engine.Request{User: "trader1", ClientID: engine.ClientID(fmt.Sprint("resting-", n)), Origin: engine.FromAPI}}
+		e := engine.Entry{Symbol: "XYZ", Request: engine.Request{User: "trader2", ClientID: engine.ClientID(fmt.Sprint("resting-", n)), Origin: engine.FromAPI}}
 		e.Side, e.Shares, e.Limit = market.Buy, 5000, 19*market.Dollar-market.Price(n/2%100)*market.Cent
 		if n%2 == 1 {
-			e.User, e.Side, e.Limit = "trader2", market.Sell, 40*market.Dollar-e.Limit
+			e.Side, e.Limit = market.Sell, 40*market.Dollar-e.Limit
 		}
 		_, err := core.Enter(now, e)
 		if must(err); n%4000 == 0 || n == orders-1 {
@@ -85,6 +83,9 @@ func (p *pair) trade(at *nodeProcess, since time.Time) (o outage) {
 	for ; time.Since(since) < harnessPatience; time.Sleep(time.Millisecond) {
 		var order wire.Order
 		status, answer, _ := httpCall(http.MethodPost, at.URL+wire.Prefix+"/orders", p.token, entry)
+		if status/100 == 4 {
+			p.b.Fatalf("the order is refused: %s", answer)
+		}
 		if status/100 != 2 || json.Unmarshal(answer, &order) != nil {
 			continue
 		}
