@@ -8,6 +8,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strconv"
 	"strings"
 	"syscall"
@@ -83,7 +84,9 @@ func TestReleasedFilesAreWrittenAlikeAndPassTheAudit(t *testing.T) {
 			args := []string{"report", report.name, "--config", x.config}
 			was, err := exec.Command(release, args...).Output()
 			x.must(err)
-			checkKept(t, report.name, report.parse(t, string(was)), report.parse(t, mustRunNybx(t, "", args...)))
+			// The version in a file's header may rise.
+			kept := regexp.MustCompile(`"version":\d+,`).ReplaceAllString(string(was), "")
+			checkKept(t, report.name, report.parse(t, kept), report.parse(t, mustRunNybx(t, "", args...)))
 			paths = append(paths, files.file(string(was)))
 		}
 		mustRunNybx(t, "", "audit", "--file", paths[0], "--clearing", paths[1])
