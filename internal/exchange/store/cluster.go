@@ -108,6 +108,8 @@ func refusesConnections(ctx context.Context, addr string) bool {
 func (*cluster) warnings(ctx context.Context, master *redis.Client, about info) (warnings []string) {
 	const name = "cluster-require-full-coverage"
 	switch config, err := master.ConfigGet(ctx, name).Result(); {
+	case unanswered(err):
+		warnings = append(warnings, fmt.Sprintf("cannot check Redis's %s (%v); unless it is no, losing any shard stops every partition", name, err))
 	case err != nil:
 		warnings = append(warnings, "cannot check Redis's "+name+", since CONFIG GET is not allowed; unless it is no, losing any shard stops every partition")
 	case config[name] == "yes":

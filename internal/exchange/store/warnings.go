@@ -2,7 +2,10 @@ package store
 
 import (
 	"context"
+	"errors"
 	"fmt"
+
+	"github.com/redis/go-redis/v9"
 )
 
 // warnings reads INFO, which hosted services allow, and needs CONFIG only for how the log is synced.
@@ -26,6 +29,8 @@ func (s *server) warnings(ctx context.Context, key string) []string {
 	switch config, err := master.ConfigGet(ctx, "*appendfsync*").Result(); {
 	case about["aof_enabled"] != "1":
 		warn("Redis has appendonly off: if it stops, acknowledged orders and trades are lost; set appendonly yes and appendfsync always")
+	case unanswered(err):
+		return unchecked(err)
 	case err != nil || config["appendfsync"] == "":
 		warn("cannot check Redis's appendfsync, since CONFIG GET is not allowed; unless it is always, a power cut can lose acknowledged orders and trades")
 	case config["appendfsync"] != "always":
@@ -40,4 +45,10 @@ func (s *server) warnings(ctx context.Context, key string) []string {
 		warn("Redis has replicas, but commits wait for none: a failover of Redis can lose acknowledged orders and trades; set wait_replicas to 1")
 	}
 	return append(warnings, s.topology.warnings(ctx, master, about)...)
+}
+
+// unanswered tells a call that failed on the way from one that Redis refused.
+func unanswered(err error) bool {
+	_, refused := errors.AsType[redis.Error](err)
+	return err != nil && !refused
 }
