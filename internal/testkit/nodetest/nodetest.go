@@ -22,6 +22,7 @@ import (
 	"nybx/internal/replay/simmarket"
 	"nybx/internal/testkit/poll"
 	"nybx/market"
+	"nybx/market/legbook"
 	"nybx/plugins"
 	"nybx/plugins/host"
 	"nybx/routingbroker"
@@ -43,11 +44,13 @@ func init() {
 			if len(os.Args) == 5 && os.Args[3] == "--rules" {
 				options.Rules = os.Args[4]
 			}
-			return dbksim.New(options)
+			book, err := dbksim.New(options)
+			return namedBook{book, recordIn(env.StateDir)}, err
 		})
 	} else {
 		err = plugins.ServeRoutingBroker(func(env plugins.Env, book dbk.Executor) (routingbroker.Broker, error) {
-			return brokersim.New(book, env.StateDir)
+			broker, err := brokersim.New(book, env.StateDir)
+			return namedBroker{broker, recordIn(env.StateDir)}, err
 		})
 	}
 	if err != nil {
@@ -55,6 +58,24 @@ func init() {
 		os.Exit(1)
 	}
 	os.Exit(0)
+}
+
+// These name their record, as the built-in plugins do. The host would otherwise hash the test binary at each start.
+type (
+	namedBook struct {
+		*dbksim.Exchange
+		recordIn
+	}
+	namedBroker struct {
+		*brokersim.Broker
+		recordIn
+	}
+	recordIn string
+)
+
+func (dir recordIn) RecordName() string {
+	name, _ := legbook.Name(string(dir)) // A record that cannot be named claims nothing.
+	return name
 }
 
 // Options may all be left out.
