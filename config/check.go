@@ -26,39 +26,23 @@ const (
 	maxSpeed       = 10_000
 )
 
-// checker gathers faults.
-type checker struct{ faults []error }
-
-// at notes err, unless it is nil.
-func (k *checker) at(key string, err error) {
-	if err != nil {
-		k.faults = append(k.faults, &yamlfile.KeyError{Key: key, Err: err})
-	}
-}
-
-func (k *checker) require(ok bool, key, format string, args ...any) {
-	if !ok {
-		k.faults = append(k.faults, problem(key, format, args...))
-	}
-}
-
 // Check returns every fault in the config, joined, or nil. It reads the TLS files, and opens no connection.
 func (c *Config) Check() error {
-	k := new(checker)
-	k.require(c.Version == Version, "version", "this release reads only version %d", Version)
-	k.require(len(c.Node.Name) <= 64 && strconv.CanBackquote(c.Node.Name), "node.name", "a name is one line of at most 64 characters")
-	k.require(c.Node.StateDir != "", "node.state_dir", "the venues need a directory for their records of legs")
-	k.at("node.stop_timeout", between(c.Node.StopTimeout, time.Second, time.Hour))
-	k.at("log.level", oneOf(strings.ToLower(c.Log.Level), "trace", "debug", "info", "warn", "error"))
-	k.at("hours", oneOf(c.Hours, NYSEHours, AnyHour))
+	k := new(yamlfile.Checker)
+	k.Require(c.Version == Version, "version", "this release reads only version %d", Version)
+	k.Require(len(c.Node.Name) <= 64 && strconv.CanBackquote(c.Node.Name), "node.name", "a name is one line of at most 64 characters")
+	k.Require(c.Node.StateDir != "", "node.state_dir", "the venues need a directory for their records of legs")
+	k.At("node.stop_timeout", between(c.Node.StopTimeout, time.Second, time.Hour))
+	k.At("log.level", oneOf(strings.ToLower(c.Log.Level), "trace", "debug", "info", "warn", "error"))
+	k.At("hours", oneOf(c.Hours, NYSEHours, AnyHour))
 	c.checkListeners(k)
 	c.Redis.check(k)
 	c.checkPartitions(k)
 	checkPlugins(k, "plugins.displaybook", c.Plugins.DisplayBook)
 	checkPlugins(k, "plugins.broker", c.Plugins.Broker)
 	c.Market.check(k)
-	k.require(len(c.Users) > 0, "users", "nobody could sign in: list at least one user")
-	return errors.Join(append(k.faults, checkAccounts(c.Members, c.Users), c.Sessions.check("sessions"), c.FIX.check(c.Users))...)
+	k.Require(len(c.Users) > 0, "users", "nobody could sign in: list at least one user")
+	return errors.Join(append(k.Faults, checkAccounts(c.Members, c.Users), c.Sessions.check("sessions"), c.FIX.check(c.Users))...)
 }
 
 func between[T int | float64 | time.Duration](value, least, most T) error {
@@ -96,43 +80,43 @@ func checkHostPort(address string) error {
 	return nil
 }
 
-func (c *Config) checkListeners(k *checker) {
-	k.at("http.listen", checkHostPort(c.HTTP.Listen))
-	k.at("http.max_connections", between(c.HTTP.MaxConnections, 1, maxConnections))
+func (c *Config) checkListeners(k *yamlfile.Checker) {
+	k.At("http.listen", checkHostPort(c.HTTP.Listen))
+	k.At("http.max_connections", between(c.HTTP.MaxConnections, 1, maxConnections))
 	if c.HTTP.Advertise != "" {
 		u, err := url.Parse(c.HTTP.Advertise)
-		k.require(err == nil && (u.Scheme == "http" || u.Scheme == "https") && u.Host != "" && u.User == nil,
+		k.Require(err == nil && (u.Scheme == "http" || u.Scheme == "https") && u.Host != "" && u.User == nil,
 			"http.advertise", "this is not a URL such as https://nybx.example:8080")
 	}
 	_, err := c.HTTP.TLS.Server()
-	k.at("http.tls", err)
+	k.At("http.tls", err)
 	if c.Metrics.Listen != "" {
-		k.at("metrics.listen", checkHostPort(c.Metrics.Listen))
+		k.At("metrics.listen", checkHostPort(c.Metrics.Listen))
 	}
 	_, err = c.Metrics.TLS.Server()
-	k.at("metrics.tls", err)
+	k.At("metrics.tls", err)
 }
 
-func (r *Redis) check(k *checker) {
+func (r *Redis) check(k *yamlfile.Checker) {
 	// The parser's own error would show the password.
 	u, err := url.Parse(r.URL.Reveal())
-	k.require(err == nil && slices.Contains([]string{"redis", "rediss", "unix"}, u.Scheme) && u.Opaque == "",
+	k.Require(err == nil && slices.Contains([]string{"redis", "rediss", "unix"}, u.Scheme) && u.Opaque == "",
 		"redis.url", "give a URL such as redis://127.0.0.1:6379/0")
 	if r.CAFile != "" {
 		_, err := readAuthorities(r.CAFile)
-		k.at("redis.ca_file", err)
+		k.At("redis.ca_file", err)
 	}
-	k.at("redis.prefix", checkName(r.Prefix))
-	k.at("redis.keep_days", between(r.KeepDays, 0, maxKeepDays))
-	k.at("redis.wait_replicas", between(r.WaitReplicas, 0, 16))
-	k.at("redis.lease", between(r.Lease, 500*time.Millisecond, time.Minute))
+	k.At("redis.prefix", checkName(r.Prefix))
+	k.At("redis.keep_days", between(r.KeepDays, 0, maxKeepDays))
+	k.At("redis.wait_replicas", between(r.WaitReplicas, 0, 16))
+	k.At("redis.lease", between(r.Lease, 500*time.Millisecond, time.Minute))
 	if r.MaxClockSkew != 0 {
-		k.at("redis.max_clock_skew", between(r.MaxClockSkew, 100*time.Millisecond, time.Hour))
+		k.At("redis.max_clock_skew", between(r.MaxClockSkew, 100*time.Millisecond, time.Hour))
 	}
 }
 
-func (c *Config) checkPartitions(k *checker) {
-	k.require(len(c.Symbols) == 0 || len(c.Partitions) == 0, "symbols", "with partitions, list each symbol under its partition")
+func (c *Config) checkPartitions(k *yamlfile.Checker) {
+	k.Require(len(c.Symbols) == 0 || len(c.Partitions) == 0, "symbols", "with partitions, list each symbol under its partition")
 	var names []string
 	listed := map[market.Symbol]bool{}
 	for i, p := range c.AllPartitions() {
@@ -140,40 +124,40 @@ func (c *Config) checkPartitions(k *checker) {
 		if len(c.Partitions) > 0 {
 			key = fmt.Sprintf("partitions[%d].", i)
 		}
-		k.at(key+"name", checkName(p.Name))
-		k.require(!slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, p.Name) }),
+		k.At(key+"name", checkName(p.Name))
+		k.Require(!slices.ContainsFunc(names, func(name string) bool { return strings.EqualFold(name, p.Name) }),
 			key+"name", "%.40q is listed twice", p.Name)
 		names = append(names, p.Name)
 		// A partition that is being closed has an empty list, so that its node cancels its orders and reports that.
 		closing := len(c.Partitions) > 0 && p.Symbols != nil
-		k.require((len(p.Symbols) > 0 || closing) && len(p.Symbols) <= maxSymbols, key+"symbols", "list from 1 to %d symbols, as in [XYZ, ABC]", maxSymbols)
+		k.Require((len(p.Symbols) > 0 || closing) && len(p.Symbols) <= maxSymbols, key+"symbols", "list from 1 to %d symbols, as in [XYZ, ABC]", maxSymbols)
 		for j, symbol := range p.Symbols {
 			item := fmt.Sprintf("%ssymbols[%d]", key, j)
 			_, err := market.ParseSymbol(string(symbol))
-			k.at(item, err)
-			k.require(!listed[symbol], item, "%s is listed twice", symbol)
+			k.At(item, err)
+			k.Require(!listed[symbol], item, "%s is listed twice", symbol)
 			listed[symbol] = true
 		}
 	}
 	if c.Node.Partition != "" {
-		k.at("node.partition", oneOf(c.Node.Partition, names...))
+		k.At("node.partition", oneOf(c.Node.Partition, names...))
 	}
 	c.checkSizes(k, listed)
 	c.checkGrossPercents(k)
 }
 
-func (c *Config) checkGrossPercents(k *checker) {
+func (c *Config) checkGrossPercents(k *yamlfile.Checker) {
 	if !slices.ContainsFunc(c.Partitions, func(p Partition) bool { return p.GrossPercent != 0 }) {
 		return
 	}
 	sum := 0
 	for i, p := range c.Partitions {
 		key := fmt.Sprintf("partitions[%d].gross_percent", i)
-		k.require(p.GrossPercent != 0 || len(p.Symbols) == 0, key, "give every partition its part of the gross limits, or none")
-		k.at(key, between(p.GrossPercent, 0, 100))
+		k.Require(p.GrossPercent != 0 || len(p.Symbols) == 0, key, "give every partition its part of the gross limits, or none")
+		k.At(key, between(p.GrossPercent, 0, 100))
 		sum += p.GrossPercent
 	}
-	k.require(sum == 100, "partitions", "the partitions' gross_percent add up to %d, not 100", sum)
+	k.Require(sum == 100, "partitions", "the partitions' gross_percent add up to %d, not 100", sum)
 }
 
 // Partition returns the one that this node serves.
@@ -189,24 +173,24 @@ func (c *Config) Partition() (Partition, error) {
 	return Partition{}, fmt.Errorf("choose one of the partitions %s, with --partition or node.partition", strings.Join(names, ", "))
 }
 
-func checkPlugins(k *checker, role string, plugins []Plugin) {
-	k.require(len(plugins) > 0, role, "list at least one plugin")
+func checkPlugins(k *yamlfile.Checker, role string, plugins []Plugin) {
+	k.Require(len(plugins) > 0, role, "list at least one plugin")
 	for i, p := range plugins {
 		key := fmt.Sprintf("%s[%d]", role, i)
-		k.at(key+".name", checkName(p.Name))
-		k.require(!slices.ContainsFunc(plugins[:i], func(q Plugin) bool { return q.Name == p.Name }), key+".name", "%.40q is listed twice", p.Name)
-		k.require(p.Builtin == (p.Path == ""), key, "give either builtin: true or a path")
-		k.require(p.FIXConfig == "" || p.Builtin && role == "plugins.broker" && len(p.Args) == 0,
+		k.At(key+".name", checkName(p.Name))
+		k.Require(!slices.ContainsFunc(plugins[:i], func(q Plugin) bool { return q.Name == p.Name }), key+".name", "%.40q is listed twice", p.Name)
+		k.Require(p.Builtin == (p.Path == ""), key, "give either builtin: true or a path")
+		k.Require(p.FIXConfig == "" || p.Builtin && role == "plugins.broker" && len(p.Args) == 0,
 			key+".fix_config", "this is for a broker that has builtin: true and no args")
 		sum, err := hex.DecodeString(p.SHA256)
-		k.require(p.SHA256 == "" || err == nil && len(sum) == 32, key+".sha256", "this is not 64 hex digits, as sha256sum prints")
+		k.Require(p.SHA256 == "" || err == nil && len(sum) == 32, key+".sha256", "this is not 64 hex digits, as sha256sum prints")
 	}
 }
 
-func (m *Market) check(k *checker) {
-	k.at("market.play", oneOf(m.Play, PlayNothing, PlayQuiet, PlayMoving, PlayQuotes))
-	k.require((m.Play == PlayQuotes) == (m.Quotes != ""), "market.quotes", "a TAQ file here and play: quotes go together")
-	k.at("market.speed", between(m.Speed, minSpeed, maxSpeed))
+func (m *Market) check(k *yamlfile.Checker) {
+	k.At("market.play", oneOf(m.Play, PlayNothing, PlayQuiet, PlayMoving, PlayQuotes))
+	k.Require((m.Play == PlayQuotes) == (m.Quotes != ""), "market.quotes", "a TAQ file here and play: quotes go together")
+	k.At("market.speed", between(m.Speed, minSpeed, maxSpeed))
 	_, err := textfile.ParseClock([]byte(m.From))
-	k.at("market.from", err)
+	k.At("market.from", err)
 }

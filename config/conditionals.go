@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"nybx/facility"
+	"nybx/internal/yamlfile"
 )
 
 // Conditionals are the rules for one user's conditional orders. Zero stands for the default.
@@ -34,14 +35,14 @@ func (c Conditionals) OrDefaults() Conditionals {
 
 func (c Conditionals) check(key string) []error {
 	const longest, mostKept = time.Duration(facility.MaxAnswerTime) * time.Millisecond, 1000
-	k := new(checker)
+	k := new(yamlfile.Checker)
 	c = c.OrDefaults()
-	k.at(key+".answer_fix", between(c.AnswerFIX, time.Millisecond, longest))
-	k.at(key+".answer_api", between(c.AnswerAPI, time.Millisecond, longest))
-	k.at(key+".answer_web", between(c.AnswerWeb, time.Millisecond, longest))
-	k.at(key+".most_scores", between(c.MostScores, 1, mostKept))
-	k.at(key+".least_scores", between(c.LeastScores, 1, c.MostScores))
-	k.at(key+".average_percent", between(c.AveragePercent, 1, 100))
-	k.at(key+".zeros", between(c.Zeros, 1, mostKept))
-	return k.faults
+	k.At(key+".answer_fix", between(c.AnswerFIX, time.Millisecond, longest))
+	k.At(key+".answer_api", between(c.AnswerAPI, time.Millisecond, longest))
+	k.At(key+".answer_web", between(c.AnswerWeb, time.Millisecond, longest))
+	k.At(key+".most_scores", between(c.MostScores, 1, mostKept))
+	k.At(key+".least_scores", between(c.LeastScores, 1, c.MostScores))
+	k.At(key+".average_percent", between(c.AveragePercent, 1, 100))
+	k.At(key+".zeros", between(c.Zeros, 1, mostKept))
+	return k.Faults
 }

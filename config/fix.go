@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+
+	"nybx/internal/yamlfile"
 )
 
 // FIX is the listener for FIX 4.2 and 4.4. With no address there is none.
@@ -28,19 +30,19 @@ func (f FIX) OrDefaults() FIX {
 }
 
 func (f FIX) check(users []User) error {
-	k := new(checker)
+	k := new(yamlfile.Checker)
 	if f.Listen != "" {
-		k.at("fix.listen", checkHostPort(f.Listen))
+		k.At("fix.listen", checkHostPort(f.Listen))
 	}
 	if f.Advertise != "" {
-		k.at("fix.advertise", checkHostPort(f.Advertise))
+		k.At("fix.advertise", checkHostPort(f.Advertise))
 	}
 	_, err := f.TLS.Server()
-	k.at("fix.tls", err)
-	k.at("fix.max_connections", between(f.OrDefaults().MaxConnections, 1, maxConnections))
+	k.At("fix.tls", err)
+	k.At("fix.max_connections", between(f.OrDefaults().MaxConnections, 1, maxConnections))
 	for i, name := range f.CancelOnDisconnect {
 		trades := slices.ContainsFunc(users, func(u User) bool { return u.Name == name && cmp.Or(u.Role, Trader) == Trader })
-		k.require(trades, fmt.Sprintf("fix.cancel_on_disconnect[%d]", i), "%.40q is not a trader among the users", name)
+		k.Require(trades, fmt.Sprintf("fix.cancel_on_disconnect[%d]", i), "%.40q is not a trader among the users", name)
 	}
-	return errors.Join(k.faults...)
+	return errors.Join(k.Faults...)
 }

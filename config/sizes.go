@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"nybx/facility"
+	"nybx/internal/yamlfile"
 	"nybx/market"
 )
 
@@ -27,21 +28,21 @@ func (c *Config) SizesBySymbol() map[market.Symbol]facility.Sizes {
 }
 
 // checkSizes refuses a symbol that is not listed, since a misspelt one would leave the real one trading in the wrong lot.
-func (c *Config) checkSizes(k *checker, listed map[market.Symbol]bool) {
+func (c *Config) checkSizes(k *yamlfile.Checker, listed map[market.Symbol]bool) {
 	sized := map[market.Symbol]bool{}
 	for i, s := range c.Sizes {
 		key := fmt.Sprintf("sizes[%d]", i)
-		k.require(len(s.Symbols) > 0, key, "list the symbols that have these sizes, as in symbols: [XYZ]")
-		k.require(s.Lot != 0 || s.Block != 0, key, "give a lot, a block or both")
+		k.Require(len(s.Symbols) > 0, key, "list the symbols that have these sizes, as in symbols: [XYZ]")
+		k.Require(s.Lot != 0 || s.Block != 0, key, "give a lot, a block or both")
 		if err := s.Lot.Check(); err != nil {
-			k.at(key+".lot", err)
+			k.At(key+".lot", err)
 		} else {
-			k.at(key+".block", facility.Sizes{Lot: s.Lot, Block: s.Block}.Check())
+			k.At(key+".block", facility.Sizes{Lot: s.Lot, Block: s.Block}.Check())
 		}
 		for j, symbol := range s.Symbols {
 			item := fmt.Sprintf("%s.symbols[%d]", key, j)
-			k.require(listed[symbol], item, "%.24s is not among the symbols that trade", symbol)
-			k.require(!sized[symbol], item, "%.24s is given sizes twice", symbol)
+			k.Require(listed[symbol], item, "%.24s is not among the symbols that trade", symbol)
+			k.Require(!sized[symbol], item, "%.24s is given sizes twice", symbol)
 			sized[symbol] = true
 		}
 	}

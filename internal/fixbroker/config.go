@@ -96,9 +96,19 @@ type VenueConfig struct {
 // Load reads a file, fills in the defaults, fetches the credentials and checks the whole.
 func Load(path string) (*Config, error) {
 	c := new(Config)
-	if err := yamlfile.Decode(path, c, func() error { return nil }); err != nil {
+	err := yamlfile.Decode(path, c, func() error {
+		c.fillIn()
+		k := new(yamlfile.Checker)
+		c.check(k)
+		return errors.Join(k.Faults...)
+	})
+	if err != nil {
 		return nil, err
 	}
+	return c, nil
+}
+
+func (c *Config) fillIn() {
 	c.WaitForQuotes = cmp.Or(c.WaitForQuotes, 5*time.Second)
 	for i := range c.Sessions {
 		s := &c.Sessions[i]
@@ -110,51 +120,32 @@ func Load(path string) (*Config, error) {
 		v := &c.Venues[i]
 		v.Name, v.Quotes = market.Venue(strings.ToUpper(string(v.Name))), cmp.Or(v.Quotes, v.Orders)
 	}
-	k := &checker{path: path}
-	if c.check(k); len(k.faults) > 0 {
-		return nil, errors.Join(k.faults...)
-	}
-	return c, nil
 }
 
-// checker gathers a file's faults. section is the part of it that is being checked.
-type checker struct {
-	path, section string
-	faults        []error
+// checkText checks what goes into a FIX field as it stands.
+func checkText(k *yamlfile.Checker, key, value string) {
+	k.Require(!strings.ContainsFunc(value, unicode.IsControl), key, "this holds a control character")
 }
 
-func (k *checker) require(ok bool, key, format string, args ...any) {
-	if !ok {
-		k.faults = append(k.faults, fmt.Errorf("%s: %s%s: %s", k.path, k.section, key, fmt.Sprintf(format, args...)))
-	}
-}
-
-func (k *checker) at(key string, err error) { k.require(err == nil, key, "%v", err) }
-
-// text checks what goes into a FIX field as it stands.
-func (k *checker) text(key, value string) {
-	k.require(!strings.ContainsFunc(value, unicode.IsControl), key, "this holds a control character")
-}
-
-func (c *Config) check(k *checker) {
-	k.require(len(c.Symbols) > 0, "symbols", "list the symbols to ask for quotes in")
-	k.require(c.WaitForQuotes > 0 && c.WaitForQuotes <= time.Minute, "wait_for_quotes", "this must be above zero, and at most 1m")
-	k.require(len(c.Sessions) <= maxSessions, "sessions", "the limit is %d", maxSessions)
-	k.require(len(c.Venues) > 0 && len(c.Venues) <= routingbroker.MaxVenues, "venues", "list 1 to %d away markets", routingbroker.MaxVenues)
+func (c *Config) check(k *yamlfile.Checker) {
+	k.Require(len(c.Symbols) > 0, "symbols", "list the symbols to ask for quotes in")
+	k.Require(c.WaitForQuotes > 0 && c.WaitForQuotes <= time.Minute, "wait_for_quotes", "this must be above zero, and at most 1m")
+	k.Require(len(c.Sessions) <= maxSessions, "sessions", "the limit is %d", maxSessions)
+	k.Require(len(c.Venues) > 0 && len(c.Venues) <= routingbroker.MaxVenues, "venues", "list 1 to %d away markets", routingbroker.MaxVenues)
 	c.Symbols = slices.Compact(slices.Sorted(slices.Values(c.Symbols)))
 	for i := range c.Sessions {
 		s := &c.Sessions[i]
-		k.section = fmt.Sprintf("sessions[%d].", i)
+		k.Section = fmt.Sprintf("sessions[%d].", i)
 		s.check(k, c.Symbols)
-		k.require(c.takesOrders(s) || slices.ContainsFunc(c.Venues, func(v VenueConfig) bool { return v.Quotes == s.Name }), "name", "no venue uses %.40q", s.Name)
+		k.Require(c.takesOrders(s) || slices.ContainsFunc(c.Venues, func(v VenueConfig) bool { return v.Quotes == s.Name }), "name", "no venue uses %.40q", s.Name)
 		for j := range i {
 			other := &c.Sessions[j]
-			k.require(other.Name != s.Name, "name", "%.40q is listed twice", s.Name)
-			k.require(other.id() != s.id() || !c.takesOrders(s) || !c.takesOrders(other), "sender_comp_id", "session %.40q has the same version and ids", other.Name)
+			k.Require(other.Name != s.Name, "name", "%.40q is listed twice", s.Name)
+			k.Require(other.id() != s.id() || !c.takesOrders(s) || !c.takesOrders(other), "sender_comp_id", "session %.40q has the same version and ids", other.Name)
 		}
 	}
 	for i := range c.Venues {
-		k.section = fmt.Sprintf("venues[%d].", i)
+		k.Section = fmt.Sprintf("venues[%d].", i)
 		c.checkVenue(k, &c.Venues[i])
 	}
 }
@@ -163,60 +154,60 @@ func (c *Config) takesOrders(s *SessionConfig) bool {
 	return slices.ContainsFunc(c.Venues, func(v VenueConfig) bool { return v.Orders == s.Name })
 }
 
-func (c *Config) checkVenue(k *checker, v *VenueConfig) {
+func (c *Config) checkVenue(k *yamlfile.Checker, v *VenueConfig) {
 	_, err := market.ParseVenue(string(v.Name))
-	k.at("name", err)
-	k.require(v.Name != market.NYSE && v.Name != market.NYBX, "name", "%s is not an away market; legs for NYSE go to the Display Book plugin", v.Name)
+	k.At("name", err)
+	k.Require(v.Name != market.NYSE && v.Name != market.NYBX, "name", "%s is not an away market; legs for NYSE go to the Display Book plugin", v.Name)
 	listed := func(name string) bool {
 		return slices.ContainsFunc(c.Sessions, func(s SessionConfig) bool { return s.Name == name })
 	}
-	k.require(listed(v.Orders), "orders", "%.40q is not the name of a session", v.Orders)
-	k.require(v.Quotes == v.Orders || listed(v.Quotes), "quotes", "%.40q is not the name of a session", v.Quotes)
-	k.text("ex_destination", v.ExDestination)
-	k.text("market", v.Market)
+	k.Require(listed(v.Orders), "orders", "%.40q is not the name of a session", v.Orders)
+	k.Require(v.Quotes == v.Orders || listed(v.Quotes), "quotes", "%.40q is not the name of a session", v.Quotes)
+	checkText(k, "ex_destination", v.ExDestination)
+	checkText(k, "market", v.Market)
 	checkTags(k, "order_tags", v.OrderTags, orderTerms)
 	for i := range c.Venues {
 		if other := &c.Venues[i]; other != v {
-			k.require(other.Name != v.Name, "name", "%s is listed twice", v.Name)
-			k.require(other.Quotes != v.Quotes || v.Market != "" && v.Market != other.Market,
+			k.Require(other.Name != v.Name, "name", "%s is listed twice", v.Name)
+			k.Require(other.Quotes != v.Quotes || v.Market != "" && v.Market != other.Market,
 				"market", "%s is quoted on the same session, so each needs a code of its own", other.Name)
-			k.require(other.Orders != v.Orders || other.ExDestination != v.ExDestination || !slices.Equal(other.OrderTags, v.OrderTags),
+			k.Require(other.Orders != v.Orders || other.ExDestination != v.ExDestination || !slices.Equal(other.OrderTags, v.OrderTags),
 				"ex_destination", "the orders of %s go on the same session, and nothing tells them apart", other.Name)
 		}
 	}
 }
 
-func (s *SessionConfig) check(k *checker, symbols []market.Symbol) {
-	k.require(s.Name != "" && len(s.Name) <= 64, "name", "give a name of 1 to 64 bytes")
+func (s *SessionConfig) check(k *yamlfile.Checker, symbols []market.Symbol) {
+	k.Require(s.Name != "" && len(s.Name) <= 64, "name", "give a name of 1 to 64 bytes")
 	host, port, _ := net.SplitHostPort(s.Address)
 	number, err := strconv.ParseUint(port, 10, 16)
-	k.require(host != "" && err == nil && number > 0, "address", "%.80q is not HOST:PORT", s.Address)
-	k.require(s.Version == quickfix.BeginStringFIX42 || s.Version == quickfix.BeginStringFIX44, "version", "give FIX.4.2 or FIX.4.4")
-	k.require(s.SenderCompID != "", "sender_comp_id", "this is required")
-	k.require(s.TargetCompID != "", "target_comp_id", "this is required")
+	k.Require(host != "" && err == nil && number > 0, "address", "%.80q is not HOST:PORT", s.Address)
+	k.Require(s.Version == quickfix.BeginStringFIX42 || s.Version == quickfix.BeginStringFIX44, "version", "give FIX.4.2 or FIX.4.4")
+	k.Require(s.SenderCompID != "", "sender_comp_id", "this is required")
+	k.Require(s.TargetCompID != "", "target_comp_id", "this is required")
 	for _, each := range [][2]string{
 		{"name", s.Name}, {"sender_comp_id", s.SenderCompID}, {"target_comp_id", s.TargetCompID}, {"sender_sub_id", s.SenderSubID},
 		{"target_sub_id", s.TargetSubID}, {"username", s.Username.Reveal()}, {"password", s.Password.Reveal()},
 	} {
-		k.text(each[0], each[1])
+		checkText(k, each[0], each[1])
 	}
-	k.require(s.PasswordTag == tagPassword || s.PasswordTag == tagRawData, "password_tag", "give 554 (Password) or 96 (RawData)")
-	k.at("tls", s.TLS.check())
-	k.require(s.Heartbeat >= time.Second && s.Heartbeat%time.Second == 0, "heartbeat", "give a whole number of seconds")
-	k.require(s.SilentAfter >= 4*tick, "silent_after", "the least is %v", 4*tick)
-	k.require(s.Reconnect >= tick, "reconnect", "the least is %v", tick)
-	k.require((s.Start == "") == (s.End == ""), "start", "start and end go together")
+	k.Require(s.PasswordTag == tagPassword || s.PasswordTag == tagRawData, "password_tag", "give 554 (Password) or 96 (RawData)")
+	k.At("tls", s.TLS.check())
+	k.Require(s.Heartbeat >= time.Second && s.Heartbeat%time.Second == 0, "heartbeat", "give a whole number of seconds")
+	k.Require(s.SilentAfter >= 4*tick, "silent_after", "the least is %v", 4*tick)
+	k.Require(s.Reconnect >= tick, "reconnect", "the least is %v", tick)
+	k.Require((s.Start == "") == (s.End == ""), "start", "start and end go together")
 	checkTags(k, "logon_tags", s.LogonTags, logonTerms)
 	checkTags(k, "order_tags", s.OrderTags, orderTerms)
 	checkTags(k, "quote_tags", s.QuoteTags, quoteTerms)
 	for _, name := range s.SymbolNames {
-		k.require(name.Symbol != "" && name.As != "", "symbol_names", "each needs a symbol and an as")
-		k.text("symbol_names", name.As+name.Suffix)
+		k.Require(name.Symbol != "" && name.As != "", "symbol_names", "each needs a symbol and an as")
+		checkText(k, "symbol_names", name.As+name.Suffix)
 	}
 	named := map[instrument]market.Symbol{}
 	for _, symbol := range symbols {
 		name := s.instrument(symbol)
-		k.require(named[name] == "", "symbol_form", "%s and %s would have the same name", named[name], symbol)
+		k.Require(named[name] == "", "symbol_form", "%s and %s would have the same name", named[name], symbol)
 		named[name] = symbol
 	}
 }

@@ -41,7 +41,7 @@ venues: [{name: arca, orders: s}]`
 		t.Fatal(err)
 	}
 	for _, c := range [][3]string{
-		{"4.2", "5.0", "sessions[0].version: give FIX.4.2 or FIX.4.4"},
+		{"4.2", "5.0", ":2: sessions[0].version: give FIX.4.2 or FIX.4.4"},
 		{`:1"`, `"`, "is not HOST:PORT"},
 		{"name: s,", "name: s, order_tags: [59=0],", "tag 59 is the broker's own"},
 		{"name: s,", "name: s, order_tags: [47],", "as in 47=A"},

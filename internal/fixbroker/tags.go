@@ -10,6 +10,7 @@ import (
 	"github.com/quickfixgo/quickfix"
 
 	"nybx/internal/gateway/fix/wire"
+	"nybx/internal/yamlfile"
 	"nybx/market"
 )
 
@@ -119,10 +120,10 @@ func (e *extraTag) UnmarshalText(text []byte) error {
 	return nil
 }
 
-func checkTags(k *checker, key string, extras []extraTag, reserved []quickfix.Tag) {
+func checkTags(k *yamlfile.Checker, key string, extras []extraTag, reserved []quickfix.Tag) {
 	for i, e := range extras {
-		k.require(!slices.Contains(sessionTags, e.tag) && !slices.Contains(reserved, e.tag), key, "tag %d is the broker's own to set or leave out", e.tag)
-		k.require(!slices.ContainsFunc(extras[:i], func(other extraTag) bool { return other.tag == e.tag }),
+		k.Require(!slices.Contains(sessionTags, e.tag) && !slices.Contains(reserved, e.tag), key, "tag %d is the broker's own to set or leave out", e.tag)
+		k.Require(!slices.ContainsFunc(extras[:i], func(other extraTag) bool { return other.tag == e.tag }),
 			key, "tag %d is listed twice, and repeating groups are not supported", e.tag)
 	}
 }

@@ -18,15 +18,6 @@ import (
 // maxFaults is how many of a file's faults are shown.
 const maxFaults = 20
 
-// KeyError is a fault in the value at a key such as "users[2].name". Decode gives it its line.
-type KeyError struct {
-	Key string
-	Err error
-}
-
-func (e *KeyError) Error() string { return e.Key + ": " + e.Err.Error() }
-func (e *KeyError) Unwrap() error { return e.Err }
-
 // The types that are read in a way of their own. Only init functions add to them.
 var (
 	textTypes   = map[reflect.Type]func(text, dir string) string{}
