@@ -84,13 +84,22 @@ type deadlock struct {
 	*rand.Rand
 	orders        int
 	unit, largest market.Shares
+	// reach makes every buy reach an offer on the Display Book, which is too small to break the deadlock.
+	reach bool
 }
+
+var offerInReach = market.Level{Price: flowCentre + market.Cent, Shares: market.RoundLot}
 
 func (k deadlock) order(id OrderID) op {
 	step := k.unit * market.Shares(k.orders+2)
+	if k.reach && k.unit < offerInReach.Shares {
+		step += offerInReach.Shares
+	}
 	t := Terms{Side: market.Buy, Shares: step * (1 + market.Shares(k.Int64N(int64(k.largest/step)-1))), Limit: flowCentre, Restricted: true}
 	if id%2 == 0 {
 		t.Side, t.Shares = market.Sell, t.Shares+k.unit
+	} else if k.reach {
+		t.Limit = offerInReach.Price
 	}
 	t.MTV = t.Shares
 	return op{id, t}
@@ -104,14 +113,19 @@ func BenchmarkDeadlock(b *testing.B) {
 	}{
 		{"64 of up to 100,000 in lots", deadlock{orders: 63, unit: market.RoundLot, largest: 100_000}},
 		{"64 of up to 3,000,000 in lots", deadlock{orders: 63, unit: market.RoundLot, largest: market.MaxShares}},
+		{"64 in pairs of lots, reaching the Display Book", deadlock{orders: 63, unit: 2 * market.RoundLot, largest: market.MaxShares, reach: true}},
 		{"16 in odd sizes", deadlock{orders: 15, unit: 1, largest: market.MaxShares}},
 		{"64 in odd sizes", deadlock{orders: 63, unit: 1, largest: market.MaxShares}},
 		{"1,000 in odd sizes", deadlock{orders: 1000, unit: 1, largest: market.MaxShares}},
+		{"1,000 in odd sizes, reaching the Display Book", deadlock{orders: 1000, unit: 1, largest: market.MaxShares, reach: true}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			c.Rand = rand.New(rand.NewPCG(1, 3))
 			d, id := (&flow{centre: flowCentre}).open(b), OrderID(0)
 			d.Hold(d.now, Pause)
+			if c.reach {
+				d.offers("100@" + offerInReach.Price.String())
+			}
 			for range 2 * c.orders {
 				id++
 				d.play(new(c.order(id)))

@@ -21,13 +21,19 @@
 // # Why it is fast
 //
 // Most inputs never reach the planner. An order that meets nothing is only queued, and a quote is ruled out from the best
-// prices and least MTVs alone (mayTrade).
+// prices and least MTVs alone (mayTrade). Limit orders that meet with no MTV, group or lit interest in the way are paired
+// straight off their levels (plain.go).
 //
 // A quote also moves no order in memory. Each side's queue is split into subqueues, one for each way of working out a
 // price, such as a primary peg plus a cent. A subqueue holds its orders by limit, which no quote changes, and one price that
 // follows the NBBO, the bands and the short-sale test (subqueue.go).
 // The time stamp that a repricing would have given an order is looked up in a short history
 // of that price's moves (pricing.go). When the planner reads a queue, the subqueues are merged as far as it reads (walk.go).
+//
+// # Long searches
+//
+// A plan in a crowded book can take milliseconds. After DeferSearches an input stops at such a plan, so that the caller
+// can run it on another goroutine and then Resume (search.go).
 //
 // # Invariants
 //

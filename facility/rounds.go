@@ -69,17 +69,23 @@ func (f *Facility) trading() bool {
 	return f.holds == 0 && f.hours.phase == matching && f.lit.status == dbk.Open && !f.lit.beyondBand
 }
 
+// plan returns the next round, or nil if there is none or the input has stopped at a Search.
 func (f *Facility) plan() *mtv.Round {
-	if !f.mayTrade() {
+	plain := f.meetPlainly() && !f.overdue()
+	if !plain && !f.mayTrade() {
 		return nil
 	}
 	if f.played == len(f.rounds) {
 		f.rounds = append(f.rounds, new(mtv.Round))
 	}
-	round := f.rounds[f.played]
-	found, limited := f.find(&f.planner, f.snapshot(), round, false)
-	f.partial = limited
-	if limited {
+	round, found := f.rounds[f.played], plain
+	if plain {
+		f.planPlain(round)
+		f.partial = false
+	} else {
+		found, f.partial = f.find(&f.planner, f.snapshot(), round, false)
+	}
+	if f.partial {
 		f.limited++
 	}
 	if !found {

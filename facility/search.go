@@ -68,6 +68,9 @@ func (f *Facility) Search() *Search {
 	return f.deferral.search
 }
 
+// overdue reports whether a round that is found now must be left to Resume.
+func (f *Facility) overdue() bool { return f.deferral != nil && f.deferral.overdue }
+
 // Run carries out the search. It may be on any goroutine, while the Facility is in use.
 func (s *Search) Run() {
 	defer func() { s.fault = recover() }()

@@ -8,18 +8,18 @@ import (
 	"nybx/mtv"
 )
 
-// order is an open order and its links.
+// order is an open order and its links. The links come first, so that a cancel finds them in one line of the cache.
 type order struct {
 	// chain is the next order in the same bucket of the table, or in its free list.
 	chain      *order
 	level      *level
 	prev, next *order
 	sweep      *sweep
-	Order
 	// expiryPlace is one more than the order's index in the heap of expiries, or zero.
 	expiryPlace int32
 	// group is the number of Terms.Group.
 	group mtv.Group
+	Order
 }
 
 // orderTable finds open orders by id and recycles their memory. It chains through the
