@@ -54,11 +54,12 @@ func (s *crossSearch) noSingleFits(side int) bool {
 		}
 	}
 	g := max(shapeOf(s.floored).grid, 1)
-	totals := s.keptForSingles[1-side].of(s.floored, g, g.units(market.MaxShares))
+	totals := s.keptForSingles[1-side].of(s.floored, g, g.units(market.MaxShares)+1)
 	for i := range s.all[side] {
 		single := &s.all[side][i]
-		least := max(0, single.floor-flexible)
-		if single.left > market.MaxShares || totals.holdsAny(span{g.units(least + market.Shares(g) - 1), g.units(single.left)}) {
+		// Its sizes are rounded outward, since contras that give a range of shares reach totals off the grid too.
+		least, most := max(0, single.floor-flexible), single.left+market.Shares(g)-1
+		if single.left > market.MaxShares || totals.holdsAny(span{g.units(least), g.units(most)}) {
 			return false
 		}
 	}
