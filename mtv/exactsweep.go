@@ -118,6 +118,7 @@ func (s *sweep) exists(search *search) bool {
 	}
 	search.restart(search.memory)
 	given := search.zero()
+	defer func() { returnBits(given.bits) }()
 	var flexible, lit, away market.Shares
 	// leaves reports whether the rungs so far can leave the taker from least to most shares.
 	leaves := func(least, most market.Shares) bool {
@@ -134,8 +135,10 @@ func (s *sweep) exists(search *search) bool {
 			lit, away = r.count(lit, away, +1)
 		case r.floor == 1:
 			flexible += r.size
-		case r.size > 0:
-			given = search.add(given, span{g.cell(r.floor), g.cell(r.size)}, g.cell(s.taker.Left))
+		case r.size > 0 && !search.spent():
+			before := given
+			given = search.add(before, span{g.cell(r.floor), g.cell(r.size)}, g.cell(s.taker.Left))
+			returnBits(before.bits)
 		}
 	}
 	return leaves(0, s.mostLeft(lit, away))

@@ -1,9 +1,6 @@
 package mtv
 
-import (
-	"slices"
-	"sync"
-)
+import "slices"
 
 // span is the numbers from lo to hi, both included.
 type span struct{ lo, hi int64 }
@@ -62,26 +59,12 @@ type search struct {
 // restart forgets every set built so far, and takes back their memory.
 func (s *search) restart(memory int) { s.arena, s.memory = s.arena[:0], memory }
 
-// largeArenas lends the memory of large searches from planner to planner. Otherwise each
-// would either hold its own for good, or leave so much garbage that collecting it delayed other symbols.
-var largeArenas sync.Pool
-
 // release lets go of the memory of a large search.
 func (s *search) release() {
 	if cap(s.arena) > keptSpans {
-		largeArenas.Put(new(s.arena[:0]))
+		returnArena(s.arena)
 		s.arena = nil
 	}
-}
-
-// newArena returns an empty arena with room for at least n spans.
-func newArena(n int) []span {
-	if n > keptSpans {
-		if lent, ok := largeArenas.Get().(*[]span); ok && cap(*lent) >= n {
-			return *lent
-		}
-	}
-	return make([]span, 0, n)
 }
 
 // forget keeps a scratch slice from holding on to the sets of a finished search.
@@ -91,7 +74,7 @@ func forget(sets []totals) { clear(sets[:cap(sets)]) }
 func (s *search) reserve(n int) []span {
 	s.steps -= n * spanSteps
 	if cap(s.arena)-len(s.arena) < n {
-		s.arena = newArena(max(n, 2*cap(s.arena), 64))
+		s.arena = borrowArena(max(n, 2*cap(s.arena), 64))
 	}
 	return s.arena[len(s.arena):len(s.arena):cap(s.arena)]
 }
@@ -167,6 +150,9 @@ func (s *search) addBits(t totals, gives span, limit int64) totals {
 	out.orShifted(without, gives.lo)
 	s.steps -= out.smear(gives.hi - gives.lo)
 	out.orShifted(without, 0)
+	if t.bits == nil {
+		returnBits(without)
+	}
 
 	// An order that can give a range of amounts fills gaps, often leaving only a few spans.
 	if gives.hi > gives.lo {
@@ -186,7 +172,7 @@ func (s *search) newBits(top int64) bitset {
 	words := wordsFor(top)
 	s.steps -= 2 * words
 	s.memory -= words
-	return make(bitset, words)
+	return borrowBits(words)
 }
 
 // below returns t with more spans, given highest first, that lie below all its members. It may change t.
