@@ -83,13 +83,20 @@ func (s schedule) due(n int) time.Time {
 
 // send writes each order when it is due, or as soon after as there is room in flight.
 func (s *session) send(ctx context.Context, plan schedule, inFlight chan<- struct{}) error {
+	timer, err := newAlarm()
+	if err != nil {
+		return err
+	}
+	defer timer.Close() //nolint:errcheck // It holds no data.
 	for n := range plan.orders() {
 		wait := time.Until(plan.due(n))
 		if wait > 0 || len(inFlight) == cap(inFlight) {
 			if err := s.flush(); err != nil {
 				return err
 			}
-			sleepUntil(plan.due(n))
+			if err := timer.sleepUntil(plan.due(n)); err != nil {
+				return err
+			}
 		}
 		select {
 		case inFlight <- struct{}{}:
