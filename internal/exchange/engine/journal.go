@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"slices"
 	"sync"
 )
 
@@ -48,8 +49,8 @@ func (j *journal[T]) newest() Cursor {
 	return j.last
 }
 
-// peek returns the entries after a cursor; or how many the store must give; or a channel to wait on.
-func (j *journal[T]) peek(after Cursor) (entries []T, older int, grown <-chan struct{}) {
+// peek returns the entries after a cursor, in room if they fit; or how many the store must give; or a channel to wait on.
+func (j *journal[T]) peek(room []T, after Cursor) (entries []T, older int, grown <-chan struct{}) {
 	j.mu.Lock()
 	defer j.mu.Unlock()
 	switch {
@@ -61,7 +62,8 @@ func (j *journal[T]) peek(after Cursor) (entries []T, older int, grown <-chan st
 		}
 		return nil, 0, j.grown
 	}
-	entries = make([]T, min(j.last-after, MaxPage))
+	count := int(min(j.last-after, MaxPage))
+	entries = slices.Grow(room[:0], count)[:count]
 	for i := range entries {
 		entries[i] = *j.kept[(after+1+Cursor(i))%keptEntries]
 	}
@@ -69,7 +71,7 @@ func (j *journal[T]) peek(after Cursor) (entries []T, older int, grown <-chan st
 }
 
 // read waits for entries after a cursor. given is the newest cursor that the core has given out, and older reads the store.
-func (j *journal[T]) read(ctx context.Context, e *Engine, after Cursor, given func(*Core) Cursor, older func(Cursor, int) ([]T, error)) ([]T, error) {
+func (j *journal[T]) read(ctx context.Context, e *Engine, room []T, after Cursor, given func(*Core) Cursor, older func(Cursor, int) ([]T, error)) ([]T, error) {
 	if after > j.newest() {
 		var newest Cursor
 		if e.Peek(func(c *Core) { newest = given(c) }); after > newest {
@@ -77,7 +79,7 @@ func (j *journal[T]) read(ctx context.Context, e *Engine, after Cursor, given fu
 		}
 	}
 	for {
-		entries, missing, grown := j.peek(after)
+		entries, missing, grown := j.peek(room, after)
 		switch {
 		case len(entries) > 0:
 			return entries, nil
@@ -127,14 +129,19 @@ func (all *journals) of(user UserID) *journal[Report] {
 
 // Reports returns a user's next stored reports after a cursor, and waits if there is none yet.
 func (e *Engine) Reports(ctx context.Context, user UserID, after Cursor) ([]Report, error) {
-	return e.reports.of(user).read(ctx, e, after,
+	return e.ReportsInto(ctx, nil, user, after)
+}
+
+// ReportsInto is Reports for a reader that has finished with an earlier answer, which it may overwrite.
+func (e *Engine) ReportsInto(ctx context.Context, room []Report, user UserID, after Cursor) ([]Report, error) {
+	return e.reports.of(user).read(ctx, e, room, after,
 		func(c *Core) Cursor { return c.User(user).Reports },
 		func(from Cursor, limit int) ([]Report, error) { return e.options.Store.Reports(ctx, user, from, limit) })
 }
 
 // Tape returns the tape's next stored entries after a cursor, and waits if there is none yet.
 func (e *Engine) Tape(ctx context.Context, after Cursor) ([]TapeEntry, error) {
-	return e.tape.read(ctx, e, after,
+	return e.tape.read(ctx, e, nil, after,
 		func(c *Core) Cursor { return c.counters.LastPrint },
 		func(from Cursor, limit int) ([]TapeEntry, error) { return e.options.Store.Tape(ctx, from, limit) })
 }

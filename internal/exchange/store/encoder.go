@@ -41,7 +41,7 @@ func (e *encoder) change(k keys, b *engine.Batch) (c change) {
 	if e.day != b.Day {
 		e.day, e.dayKeys = b.Day, k.day(b.Day)
 	}
-	const usualBytes = 128
+	const usualBytes = 160
 	e.arena.Reset()
 	e.arena.Grow(usualBytes * (len(b.Events) + len(b.Orders) + 1))
 	c.writes = make([]write, 0, 8+len(b.Events)/eventsPerEntry)

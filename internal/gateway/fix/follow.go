@@ -11,6 +11,9 @@ import (
 	"nybx/internal/wait"
 )
 
+// reusedReports bounds the room that is kept between reads, for each user who is followed.
+const reusedReports = 128
+
 // chooseFollowedLocked settles whose reports the session gets, and returns those who are new to it.
 func (c *connection) chooseFollowedLocked(ctx context.Context) (added []engine.UserID, err error) {
 	accounts, before := c.gateway.options.Accounts, c.follows
@@ -83,10 +86,14 @@ func (c *connection) heedReloadLocked() {
 func (c *connection) follow(user engine.UserID) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	var reports []engine.Report
 	for c.speaking.Err() == nil {
+		if cap(reports) > reusedReports {
+			reports = nil
+		}
 		after := c.sequence.Numbered[user]
 		c.mu.Unlock()
-		reports := c.reportsAfter(user, after)
+		reports = c.reportsAfter(reports, user, after)
 		c.mu.Lock()
 		if c.heedReloadLocked(); !slices.Contains(c.follows, user) {
 			return
@@ -105,7 +112,7 @@ func (c *connection) catchUp() {
 // catchUpLocked sends a user's reports up to last and no further, so that the next message takes its place in their order.
 func (c *connection) catchUpLocked(user engine.UserID, last engine.Cursor) {
 	for c.sequence.Numbered[user] < last && c.speaking.Err() == nil {
-		reports := c.reportsAfter(user, c.sequence.Numbered[user])
+		reports := c.reportsAfter(nil, user, c.sequence.Numbered[user])
 		due := slices.DeleteFunc(reports, func(r engine.Report) bool { return r.Seq > last })
 		if len(due) == 0 {
 			return
@@ -114,10 +121,10 @@ func (c *connection) catchUpLocked(user engine.UserID, last engine.Cursor) {
 	}
 }
 
-// reportsAfter waits for reports. It returns none only once the connection has no more to say.
-func (c *connection) reportsAfter(user engine.UserID, after engine.Cursor) []engine.Report {
+// reportsAfter waits for reports, which may overwrite room. It returns none only once the connection has no more to say.
+func (c *connection) reportsAfter(room []engine.Report, user engine.UserID, after engine.Cursor) []engine.Report {
 	for {
-		reports, err := c.epoch.Engine.Reports(c.speaking, user, after)
+		reports, err := c.epoch.Engine.ReportsInto(c.speaking, room, user, after)
 		if errors.Is(err, engine.ErrCursor) {
 			c.abort(err)
 		}

@@ -34,7 +34,7 @@ func (c *connection) earlierReject(id engine.ClientID) *engine.Refusal {
 	}
 	known.through = max(known.through, last-min(last, maxRejects))
 	for known.through < last {
-		reports := c.reportsAfter(c.view.user, known.through)
+		reports := c.reportsAfter(nil, c.view.user, known.through)
 		if len(reports) == 0 {
 			return &engine.Refusal{Code: engine.Closed, Reason: "the session is ending"}
 		}
