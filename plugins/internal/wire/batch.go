@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"sync"
 
 	"nybx/market"
 	"nybx/plugins/internal/pb"
@@ -34,12 +35,19 @@ type addition[T any] struct {
 	read  func(*reader, *T)
 }
 
+// indexes keeps writers' maps, since a live market's batch names a new symbol in nearly every row.
+var indexes = sync.Pool{New: func() any { return map[string]int64{} }}
+
 // Encode packs as many of the rows as suit one message, and returns the rest.
 func (c Codec[T]) Encode(rows []T) (batch *pb.Batch, rest []T) {
-	w := writer{numbers: make([]byte, 0, min(c.width*len(rows), batchSize+c.width)), index: map[string]int64{}}
+	w := writer{numbers: make([]byte, 0, min(c.width*len(rows), batchSize+c.width)), index: indexes.Get().(map[string]int64)}
+	defer func() {
+		clear(w.index)
+		indexes.Put(w.index)
+	}()
 	var added writer
 	n := 0
-	for ; n < len(rows) && len(w.numbers)+w.textSize < batchSize; n++ {
+	for ; n < len(rows) && len(w.numbers)+len(w.letters) < batchSize; n++ {
 		c.write(&w, &rows[n])
 		if c.restrictions != nil && c.restrictions.has(&rows[n]) {
 			added.number(int64(n))
@@ -94,10 +102,11 @@ func (c Codec[T]) DecodeAll(batch *pb.Batch) ([]T, error) {
 }
 
 type writer struct {
-	numbers  []byte
+	numbers []byte
+	// letters is all the texts end to end, so that each does not cost an allocation. index finds a text's number.
+	letters  []byte
 	texts    [][]byte
 	index    map[string]int64
-	textSize int
 	lastTime market.Time
 }
 
@@ -123,8 +132,10 @@ func (w *writer) text(text string) {
 	}
 	i, seen := w.index[text]
 	if !seen {
-		i = int64(len(w.texts) + 1)
-		w.index[text], w.texts, w.textSize = i, append(w.texts, []byte(text)), w.textSize+len(text)
+		w.letters = append(w.letters, text...)
+		w.texts = append(w.texts, w.letters[len(w.letters)-len(text):])
+		i = int64(len(w.texts))
+		w.index[text] = i
 	}
 	w.number(i)
 }
