@@ -101,6 +101,9 @@ func TestServeShowsNoRestingOrderInPublic(t *testing.T) {
 	if figure("nybx_commit_seconds_count") <= commits || figure("nybx_limited_searches_total") != 0 || figure(`nybx_symbols{state="open"}`) != 1 {
 		t.Error("the operators' figures miss the commits, the searches or the symbol")
 	}
+	if updates := figure("nybx_market_updates_total"); updates < 2 {
+		t.Errorf("%v market updates are counted, and both venues have quoted", updates)
+	}
 
 	x.must(x.enter("trader2", orderBody{ClientID: "S1", Side: market.Sell, Shares: 500_000, MTV: 500_000, Price: quietBid + market.Cent}))
 	if shares := scrape(t, p.URL+"/metrics")(`nybx_tape_shares_total{market="N.X"}`); shares != 500_000 {
@@ -177,7 +180,7 @@ func TestServeRefusesConnectionsPastItsLimit(t *testing.T) {
 	waitUntil(t, "the closed connection's place to be free", func() bool { _, status := ask(); return status == http.StatusOK })
 }
 
-func scrape(t *testing.T, url string) (figure func(name string) float64) {
+func scrape(t testing.TB, url string) (figure func(name string) float64) {
 	t.Helper()
 	_, text, err := httpCall(http.MethodGet, url, "", nil)
 	if err != nil {
