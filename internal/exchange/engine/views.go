@@ -66,7 +66,7 @@ func (c *Core) Market(name market.Symbol) (Market, bool) {
 		return d.Slow != 0 && s.sizes.Lot.Counts(*quote) && side.Allows(d.Slow, quote.Price)
 	}
 	m := Market{
-		Symbol: name, State: s.state, NBBO: s.nbbo(), Quote: book.Quote, BookLastSale: book.LastSale,
+		Symbol: name, State: c.publicState(s), NBBO: s.nbbo(), Quote: book.Quote, BookLastSale: book.LastSale,
 		Bids: displayed(book.Bids, book.Quote.Bid, s.sizes.Lot), Offers: displayed(book.Offers, book.Quote.Offer, s.sizes.Lot),
 		SlowBid: slow(book.Bids, market.Buy), SlowOffer: slow(book.Offers, market.Sell),
 		Away: append([]market.VenueQuote{}, s.away...), Halts: c.haltsOf(s),
@@ -77,15 +77,31 @@ func (c *Core) Market(name market.Symbol) (Market, bool) {
 	if last := len(s.storedSales) - 1; last >= 0 {
 		m.LastSale = new(s.storedSales[last])
 	}
-	if m.State == Trading || m.State == Unopened {
+	return m, true
+}
+
+// publicState is a symbol's state, with the hours taken into account.
+func (c *Core) publicState(s *symbol) State {
+	if s.state == Trading || s.state == Unopened {
 		switch session := c.config.Calendar(c.counters.Day); {
 		case c.Now() >= session.Close || c.Now() < session.Entry:
-			m.State = Shut
+			return Shut
 		case c.Now() < session.Open:
-			m.State = Unopened
+			return Unopened
 		}
 	}
-	return m, true
+	return s.state
+}
+
+// States counts the listed symbols in each state that Market would give.
+func (c *Core) States() map[State]int {
+	counts := map[State]int{}
+	for _, s := range c.listed {
+		if !s.unlisted {
+			counts[c.publicState(s)]++
+		}
+	}
+	return counts
 }
 
 // displayed falls back on the quote for a Display Book that publishes no displayed depth.

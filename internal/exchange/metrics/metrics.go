@@ -146,7 +146,7 @@ func collectCore(n *node.Node, out chan<- prometheus.Metric) {
 	}
 	var legs, unconfirmed int
 	var searches, applied uint64
-	counts := map[engine.State]int{}
+	var counts map[engine.State]int
 	status.Epoch.Engine.Peek(func(c *engine.Core) {
 		legs, searches, applied = len(c.LegsInDoubt()), c.LimitedSearches(), c.MarketUpdates()
 		for _, s := range c.Settlements() {
@@ -154,10 +154,7 @@ func collectCore(n *node.Node, out chan<- prometheus.Metric) {
 				unconfirmed++
 			}
 		}
-		for _, symbol := range c.Symbols() {
-			m, _ := c.Market(symbol)
-			counts[m.State]++
-		}
+		counts = c.States()
 	})
 	out <- prometheus.MustNewConstMetric(inDoubt, prometheus.GaugeValue, float64(legs))
 	out <- prometheus.MustNewConstMetric(settled, prometheus.GaugeValue, float64(unconfirmed))
