@@ -136,16 +136,22 @@ func (n *Node) settleClaim(ctx context.Context, epoch *Epoch) (err error) {
 	if epoch.claimSettled {
 		return nil
 	}
-	var symbols []market.Symbol
-	epoch.Engine.Peek(func(c *engine.Core) { symbols = c.Symbols() })
-	wanted := n.listing.Load().symbols
+	var listed []market.Symbol
+	epoch.Engine.Peek(func(c *engine.Core) { listed = c.Symbols() })
+	symbols, wanted := listed, n.listing.Load().symbols
 	if len(symbols) < len(wanted) {
 		if symbols, err = n.claim(ctx, epoch.Store); err != nil {
 			return err
 		}
 	}
 	// This returns once the cancels of whatever was dropped are stored.
-	if err := epoch.Engine.Do(ctx, func(c *engine.Core, now market.Time) error { c.Reconfigure(now, symbols); return nil }); err != nil {
+	err = epoch.Engine.Do(ctx, func(c *engine.Core, now market.Time) error {
+		if !slices.Equal(symbols, listed) { // Reconfigure reads every open order, which would hold up a takeover.
+			c.Reconfigure(now, symbols)
+		}
+		return nil
+	})
+	if err != nil {
 		return err
 	}
 	err = epoch.Store.KeepOnly(ctx, symbols)
