@@ -20,6 +20,7 @@ import (
 	"nybx/facility"
 	"nybx/internal/replay/runner"
 	"nybx/internal/replay/scenario"
+	"nybx/internal/replay/taq"
 	"nybx/internal/replay/transcript"
 	"nybx/market"
 	brokersim "nybx/routingbroker/sim"
@@ -115,11 +116,6 @@ func (s *Study) Watch(ctx context.Context, run runner.Config) error {
 	return s.play(ctx, []runner.Config{run}, false)
 }
 
-// closeOf returns when trading ends, or would on a day that the Exchange is shut.
-func closeOf(date market.Date) market.Time {
-	return cmp.Or(market.NYSEHours(date).Close, date.At(16*time.Hour))
-}
-
 // toTheClose returns a scenario with only some of another's lines, that goes on to the close.
 func toTheClose(script *scenario.Scenario, date market.Date, keep func(scenario.Action) bool) *scenario.Scenario {
 	longer := *script
@@ -133,7 +129,7 @@ func toTheClose(script *scenario.Scenario, date market.Date, keep func(scenario.
 		}
 		longer.Lines = append(longer.Lines, line)
 	}
-	if end := closeOf(date).Sub(date.At(0)); script.End() < end {
+	if end := taq.Closing(date).Sub(date.At(0)); script.End() < end {
 		longer.Lines = append(longer.Lines, scenario.Line{Number: script.Lines[len(script.Lines)-1].Number, Action: scenario.Advance(end)})
 	}
 	return &longer
@@ -153,7 +149,7 @@ func (s *Study) play(ctx context.Context, runs []runner.Config, needsQuotes bool
 	d := &day{file: runs[0].QuoteFile, date: runs[0].Day()}
 	tracks, moves := map[market.Symbol]*track{}, 0
 	for _, symbol := range s.Scenario.Symbols() {
-		tracks[symbol] = &track{end: min(closeOf(d.date)-1, d.date.At(s.Scenario.End()))}
+		tracks[symbol] = &track{end: min(taq.Closing(d.date)-1, d.date.At(s.Scenario.End()))}
 	}
 	bare := runs[0]
 	bare.Scenario, bare.Book, bare.Out, bare.Note = toTheClose(s.Scenario, d.date, movesTheMarket), nil, nil, nil
@@ -243,7 +239,7 @@ const earlyEnd = 15 * time.Minute
 
 // followFile ends each track where its quotes do. With drop, it removes that of a symbol with none, which may be in another file.
 func (d *day) followFile(file *shared, tracks map[market.Symbol]*track, drop bool) {
-	closing := closeOf(d.date)
+	closing := taq.Closing(d.date)
 	for _, symbol := range slices.Sorted(maps.Keys(tracks)) {
 		last, quoted := file.last[symbol]
 		switch tracks[symbol].end = min(closing-1, last); {

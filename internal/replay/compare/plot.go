@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"nybx/internal/replay/taq"
 	"nybx/market"
 )
 
@@ -41,7 +42,7 @@ type markKey struct {
 func (m *mark) price() market.Price { return market.Price(m.paid / market.Notional(m.shares)) }
 
 func (s *Study) plot(d *day, symbol market.Symbol, quoted *track, runs []*record) plot {
-	p := plot{symbol: symbol, from: cmp.Or(market.NYSEHours(d.date).Open, d.date.At(9*time.Hour+30*time.Minute)), to: quoted.end + 1}
+	p := plot{symbol: symbol, from: taq.Opening(d.date), to: quoted.end + 1}
 	if len(quoted.moves) > 0 && quoted.moves[0].at.Sub(p.from) > time.Minute {
 		p.from = quoted.moves[0].at
 	}

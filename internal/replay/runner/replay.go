@@ -1,12 +1,10 @@
 package runner
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"io"
 	"slices"
-	"time"
 
 	"nybx/dbk"
 	"nybx/internal/replay/taq"
@@ -42,8 +40,7 @@ type replay struct {
 func startReplay(ctx context.Context, reader QuoteSource, end market.Time) *replay {
 	p := &replay{chunks: make(chan []taq.Quote, chunksAhead), reading: reader.Reading()}
 	p.unasked = map[market.Symbol]bool{}
-	day := reader.Date()
-	p.open, p.close = day.At(9*time.Hour+30*time.Minute), cmp.Or(market.NYSEHours(day).Close, day.At(16*time.Hour))
+	p.open, p.close = taq.Opening(reader.Date()), taq.Closing(reader.Date())
 	go func() {
 		defer close(p.chunks)
 		// Besides those that wait, one chunk is being filled, one is with the venues and one with the Facility.

@@ -422,7 +422,7 @@ func (c *clock) settle(samples []sample, chosen, named market.Date, reading *Rea
 		reading.Times += ", in " + c.zone.String()
 	default:
 		reading.Times += ", in New York"
-		open := c.day.At(opening).NewYork().UTC()
+		open := Opening(c.day).NewYork().UTC()
 		if late := s.clock - open.Sub(open.Truncate(24*time.Hour)); 0 <= late && late < time.Minute {
 			reading.Doubts = append(reading.Doubts, fmt.Sprintf("the times are read as New York's, but start at %s, which is the open in UTC; if they are UTC, give --time-zone UTC", open.Format("15:04")))
 		}

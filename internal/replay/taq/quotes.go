@@ -1,6 +1,7 @@
 package taq
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -8,8 +9,13 @@ import (
 	"nybx/market"
 )
 
-// opening is when the Exchange's day starts.
-const opening = 9*time.Hour + 30*time.Minute
+// Opening returns when trading starts, or would on a day that the Exchange is shut.
+func Opening(day market.Date) market.Time { return day.At(9*time.Hour + 30*time.Minute) }
+
+// Closing returns when trading ends, or would on such a day.
+func Closing(day market.Date) market.Time {
+	return cmp.Or(market.NYSEHours(day).Close, day.At(16*time.Hour))
+}
 
 // Quote is one market's new quote. A closed or non-firm quote is empty, and so is
 // an away market's slow side, which is not protected.

@@ -114,7 +114,7 @@ func (r *Reader) readHead(options *Options) error {
 	if err := r.rows.clock.settle(samples, options.Date, named, &r.reading); err != nil {
 		return err
 	}
-	r.open = r.Date().At(opening)
+	r.open = Opening(r.Date())
 	r.chooseUnit(options.Unit)
 	return r.want(options.Symbols)
 }
