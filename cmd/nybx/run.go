@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
@@ -19,6 +20,7 @@ import (
 	"nybx/internal/replay/transcript"
 	"nybx/internal/terms"
 	"nybx/internal/textfile"
+	"nybx/plugins/host"
 )
 
 type runFlags struct {
@@ -92,32 +94,41 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) error {
 		config.Note(note)
 	}
 
+	var quotes io.Reader
 	if f.quotes != "" {
 		file, size, err := openInput(cmd, f.quotes)
 		if err != nil {
 			return badInput(err)
 		}
 		defer file.Close() //nolint:errcheck // It is only read.
-		in := io.Reader(file)
+		quotes = file
 		if isTerminal(notes) {
 			progress := transcript.NewProgress(notes, size)
 			defer progress.Stop()
-			in, out, notes = progress.Reader(in), progress.Writer(out), progress.Writer(notes)
+			quotes, out, notes = progress.Reader(quotes), progress.Writer(out), progress.Writer(notes)
 		}
-		config.QuoteFile = filepath.Base(inputName(f.quotes))
-		reader, err := f.openQuotes(in, f.quotes, script)
+	}
+
+	// The plugins start while the file is searched for its first quotes.
+	start := sync.OnceValues(func() (*host.Venues, error) { return f.start(cmd, notes) })
+	go start() //nolint:errcheck // The calls below get its result.
+	defer func() {
+		if venues, err := start(); err == nil {
+			venues.Close()
+		}
+	}()
+	if quotes != nil {
+		reader, err := f.openQuotes(quotes, f.quotes, script)
 		if err != nil {
 			return badInput(err)
 		}
 		defer reader.Close() //nolint:errcheck // It holds only a temporary file.
-		config.Quotes, config.Refresh = reader, f.refresh
+		config.Quotes, config.QuoteFile, config.Refresh = reader, filepath.Base(inputName(f.quotes)), f.refresh
 	}
-
-	venues, err := f.start(cmd, notes)
+	venues, err := start()
 	if err != nil {
 		return err
 	}
-	defer venues.Close()
 	config.Book, config.Broker, config.Out = venues.Book(), venues.Broker(), transcript.NewText(out, colour)
 	if f.json {
 		config.Out = transcript.NewJSON(out)
