@@ -20,7 +20,7 @@ func borrowArena(n int) []span {
 func returnArena(arena []span) { largeArenas.Put(new(arena[:0])) }
 
 // largeWords is the least size of bit set that is worth lending.
-const largeWords = 1 << 9
+const largeWords = 1 << 5
 
 // borrowBits returns an empty set of this many words.
 func borrowBits(words int) bitset {
