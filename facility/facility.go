@@ -75,7 +75,7 @@ func New(config Config) *Facility {
 	return f
 }
 
-// configure sets all that follows from the config, which a Replica learns only when it is restored.
+// configure sets all that follows from the config, which a Restorer learns only when it is restored.
 func (f *Facility) configure(config Config) {
 	if config.Calendar == nil {
 		config.Calendar = market.NYSEHours

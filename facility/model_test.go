@@ -406,7 +406,7 @@ func (d *day) restart(t *testing.T) []Event {
 	clear(d.naive.awaited)
 	restored, err := Restore(d.config, state)
 	if d.lastID%2 == 0 {
-		restored, err = restoreThroughReplica(t, d.config, state)
+		restored, err = restoreThroughRestorer(t, d.config, state)
 	}
 	if err != nil {
 		t.Fatal(err)

@@ -28,7 +28,7 @@ type State struct {
 // Restore returns a Facility with the same queues in the same order. Its legs are in doubt and it has
 // the holds NoBook and NoQuotes on. Its first input cancels back what has expired meanwhile.
 func Restore(config Config, state State) (*Facility, error) {
-	return new(Replica).Restore(config, state)
+	return new(Restorer).Restore(config, state)
 }
 
 // resume makes a working Facility of one that has only queued some orders.

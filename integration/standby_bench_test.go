@@ -148,7 +148,10 @@ func BenchmarkTakeover(b *testing.B) {
 		record("empty-handover", empty.replace(syscall.SIGTERM))
 		record("empty-takeover", empty.replace(syscall.SIGKILL))
 	}
-	b.Log(acknowledged)
+	full.standby.Restart()
+	full.standby.AwaitWarm()
+	b.ReportMetric(scrape(b, full.standby.Metrics)("process_resident_memory_bytes")/1e6, "standby-MB")
+	b.ReportMetric(scrape(b, full.leader.Metrics)("process_resident_memory_bytes")/1e6, "leader-MB")
 	median := func(times []time.Duration) float64 {
 		return slices.Sorted(slices.Values(times))[len(times)/2].Seconds() * 1000
 	}

@@ -98,10 +98,10 @@ type Stored struct {
 	Counters
 	// Orders are the open ones, and the conditionals whose invitations are open.
 	Orders []Record
-	// Replica, if it is set, holds those orders instead. NewCore uses it up.
-	Replica *Replica
-	Users   []UserState
-	Symbols []SymbolState
+	// Restorer, if it is set, holds those orders instead. NewCore uses it up.
+	Restorer *Restorer
+	Users    []UserState
+	Symbols  []SymbolState
 	// Loss is the last loss of data. Evidence is of one that has been found since, if any has.
 	Loss     Loss
 	Evidence *Evidence
@@ -110,20 +110,20 @@ type Stored struct {
 // NewCore returns a Core that takes up where the stored one stopped; the zero Stored starts afresh.
 // Nothing trades until it has had a BookSnapshot and a QuoteSnapshot. Legs that were out are in doubt.
 func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
-	replica, err := stored.replica()
+	restorer, err := stored.restorer()
 	if err != nil {
 		return nil, err
 	}
 	c := &Core{
 		config: config, counters: stored.Counters, holds: facility.NoBook | facility.NoQuotes,
-		symbols: map[market.Symbol]*symbol{}, spare: map[market.Symbol]*symbol{}, users: replica.users, clock: newLegClock(now),
-		orders: replica.orders, invited: replica.invited, lastRef: replica.lastRef(), open: &Batch{},
+		symbols: map[market.Symbol]*symbol{}, spare: map[market.Symbol]*symbol{}, users: restorer.users, clock: newLegClock(now),
+		orders: restorer.orders, invited: restorer.invited, lastRef: restorer.lastRef(), open: &Batch{},
 		requests: map[facility.RequestID]*request{},
 	}
 	if c.config.Calendar == nil {
 		c.config.Calendar = market.NYSEHours
 	}
-	c.ids.recent = replica.ids
+	c.ids.recent = restorer.ids
 	if c.counters.Number == 0 {
 		c.counters.Time, c.counters.Day, c.ids.complete = now, now.Date(), true
 	}
@@ -131,10 +131,10 @@ func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
 	for _, u := range stored.Users {
 		c.user(u.ID).UserState = u
 	}
-	if err := c.restoreSymbols(stored.Symbols, replica); err != nil {
+	if err := c.restoreSymbols(stored.Symbols, restorer); err != nil {
 		return nil, err
 	}
-	c.restoreGross(replica)
+	c.restoreGross(restorer)
 	c.restoreFlights()
 	c.loss = stored.Loss
 	if stored.Evidence != nil {
@@ -150,7 +150,7 @@ func NewCore(config Config, now market.Time, stored Stored) (*Core, error) {
 	for _, s := range c.listed {
 		c.announce(s)
 	}
-	if c.mayBar(replica) {
+	if c.mayBar(restorer) {
 		c.cancelBarred()
 	}
 	for _, f := range c.flights {

@@ -208,13 +208,13 @@ func (c *Core) countGross() {
 	}
 }
 
-// restoreGross is countGross for orders that a Replica has already added up.
-func (c *Core) restoreGross(replica *Replica) {
+// restoreGross is countGross for orders that a Restorer has already added up.
+func (c *Core) restoreGross(restorer *Restorer) {
 	c.countFills()
 	if c.config.Users == nil {
 		return
 	}
-	for o, held := range replica.owners {
+	for o, held := range restorer.owners {
 		c.charge(c.user(o.user), o.firm, o.clearer, Gross{Open: held.value})
 	}
 }

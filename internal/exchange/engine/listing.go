@@ -89,14 +89,14 @@ func (c *Core) cancelBarred() {
 	c.cancelEach(barred, func(r *Record) Pending { return Pending{Reason: reasons[r]} }, true)
 }
 
-// mayBar reports whether cancelBarred could find anything among the orders that a Replica held, without reading them.
-func (c *Core) mayBar(replica *Replica) bool {
-	for name := range replica.books {
+// mayBar reports whether cancelBarred could find anything among the orders that a Restorer held, without reading them.
+func (c *Core) mayBar(restorer *Restorer) bool {
+	for name := range restorer.books {
 		if c.symbols[name].whyBarred() != "" {
 			return true
 		}
 	}
-	for o := range replica.owners {
+	for o := range restorer.owners {
 		if c.standingOf(c.user(o.user)).whyBarred(o) != "" {
 			return true
 		}

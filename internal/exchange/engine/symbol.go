@@ -85,7 +85,7 @@ func (c *Core) add(state SymbolState, f *facility.Facility) *symbol {
 	return s
 }
 
-func (c *Core) restoreSymbols(stored []SymbolState, replica *Replica) error {
+func (c *Core) restoreSymbols(stored []SymbolState, restorer *Restorer) error {
 	saved := map[market.Symbol]SymbolState{}
 	for _, s := range stored {
 		saved[s.Symbol] = s
@@ -94,16 +94,16 @@ func (c *Core) restoreSymbols(stored []SymbolState, replica *Replica) error {
 	c.all.Symbol = allSymbols
 	delete(saved, allSymbols)
 
-	names := slices.Concat(c.config.Symbols, c.leftOver(stored, replica))
+	names := slices.Concat(c.config.Symbols, c.leftOver(stored, restorer))
 	states := map[market.Symbol]*facility.State{}
 	for _, name := range names {
 		states[name] = c.newState(saved[name])
 	}
-	for _, r := range slices.SortedFunc(maps.Values(replica.unqueued), byRef) {
+	for _, r := range slices.SortedFunc(maps.Values(restorer.unqueued), byRef) {
 		c.restoreOrder(r, states[r.Symbol])
 	}
 	for i, name := range names {
-		f, err := replica.queues(name).Restore(c.facilityConfig(name), *states[name])
+		f, err := restorer.queues(name).Restore(c.facilityConfig(name), *states[name])
 		if err != nil {
 			return err
 		}
@@ -120,8 +120,8 @@ func (c *Core) restoreSymbols(stored []SymbolState, replica *Replica) error {
 }
 
 // leftOver returns, by name, the symbols that are not in the config but still have orders or settled legs.
-func (c *Core) leftOver(stored []SymbolState, replica *Replica) []market.Symbol {
-	names := slices.Collect(maps.Keys(replica.books))
+func (c *Core) leftOver(stored []SymbolState, restorer *Restorer) []market.Symbol {
+	names := slices.Collect(maps.Keys(restorer.books))
 	for _, s := range stored {
 		if len(s.Settled) > 0 {
 			names = append(names, s.Symbol)
@@ -131,7 +131,7 @@ func (c *Core) leftOver(stored []SymbolState, replica *Replica) []market.Symbol 
 	return sets.Without(slices.Compact(names), c.config.Symbols)
 }
 
-// restoreOrder takes up an order that no Replica queues.
+// restoreOrder takes up an order that no Restorer queues.
 func (c *Core) restoreOrder(r *Record, into *facility.State) {
 	r.excused = r.Status == Invited
 	c.addToState(r, into)

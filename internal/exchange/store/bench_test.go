@@ -181,18 +181,25 @@ func BenchmarkOneSyncedWrite(b *testing.B) {
 	oneAtATime(b, func(int) error { return client.XAdd(b.Context(), plainAdd).Err() })
 }
 
-// BenchmarkRestart takes the lease, loads 1,000,000 resting orders, and has one more acknowledged.
-func BenchmarkRestart(b *testing.B) {
-	const resting = 1_000_000
-	s := open(b, Options{URL: testredis.Start(b).URL})
-	l := startLive(b, s)
-	l.flood(b, resting, 4096)
-	for n := resting; b.Loop(); n++ {
-		l.stop()
-		l = startLive(b, s)
-		if err := l.Do(b.Context(), enter(n)); err != nil {
-			b.Fatal(err)
+// BenchmarkFollow counts the new orders that a standby takes in. It must beat BenchmarkDurableOrders, or a standby would fall behind.
+func BenchmarkFollow(b *testing.B) {
+	const step = 10_000
+	url := testredis.Start(b).URL
+	d, standby := newDesk(b, open(b, Options{URL: url})), open(b, Options{URL: url})
+	d.commit()
+	standby.Follow(b.Context())
+	for n := 0; b.Loop(); {
+		b.StopTimer()
+		for end := n + step; n < end; n++ {
+			d.ok(enter(n)(d.Core, d.now))
 		}
+		for batch := d.Ready(); batch != nil; batch = d.Ready() {
+			d.ok(d.epoch.Commit(b.Context(), batch))
+			d.Committed(d.now, batch)
+		}
+		b.StartTimer()
+		standby.Follow(b.Context())
 	}
-	b.ReportMetric(b.Elapsed().Seconds()/float64(b.N), "s/restart")
+	equal(b, "the standby's problem", standby.Standby().Problem, nil)
+	b.ReportMetric(float64(b.N*step)/b.Elapsed().Seconds(), "orders/s")
 }

@@ -3,7 +3,7 @@ package store
 import "github.com/cespare/xxhash/v2"
 
 // checksum adds up the hashes of a Redis hash's values, so it does not depend on how they came to be there. Each commit
-// puts that of the open orders in the head, which lets a standby prove its replica of them without reading them again.
+// puts that of the open orders in the head, which lets a standby prove its copy of them without reading them again.
 type checksum uint64
 
 // fieldSums keeps a checksum up to date, a field at a time. A change that is made twice counts once.

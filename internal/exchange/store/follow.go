@@ -13,12 +13,12 @@ import (
 )
 
 // A follower learns from the day's events which orders have changed, and reads those again. None of its reads is of one
-// instant, and a failover may drop what it has read. So nothing rests on them: the replica is used only if its checksum is the head's.
+// instant, and a failover may drop what it has read. So nothing rests on them: the copy is used only if its checksum is the head's.
 
 // maxEventsBehind is how many more events than open orders a follower may be behind. Past that, a load is quicker.
 const maxEventsBehind = 100_000
 
-// outOfStep says why a follower's replica cannot be brought up to date. It names no order, so it is fit for the log.
+// outOfStep says why a follower's copy cannot be brought up to date. It names no order, so it is fit for the log.
 type outOfStep string
 
 func (e outOfStep) Error() string { return string(e) }
@@ -34,16 +34,16 @@ const (
 	errChecksum   outOfStep = "this node's open orders are not those of the last batch"
 )
 
-// follower is a replica of the open orders, and its place in the stream.
+// follower is a copy of the open orders, and its place in the stream.
 type follower struct {
-	store   *Store
-	replica *engine.Replica
-	sums    fieldSums
-	refs    map[string]facility.OrderID
+	store  *Store
+	orders *engine.Restorer
+	sums   fieldSums
+	refs   map[string]facility.OrderID
 	// sweeping are the orders with legs out, which alone can change with no event that names them.
 	sweeping map[string]bool
 
-	// reached is the last head whose changes are all in the replica, and lastEvent the last event whose are.
+	// reached is the last head whose changes are all in the copy, and lastEvent the last event whose are.
 	reached   head
 	lastEvent uint64
 }
@@ -60,7 +60,7 @@ func (s *Store) newFollower(ctx context.Context, from head) (*follower, error) {
 		store: s, sums: sums, refs: make(map[string]facility.OrderID, len(records)), sweeping: map[string]bool{},
 		reached: from, lastEvent: from.LastEvent,
 	}
-	if f.replica, err = engine.NewReplica(records); err != nil {
+	if f.orders, err = engine.NewRestorer(records); err != nil {
 		return nil, s.unreadable(err)
 	}
 	for i := range records {
@@ -157,7 +157,7 @@ func appendOrders(ids []string, e *engine.Event) []string {
 	return ids
 }
 
-// reread makes some orders in the replica what they are in Redis.
+// reread makes some orders in the copy what they are in Redis.
 func (f *follower) reread(ctx context.Context, ids []string) error {
 	s := f.store
 	stored, err := s.db.fields(ctx, s.keys.open, ids...)
@@ -167,7 +167,7 @@ func (f *follower) reread(ctx context.Context, ids []string) error {
 	// All go before any comes, since a new order may have the Ref of one that closed before a takeover.
 	for _, id := range ids {
 		if ref, held := f.refs[id]; held && f.sums.fields[id] != checksumOf(stored[id]) {
-			f.replica.Remove(ref)
+			f.orders.Remove(ref)
 			f.sums.remove(id)
 			delete(f.refs, id)
 			delete(f.sweeping, id)
@@ -180,7 +180,7 @@ func (f *follower) reread(ctx context.Context, ids []string) error {
 		}
 		r := new(engine.Record)
 		if err = decode(value, r, (*codec).record); err == nil {
-			err = f.replica.Add(r)
+			err = f.orders.Add(r)
 		}
 		if err != nil {
 			return s.unreadable(err)
@@ -192,9 +192,9 @@ func (f *follower) reread(ctx context.Context, ids []string) error {
 	return nil
 }
 
-// check holds the replica to the head that it has reached. It means something only if no batch has been stored since.
+// check holds the copy to the head that it has reached. It means something only if no batch has been stored since.
 func (f *follower) check() error {
-	if f.sums.total != f.reached.open || f.replica.Len() != len(f.refs) {
+	if f.sums.total != f.reached.open || f.orders.Len() != len(f.refs) {
 		return errChecksum
 	}
 	return nil

@@ -46,10 +46,10 @@ func (t *Epoch) checkHead(ctx context.Context) error {
 	return cmp.Or(t.confirm(ctx, 0), fmt.Errorf("%w: %s was lost, but other keys of the partition remain", ErrDamaged, t.keys.head))
 }
 
-// loadOrders takes the open orders from a standby's replica if it can, and otherwise reads them all.
+// loadOrders takes the open orders from a standby's copy if it can, and otherwise reads them all.
 func (t *Epoch) loadOrders(ctx context.Context, stored *engine.Stored) error {
 	if f := t.takeFollower(ctx); f != nil {
-		stored.Replica, t.open = f.replica, f.sums
+		stored.Restorer, t.open = f.orders, f.sums
 		return nil
 	}
 	orders, sums, err := loadAll(ctx, t.db, t.keys.open, (*codec).record)

@@ -16,20 +16,20 @@ type StandbyState string
 
 // The states.
 const (
-	// Cold has no replica of the open orders, so a takeover would load them.
+	// Cold has no copy of the open orders, so a takeover would load them.
 	Cold StandbyState = "cold"
 	// Loading is reading them for the first time.
 	Loading StandbyState = "loading"
-	// Warm has a replica, so a takeover would read only the latest changes.
+	// Warm has a copy, so a takeover would read only the latest changes.
 	Warm StandbyState = "warm"
 )
 
-// Standby describes a node's replica of the open orders. Its timing hints at how many there are, so it is for operators only.
+// Standby describes a node's copy of the open orders. Its timing hints at how many there are, so it is for operators only.
 type Standby struct {
 	State StandbyState
-	// Lag is how long ago a warm replica was last known to have every stored change.
+	// Lag is how long ago a warm copy was last known to have every stored change.
 	Lag time.Duration
-	// Problem is why the replica is missing or was not last brought up to date, or nil. It names no order.
+	// Problem is why the copy is missing or was not last brought up to date, or nil. It names no order.
 	Problem error
 }
 
@@ -38,7 +38,7 @@ type standby struct {
 	status atomic.Pointer[standbyStatus]
 
 	mu sync.Mutex
-	// follower is nil while there is no replica. The next load is not before loadAt, which is a pause after the last failure.
+	// follower is nil while there is no copy. The next load is not before loadAt, which is a pause after the last failure.
 	follower *follower
 	loadAt   time.Time
 	pause    time.Duration
@@ -46,7 +46,7 @@ type standby struct {
 
 type standbyStatus struct {
 	state StandbyState
-	// level is when the head that the replica has reached was read.
+	// level is when the head that the copy has reached was read.
 	level   time.Time
 	problem error
 }
@@ -67,7 +67,7 @@ func (s *Store) Standby() Standby {
 	return Standby{Warm, s.now().Sub(status.level), status.problem}
 }
 
-// Follow brings this process's replica of the open orders up to date, or loads one. It only reads. The next epoch's Load uses the replica.
+// Follow brings this process's copy of the open orders up to date, or loads one. It only reads. The next epoch's Load uses the copy.
 func (s *Store) Follow(ctx context.Context) {
 	b := &s.standby
 	b.mu.Lock()
@@ -88,7 +88,7 @@ func (s *Store) Follow(ctx context.Context) {
 		b.status.Store(&standbyStatus{Warm, before.level, err})
 	default:
 		if unusable && !errors.Is(before.problem, err) {
-			s.options.Logger.Warn("this standby is cold until it has loaded the open orders again", "reason", err)
+			s.options.Logger.Warn("this standby is cold, so a takeover would load the open orders", "reason", err)
 		}
 		b.follower, b.pause = nil, min(max(2*b.pause, pollInterval), maxLoadPause)
 		b.loadAt = s.now().Add(b.pause)
@@ -122,7 +122,7 @@ func (s *Store) follow(ctx context.Context) error {
 	if err := b.follower.catchUp(ctx, sum.head); err != nil {
 		return err
 	}
-	// A replica that has gone wrong is better found now than at a takeover.
+	// A copy that has gone wrong is better found now than at a takeover.
 	if after, err := s.head(ctx); err != nil || after != sum.head {
 		return err
 	}

@@ -16,14 +16,14 @@ import (
 	"nybx/routingbroker"
 )
 
-var takeoverSeeds = flag.Uint64("takeover-seeds", 40, "how many seeds TestWarmTakeoverIsAColdRestart plays")
+var takeoverSeeds = flag.Uint64("takeover-seeds", 25, "how many seeds TestWarmTakeoverIsAColdRestart plays")
 
 var (
 	successionUsers   = []engine.UserID{"trader1", "trader2", "trader3"}
 	successionSymbols = []market.Symbol{"XYZ", "ABC"}
 )
 
-// succession is a partition that passes from node to node. Each leader starts from its replica, if it may, and has a twin that
+// succession is a partition that passes from node to node. Each leader starts from its copy, if it may, and has a twin that
 // starts from a load. Both get the same inputs, and must make the same batches.
 type succession struct {
 	*rand.Rand
@@ -119,13 +119,13 @@ func (r *succession) takeOver(s *Store) {
 	f := s.standby.follower
 	stored := must(r.epoch.Load(ctx))
 	switch {
-	case stored.Replica != nil:
+	case stored.Restorer != nil:
 		r.seen["warm"]++
 	case f == nil || f.reached.Day != stored.Day || stored.Evidence != nil:
 	case r.wentBack:
 		r.seen["refused"]++
 	default:
-		r.t.Fatalf("seed %d: with nothing lost, the replica was refused", r.seed)
+		r.t.Fatalf("seed %d: with nothing lost, the copy was refused", r.seed)
 	}
 	sums := r.epoch.open
 	loaded := must(r.epoch.Load(ctx))

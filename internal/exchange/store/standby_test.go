@@ -68,6 +68,11 @@ func TestAStandbyInDoubtLoadsTheOrdersAndSaysWhy(t *testing.T) {
 			b.Events[0].Report.Order.ID = ""
 			d.store(b)
 		}, errChecksum, false},
+		"a long pause": {func(_ *testredis.Server, d *desk) {
+			b := d.rest("second")
+			b.LastEvent += maxEventsBehind + 1
+			d.store(b)
+		}, errFarBehind, false},
 		"a damaged order": {func(s *testredis.Server, d *desk) {
 			d.store(d.rest("second"))
 			s.Must("hset", d.epoch.keys.open, string(must(d.Order("trader1", "second")).ID), "rubbish")
@@ -83,7 +88,7 @@ func TestAStandbyInDoubtLoadsTheOrdersAndSaysWhy(t *testing.T) {
 			d.epoch.Release()
 			stored, err := must(standby.TryAcquire(t.Context(), Holder{})).Load(t.Context())
 			equal(t, "whether the load fails", err != nil, c.want == error(errUnreadable))
-			equal(t, "the replica", stored.Replica, nil)
+			equal(t, "the copy", stored.Restorer, nil)
 			equal(t, "whether a loss is found", stored.Evidence != nil, c.held)
 			if text := log.String(); !strings.Contains(text, c.want.Error()) || strings.Contains(text, "trader1") {
 				t.Errorf("the log should give the reason %q, and name no order:\n%s", c.want, text)
@@ -111,7 +116,7 @@ func TestAStandbyIsWarmAgainAfterAFailoverDropsWhatItRead(t *testing.T) {
 	d.store(unconfirmed)
 	w.pass(pollInterval)
 	standby.Follow(t.Context())
-	equal(t, "the orders that it takes over", takeOver(d, standby).Replica.Len(), 2)
+	equal(t, "the orders that it takes over", takeOver(d, standby).Restorer.Len(), 2)
 }
 
 func TestAStandbyFollowsFormat1OnlyOnceThisReleaseLeads(t *testing.T) {
@@ -132,6 +137,6 @@ func TestAStandbyFollowsFormat1OnlyOnceThisReleaseLeads(t *testing.T) {
 	config := engine.Config{Symbols: []market.Symbol{"XYZ"}}
 	cold := must(engine.NewCore(config, d.now, must(d.epoch.Load(t.Context()))))
 	stored := takeOver(d, standby)
-	equal(t, "whether it is warm", stored.Replica != nil, true)
+	equal(t, "whether it is warm", stored.Restorer != nil, true)
 	equal(t, "the resting orders", must(engine.NewCore(config, d.now, stored)).Resting("XYZ"), cold.Resting("XYZ"))
 }

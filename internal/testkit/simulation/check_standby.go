@@ -7,7 +7,7 @@ import (
 	"nybx/internal/exchange/store"
 )
 
-// follow keeps a standby warm. Only a loss of data, of a confirmed batch or not, may cost it its replica.
+// follow keeps a standby warm. Only a loss of data, of a confirmed batch or not, may cost it its copy.
 func (n *node) follow() {
 	w := n.w
 	if w.ColdStandbys {
@@ -19,7 +19,7 @@ func (n *node) follow() {
 	if after.State != store.Cold || before == store.Cold && after.Problem == nil {
 		return
 	}
-	w.countIf(before == store.Warm, replicaDropped)
+	w.countIf(before == store.Warm, copyDropped)
 	if w.Tally[storeFailover]+w.Tally[storeEmptied]+w.Tally[storeRolledBack]+w.Tally[keyDeleted] == 0 {
 		w.fail(Warm, "%s is cold, although no data was lost: %v", n.name, after.Problem)
 	}
@@ -27,7 +27,7 @@ func (n *node) follow() {
 
 // countTakeover runs once a new leader has its core.
 func (n *node) countTakeover(stored engine.Stored) {
-	n.w.countIf(stored.Replica != nil, warmTakeover)
+	n.w.countIf(stored.Restorer != nil, warmTakeover)
 	for _, user := range traders {
 		n.w.countIf(len(n.core.Invitations(user)) > 0, invitationRestored)
 	}

@@ -90,7 +90,7 @@ func (n *node) standBy() {
 	if w.leader != nil && w.leader.running() {
 		w.Tally[twoLeaders]++
 	}
-	w.tracef("%s leads, from batch %d; warm: %t", n.name, stored.Number, stored.Replica != nil)
+	w.tracef("%s leads, from batch %d; warm: %t", n.name, stored.Number, stored.Restorer != nil)
 	w.checkRestart(n, stored)
 	w.leader, n.view = n, newView(n)
 	n.omitted = w.file.omission

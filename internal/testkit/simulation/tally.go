@@ -110,7 +110,7 @@ const (
 	eventLost          Happening = "published event lost with the store's data"
 	twoLeaders         Happening = "new leader while the old one runs"
 	warmTakeover       Happening = "takeover by a warm standby"
-	replicaDropped     Happening = "standby made cold by a loss"
+	copyDropped        Happening = "standby made cold by a loss"
 	commitFenced       Happening = "old leader's commit refused"
 	closeInSweep       Happening = "close in mid-sweep"
 	dayRolled          Happening = "day rolls over"
@@ -127,7 +127,7 @@ var Happenings = slices.Concat(faults, []Happening{
 	manyMet, firmUpFilled, firmUpLate, firmUpCancelled, declined, lapsed, userSuspended, invitationRestored,
 	legShort, legDoubted, legSettled, legDisputed, legWithdrawn, legRedirected, queryRefused,
 	cancelQueued, replaceQueued, orderExpired, tradeBusted, userBlocked,
-	symbolDelisted, retryRepeated, twoLeaders, warmTakeover, replicaDropped, commitFenced, closeInSweep, dayRolled, legCarried,
+	symbolDelisted, retryRepeated, twoLeaders, warmTakeover, copyDropped, commitFenced, closeInSweep, dayRolled, legCarried,
 	queuesCompared, queuesProbed, bookSearched, eventLost,
 })
 

@@ -7,13 +7,13 @@ import (
 	"slices"
 )
 
-// Replica keeps a symbol's resting orders queued for a Facility that is yet to be restored, so that restoring it does not
-// take longer with their number. It matches nothing. The zero Replica is empty, and serves one goroutine.
-type Replica struct{ f *Facility }
+// Restorer keeps a symbol's resting orders queued for a Facility that is yet to be restored, so that restoring it does not
+// take longer with their number. It matches nothing. The zero Restorer is empty, and serves one goroutine.
+type Restorer struct{ f *Facility }
 
 var errNotResting = errors.New("an immediate-or-cancel order or a firm-up does not rest")
 
-func (r *Replica) facility() *Facility {
+func (r *Restorer) facility() *Facility {
 	if r.f == nil {
 		r.f = New(Config{})
 	}
@@ -22,7 +22,7 @@ func (r *Replica) facility() *Facility {
 
 // Add queues an order by its Entered, which is quickest if it is the newest or the oldest at its limit.
 // An order that has legs out or has been in a meeting belongs in the State instead.
-func (r *Replica) Add(saved Order) error {
+func (r *Restorer) Add(saved Order) error {
 	if saved.IOC || saved.FirmUp {
 		return errNotResting
 	}
@@ -30,15 +30,15 @@ func (r *Replica) Add(saved Order) error {
 }
 
 // Remove takes out an order, if it has been added.
-func (r *Replica) Remove(id OrderID) {
+func (r *Restorer) Remove(id OrderID) {
 	f := r.facility()
 	if o := f.orders.find(id); o != nil {
 		f.drop(o)
 	}
 }
 
-// Restore is the function Restore, for the state's orders together with the Replica's. It leaves the Replica empty.
-func (r *Replica) Restore(config Config, state State) (*Facility, error) {
+// Restore is the function Restore, for the state's orders together with the Restorer's. It leaves the Restorer empty.
+func (r *Restorer) Restore(config Config, state State) (*Facility, error) {
 	f := r.facility()
 	r.f = nil
 	return f.resume(config, state)

@@ -8,14 +8,14 @@ import (
 	"nybx/market"
 )
 
-// restoreThroughReplica is Restore by way of a Replica that got the orders in any turn, among others that it lost again.
-func restoreThroughReplica(t *testing.T, config Config, state State) (*Facility, error) {
+// restoreThroughRestorer is Restore by way of a Restorer that got the orders in any turn, among others that it lost again.
+func restoreThroughRestorer(t *testing.T, config Config, state State) (*Facility, error) {
 	t.Helper()
 	dice := rand.New(rand.NewPCG(uint64(state.Time), uint64(len(state.Orders))))
-	var replica Replica
+	var restorer Restorer
 	var others []OrderID
 	add := func(o Order) {
-		if err := replica.Add(o); err != nil {
+		if err := restorer.Add(o); err != nil {
 			t.Fatal(err)
 		}
 	}
@@ -34,23 +34,23 @@ func restoreThroughReplica(t *testing.T, config Config, state State) (*Facility,
 		others = append(others, o.ID)
 	}
 	for _, id := range others {
-		replica.Remove(id)
+		restorer.Remove(id)
 	}
-	return replica.Restore(config, state)
+	return restorer.Restore(config, state)
 }
 
-func TestReplicaQueuesByTimeStamp(t *testing.T) {
+func TestRestorerQueuesByTimeStamp(t *testing.T) {
 	d := newDesk(t)
 	dice := rand.New(rand.NewPCG(1, 2))
-	var replica Replica
+	var restorer Restorer
 	const orders = 50
 	for _, i := range dice.Perm(orders) {
-		if err := replica.Add(Order{ID: OrderID(i + 1), Terms: buy("100@20.05"), Entered: uint64(i + 1)}); err != nil {
+		if err := restorer.Add(Order{ID: OrderID(i + 1), Terms: buy("100@20.05"), Entered: uint64(i + 1)}); err != nil {
 			t.Fatal(err)
 		}
 	}
 	var err error
-	if d.Facility, err = replica.Restore(d.config, State{Time: d.now}); err != nil {
+	if d.Facility, err = restorer.Restore(d.config, State{Time: d.now}); err != nil {
 		t.Fatal(err)
 	}
 	d.offers()
@@ -67,20 +67,20 @@ func TestReplicaQueuesByTimeStamp(t *testing.T) {
 	}
 }
 
-func TestReplicaHoldsConditionalsToTheRestoredBlockSize(t *testing.T) {
+func TestRestorerHoldsConditionalsToTheRestoredBlockSize(t *testing.T) {
 	for block, meets := range map[market.Shares]bool{1000: true, defaultBlock: false} {
 		d := newDesk(t)
-		var replica Replica
+		var restorer Restorer
 		conditional, inviting := buy("8000@20.05"), sell("2000@20.05")
 		conditional.Conditional, inviting.Invite = true, true
 		for i, terms := range []Terms{conditional, inviting} {
-			if err := replica.Add(Order{ID: OrderID(i + 1), Terms: terms, Entered: uint64(i + 1)}); err != nil {
+			if err := restorer.Add(Order{ID: OrderID(i + 1), Terms: terms, Entered: uint64(i + 1)}); err != nil {
 				t.Fatal(err)
 			}
 		}
 		d.config.Sizes.Block = block
 		var err error
-		if d.Facility, err = replica.Restore(d.config, State{Time: d.now}); err != nil {
+		if d.Facility, err = restorer.Restore(d.config, State{Time: d.now}); err != nil {
 			t.Fatal(err)
 		}
 		d.offers()
