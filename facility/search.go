@@ -1,7 +1,7 @@
 package facility
 
 import (
-	"sync"
+	"sync" //nolint:depguard // A Search reads the queues beside their one writer.
 
 	"nybx/market"
 	"nybx/mtv"

@@ -1,6 +1,6 @@
 package mtv
 
-import "sync"
+import "sync" //nolint:depguard // The pools hold only scratch memory, on which no result depends.
 
 // The memory of large searches is lent from planner to planner. Otherwise each would either hold its own
 // for good, or leave so much garbage that collecting it delayed other symbols. No budget counts on it.

@@ -248,7 +248,8 @@ func (r *rig) anyInput(random *rand.Rand, id string) func(*engine.Core, market.T
 			return errors.Join(c.Halt(now, "operator", xyz, ""), c.Resume(now, "operator", xyz, ""))
 		}
 	case 2:
-		return cancelling("trader2", engine.ClientID(id[:strings.Index(id, "-")]+"-0"))
+		spell, _, _ := strings.Cut(id, "-")
+		return cancelling("trader2", engine.ClientID(spell+"-0"))
 	}
 	terms := block(market.Buy+market.Side(random.IntN(2)), market.Shares(500+100*random.IntN(3)))
 	switch random.IntN(6) {
