@@ -122,11 +122,11 @@ func (a *Auditor) invite(e *engine.Event, o *order) error {
 func (a *Auditor) endInvitation(e *engine.Event) error {
 	r := e.Report
 	in, open := a.invitations[r.Order.ID]
-	// What ends at midnight is stamped just before it.
-	switch late := e.Time >= min(in.deadline, a.dayEnd-1); {
+	// A lapse at midnight is stamped just before it. An answer may have that time too, and is then in time.
+	switch lapsed := r.Kind == engine.OrderLapsed; {
 	case !open:
 		return broken(Invited, "order %q has no open invitation, yet is %s", r.Order.ID, r.Kind)
-	case late != (r.Kind == engine.OrderLapsed):
+	case lapsed && e.Time < min(in.deadline, a.dayEnd-1), !lapsed && e.Time >= in.deadline:
 		return broken(Invited, "the invitation of order %q lasts until %s, yet is %s now", r.Order.ID, in.deadline, r.Kind)
 	}
 	delete(a.invitations, r.Order.ID)
