@@ -46,11 +46,14 @@ func (n *node) restore() *engine.Core {
 
 // checkRestart runs as a node takes over. It compares the orders that it finds with those that the last leader had.
 func (w *world) checkRestart(n *node, stored engine.Stored) {
+	w.countIf(stored.Restorer != nil, warmTakeover)
 	before, known := w.pictures[stored.Counters]
 	if !known || stored.Evidence != nil {
 		return
 	}
-	if after := w.picture(n.restore()); !reflect.DeepEqual(before, after) {
+	restored := n.restore()
+	w.countIf(slices.ContainsFunc(traders, func(user engine.UserID) bool { return len(restored.Invitations(user)) > 0 }), invitationRestored)
+	if after := w.picture(restored); !reflect.DeepEqual(before, after) {
 		w.fail(Restart, "batch %d left %+v, and the restart has %+v", stored.Number, before, after)
 	}
 	w.Tally[queuesCompared]++

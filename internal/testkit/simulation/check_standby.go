@@ -3,7 +3,6 @@ package simulation
 import (
 	"context"
 
-	"nybx/internal/exchange/engine"
 	"nybx/internal/exchange/store"
 )
 
@@ -22,13 +21,5 @@ func (n *node) follow() {
 	w.countIf(before == store.Warm, copyDropped)
 	if w.Tally[storeFailover]+w.Tally[storeEmptied]+w.Tally[storeRolledBack]+w.Tally[keyDeleted] == 0 {
 		w.fail(Warm, "%s is cold, although no data was lost: %v", n.name, after.Problem)
-	}
-}
-
-// countTakeover runs once a new leader has its core.
-func (n *node) countTakeover(stored engine.Stored) {
-	n.w.countIf(stored.Restorer != nil, warmTakeover)
-	for _, user := range traders {
-		n.w.countIf(len(n.core.Invitations(user)) > 0, invitationRestored)
 	}
 }

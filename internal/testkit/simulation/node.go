@@ -95,7 +95,6 @@ func (n *node) standBy() {
 	w.leader, n.view = n, newView(n)
 	n.omitted = w.file.omission
 	n.core = must(engine.NewCore(n.omit(n.config()), n.now(), stored))
-	n.countTakeover(stored)
 	n.checkBarred()
 	w.noteHold(n.core)
 	n.lastCommit = w.losses.commits
