@@ -15,7 +15,7 @@ import (
 // prints what is missing in the batch that holds the fills. If that print then comes in an update, it is passed over.
 
 const (
-	// printWindow is how long a leg's print is looked for once updates have been lost.
+	// printWindow is how long a leg's print is looked for once updates have been lost, in the leg clock's running time.
 	// A later print is taken for someone else's, since the leg's own may be among the lost.
 	printWindow = time.Minute
 	// maxUnclaimed bounds a symbol's notes, of which there is about one for each price.
@@ -33,7 +33,7 @@ type printedAhead struct {
 	leg market.LegID
 	market.Level
 	through market.Seq
-	// until is when, on the leg clock, it is given up on.
+	// until is when, in the leg clock's running time, it is given up on.
 	until time.Duration
 }
 
@@ -44,7 +44,7 @@ const anyUpdate market.Seq = math.MaxUint64
 func (c *Core) takePrints(s *symbol, u *dbk.Update) {
 	for _, p := range u.Prints {
 		for i := range s.ahead {
-			if ahead := &s.ahead[i]; ahead.Price == p.Price && u.Seq <= ahead.through && c.clock.elapsed < ahead.until {
+			if ahead := &s.ahead[i]; ahead.Price == p.Price && u.Seq <= ahead.through && c.clock.running < ahead.until {
 				takeShares(&ahead.Shares, &p.Shares)
 			}
 		}
@@ -54,7 +54,7 @@ func (c *Core) takePrints(s *symbol, u *dbk.Update) {
 		}
 	}
 	s.ahead = slices.DeleteFunc(s.ahead, func(a printedAhead) bool {
-		return a.Shares == 0 || a.through <= u.Seq || a.until <= c.clock.elapsed
+		return a.Shares == 0 || a.through <= u.Seq || a.until <= c.clock.running
 	})
 }
 
@@ -73,7 +73,7 @@ func (c *Core) printRegular(s *symbol, p market.Level) {
 func (f *flight) onBook(s *symbol) bool { return f.Venue == market.NYSE && f.Symbol == s.Symbol }
 
 // mayPrint reports whether an update still to come may hold a leg's prints.
-func (c *Core) mayPrint(f *flight) bool { return f.watched || c.clock.elapsed-f.lostAt <= printWindow }
+func (c *Core) mayPrint(f *flight) bool { return f.watched || c.clock.running-f.lostAt <= printWindow }
 
 // noteUnclaimed notes the tape's last print, if it could be a leg's.
 func (c *Core) noteUnclaimed(s *symbol, p market.Level) {
@@ -119,7 +119,7 @@ func (c *Core) printFills(f *flight) {
 			through = anyUpdate // Nothing has been lost, so this book prints late.
 		}
 		if through != anyUpdate || c.mayPrint(f) {
-			s.ahead = append(s.ahead, printedAhead{f.ID, missing, through, c.clock.elapsed + printWindow})
+			s.ahead = append(s.ahead, printedAhead{f.ID, missing, through, c.clock.running + printWindow})
 		}
 	}
 }
@@ -148,7 +148,7 @@ func (s *symbol) limitPrintedAhead(result market.LegResult) {
 func (c *Core) losePrints() {
 	for _, f := range c.flights {
 		if f.watched {
-			f.watched, f.lostAt = false, c.clock.elapsed
+			f.watched, f.lostAt = false, c.clock.running
 		}
 	}
 	for _, s := range c.listed {

@@ -21,7 +21,7 @@ type flight struct {
 	order   *Record
 	custody Custody
 	inDoubt bool
-	// after is as in OutLeg. watched is set until updates of the Display Book are lost, at lostAt on the leg clock.
+	// after is as in OutLeg. watched is set until updates of the Display Book are lost, at lostAt in the leg clock's running time.
 	after   Cursor
 	watched bool
 	lostAt  time.Duration

@@ -32,12 +32,19 @@ type legClock struct {
 	last market.Time
 	// elapsed starts above zero, which leaves zero to mean that no time is set.
 	elapsed time.Duration
+	// running is elapsed with each step cut to maxRunningStep.
+	running time.Duration
 }
 
-func newLegClock(now market.Time) legClock { return legClock{now, 1} }
+// maxRunningStep is well above the gap between a live Engine's ticks. A longer step is a pause of the machine or a jump
+// of its clock, after which a leg or an update that was on its way may still arrive.
+const maxRunningStep = 5 * time.Second
+
+func newLegClock(now market.Time) legClock { return legClock{last: now, elapsed: 1} }
 
 func (k *legClock) advance(now market.Time) {
-	k.last, k.elapsed = now, k.elapsed+max(0, now.Sub(k.last))
+	step := max(0, now.Sub(k.last))
+	k.last, k.elapsed, k.running = now, k.elapsed+step, k.running+min(step, maxRunningStep)
 }
 
 // plan takes in a leg that a Facility has routed. It is sent once the open batch is stored.

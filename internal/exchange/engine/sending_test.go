@@ -158,6 +158,27 @@ func TestAFillOnTheBookPrintsOnce(t *testing.T) {
 			d.check(d.Settle(d.now, "operator", leg.ID, fills))
 			traded(d, 2, 500)
 		},
+		"it trades after lost updates and a jump of the clock": func(d *desk, leg market.Leg) {
+			d.BookSnapshot(d.now, []dbk.Update{book(2)})
+			d.now = d.now.Add(time.Hour)
+			traded(d, 3, 500)
+			answer(d, leg, 3)
+		},
+		"its update comes after a settlement and a jump of the clock": func(d *desk, leg market.Leg) {
+			d.Doubt(d.now, leg.ID)
+			d.check(d.Settle(d.now, "operator", leg.ID, fills))
+			d.now = d.now.Add(time.Hour)
+			traded(d, 2, 500)
+		},
+		"its update is lost, and others trade over a minute later": func(d *desk, leg market.Leg) {
+			d.BookSnapshot(d.now, []dbk.Update{book(2)})
+			for range 61 {
+				d.now = d.now.Add(time.Second)
+				d.Advance(d.now)
+			}
+			traded(d, 9, 2000)
+			answer(d, leg, 9)
+		},
 	} {
 		t.Run(name, func(t *testing.T) {
 			d := newDesk(t, engine.Config{})
