@@ -1,6 +1,7 @@
 package store
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"math/rand/v2"
@@ -106,7 +107,7 @@ func (r *succession) follow() {
 	r.following = true
 	r.standby.Follow(r.t.Context())
 	r.following = false
-	if problem := r.standby.Standby().Problem; problem == error(errChecksum) && !r.wentBack {
+	if problem := r.standby.Standby().Problem; errors.Is(problem, errChecksum) && !r.wentBack {
 		r.t.Fatalf("seed %d: with nothing lost, %v", r.seed, problem)
 	}
 }

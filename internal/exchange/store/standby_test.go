@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"errors"
 	"strings"
 	"testing"
 	"time"
@@ -87,7 +88,7 @@ func TestAStandbyInDoubtLoadsTheOrdersAndSaysWhy(t *testing.T) {
 			c.harm(server, d)
 			d.epoch.Release()
 			stored, err := must(standby.TryAcquire(t.Context(), Holder{})).Load(t.Context())
-			equal(t, "whether the load fails", err != nil, c.want == error(errUnreadable))
+			equal(t, "whether the load fails", err != nil, errors.Is(c.want, errUnreadable))
 			equal(t, "the copy", stored.Restorer, nil)
 			equal(t, "whether a loss is found", stored.Evidence != nil, c.held)
 			if text := log.String(); !strings.Contains(text, c.want.Error()) || strings.Contains(text, "trader1") {
