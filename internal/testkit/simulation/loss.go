@@ -114,8 +114,11 @@ func (k *desk) watchForHolds() {
 		if halted, _ := c.AllHalted(); halted {
 			c.ResumeAll(now, operatorID, "a test")
 		}
-		for _, symbol := range c.Symbols() {
-			_ = c.Resume(now, operatorID, symbol, "")
+		for _, symbol := range k.w.plan.symbols {
+			resume := func(c *engine.Core, now market.Time) error { return c.Resume(now, operatorID, symbol, "") }
+			if resume(c, now) != nil {
+				k.repeat(clientPatience, resume) // The symbol is out of the config for now.
+			}
 		}
 		for _, user := range traders {
 			_ = c.Unblock(now, operatorID, user, "")

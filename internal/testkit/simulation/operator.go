@@ -24,16 +24,21 @@ func (k *desk) command(do command) {
 // impose gives a command, and soon afterwards the one that undoes it, until that is acknowledged.
 func (k *desk) impose(do, undo command) {
 	k.command(do)
-	undone := false
-	var lift func()
-	lift = func() {
-		if !undone {
+	k.repeat(k.dice.between(50*time.Millisecond, time.Second), undo)
+}
+
+// repeat gives a command after a delay, and again until it is acknowledged.
+func (k *desk) repeat(delay time.Duration, do command) {
+	done := false
+	var give func()
+	give = func() {
+		if !done {
 			var err error
-			k.send(func(c *engine.Core, now market.Time) { err = undo(c, now) }, func() { undone = err == nil })
-			k.w.after(clientPatience, lift)
+			k.send(func(c *engine.Core, now market.Time) { err = do(c, now) }, func() { done = err == nil })
+			k.w.after(clientPatience, give)
 		}
 	}
-	k.w.after(k.dice.between(50*time.Millisecond, time.Second), lift)
+	k.w.after(delay, give)
 }
 
 func (k *desk) operate() {
