@@ -114,11 +114,11 @@ func writeMarketFile(b *testing.B, path, day string, byTime bool) {
 // writeMarket writes the copies of a day's lines. Each has its quotes at other times, so that the file packs no better than the day.
 func writeMarket(w io.Writer, lines []string, byTime bool) error {
 	out, rows, symbols := bufio.NewWriterSize(w, 1<<20), lines[1:], marketSymbols()
-	real := slices.Index(symbols, "XXX")
-	symbols = slices.Delete(symbols, real, real+1)
-	write := func(symbol string, copy, i int) {
+	original := slices.Index(symbols, "XXX")
+	symbols = slices.Delete(symbols, original, original+1)
+	write := func(symbol string, clone, i int) {
 		at, _, _ := strings.Cut(rows[i], ",")
-		_, quote, _ := strings.Cut(rows[(i+copy*len(rows)/copies)%len(rows)], ",")
+		_, quote, _ := strings.Cut(rows[(i+clone*len(rows)/copies)%len(rows)], ",")
 		for _, part := range [...]string{at, ",", strings.TrimSuffix(quote, "XXX,\n"), symbol, ",\n"} {
 			_, _ = out.WriteString(part) // Flush gives the error.
 		}
@@ -127,14 +127,14 @@ func writeMarket(w io.Writer, lines []string, byTime bool) error {
 	if byTime {
 		for i := range rows {
 			write("XXX", 0, i)
-			for copy := 1; copy < copies; copy++ {
-				write(symbols[i%symbolsPerCopy*(copies-1)+copy-1], copy, i)
+			for clone := 1; clone < copies; clone++ {
+				write(symbols[i%symbolsPerCopy*(copies-1)+clone-1], clone, i)
 			}
 		}
 		return out.Flush()
 	}
 	for n, symbol := range symbols {
-		for i := 0; n == real && i < len(rows); i++ {
+		for i := 0; n == original && i < len(rows); i++ {
 			write("XXX", 0, i)
 		}
 		for i := n / (copies - 1); i < len(rows); i += symbolsPerCopy {
