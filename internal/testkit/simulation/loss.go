@@ -30,12 +30,18 @@ type losses struct {
 	backup *store.MemoryData
 }
 
-// of returns the first loss that may have taken a commit, or nil.
-func (l *losses) of(commit int) *loss {
-	if i := slices.IndexFunc(l.all, func(one *loss) bool { return one.from < commit && commit <= one.to }); i >= 0 {
-		return l.all[i]
+// of returns the loss that took a commit, or nil. The commit that was under way
+// during a backup may be in it, so if going back to that held nothing, a later loss is looked for.
+func (l *losses) of(commit int) (taker *loss) {
+	for _, one := range l.all {
+		if one.from < commit && commit <= one.to {
+			taker = one
+			if one.held || commit > one.from+1 {
+				break
+			}
+		}
 	}
-	return nil
+	return taker
 }
 
 func (l *losses) lists(kind engine.LossKind, target any) bool {
