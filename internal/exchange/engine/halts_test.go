@@ -9,6 +9,7 @@ import (
 	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/market"
+	"nybx/routingbroker"
 )
 
 func (d *desk) wantHalts(symbol market.Symbol, want ...engine.Halt) {
@@ -117,4 +118,30 @@ func TestNewSizesStartWithTheNextDay(t *testing.T) {
 	d.expect("accepted B1", "accepted S1")
 	d.check(d.Resume(d.now, "operator", xyz, ""))
 	d.expect("resume", "open", "round", "print N.X 20.025", "fill B1 10", "fill S1 10")
+}
+
+// The test comes on while the quotes are lost, so the batch that stores it has no stamps to store.
+func TestStampsThatOnlyQuotesHaveGivenSurviveARestart(t *testing.T) {
+	d := newDesk(t, engine.Config{})
+	long := sell(5000, "20.01")
+	long.MTV = long.Shares
+	short := long
+	short.Side = market.SellShort
+	d.enter("trader1", "short", short)
+	d.enter("trader1", "long", long)
+	d.QuotesLost(d.now)
+	d.check(d.Restrict(d.now, "operator", xyz, func(r *market.Restrictions) { r.ShortSaleTest = true }))
+	d.commit()
+
+	// A bid at the short sale's limit moves it up. When the bid goes, it comes back behind the long sale.
+	bid := market.VenueQuote{Venue: "ARCA", Quote: market.Quote{Bid: level(100, "20.01")}}
+	d.QuoteSnapshot(d.now, []routingbroker.Update{{Seq: 1, Symbol: xyz, VenueQuote: bid}})
+	d.offer(2, "ARCA", level(100, "20.06"))
+	d.SavePegs()
+	d.commit()
+
+	d.restart()
+	d.commit()
+	d.enter("trader2", "buyer", buy(5000, "20.01"))
+	d.expect("accepted buyer", "round", "print N.X 20.01", "fill buyer 5,000", "fill long 5,000")
 }

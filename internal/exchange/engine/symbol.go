@@ -234,7 +234,7 @@ func (c *Core) print(s *symbol, t *Trade) {
 // a symbol saves them anyway, so this only bounds how far back a restart finds their stamps.
 func (c *Core) SavePegs() {
 	for _, s := range c.listed {
-		if s.Pegs != nil && !s.frozen && !slices.Equal(s.facility.PegHistory(), s.Pegs) {
+		if !s.frozen && !slices.Equal(s.facility.PegHistory(), s.Pegs) {
 			c.touchSymbol(s)
 		}
 	}
