@@ -277,7 +277,7 @@ func (d *desk) verify() {
 	d.t.Helper()
 	want := engine.Stored{Counters: d.counters}
 	for _, r := range d.orders {
-		if r.Status.Open() {
+		if r.Status.Live() {
 			want.Orders = append(want.Orders, r)
 		}
 	}

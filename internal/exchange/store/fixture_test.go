@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"flag"
 	"fmt"
@@ -13,6 +14,8 @@ import (
 	"testing"
 	"time"
 
+	"nybx/dbk"
+	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/testkit/testredis"
 	"nybx/market"
@@ -21,7 +24,7 @@ import (
 var makeFixture = flag.Bool("make-fixture", false, "write the fixture of the current format, which must not exist yet")
 
 // lastFixture is the newest format that has a fixture. A format gets one when it is released.
-const lastFixture = 1
+const lastFixture = 2
 
 func fixtureDir(format int) string { return filepath.Join("testdata", "format-"+strconv.Itoa(format)) }
 
@@ -60,6 +63,7 @@ func TestMakeFixture(t *testing.T) {
 	d := newDesk(t, open(t, Options{URL: server.URL}))
 	d.ok(os.Mkdir(dir, 0o755))
 	d.story()
+	d.meetInABC()
 	d.verify()
 	d.ok(os.WriteFile(filepath.Join(dir, "contents.json"), append(must(json.Marshal(contentsOf(t, d.epoch))), '\n'), 0o644))
 	var export bytes.Buffer
@@ -72,6 +76,26 @@ func TestMakeFixture(t *testing.T) {
 		fmt.Fprintf(&dump, "%+q\n", command)
 	}
 	d.ok(os.WriteFile(filepath.Join(dir, "redis.txt"), []byte(dump.String()), 0o644))
+}
+
+// meetInABC adds to the story what format 1 could not store: bands, the newer terms, a firm-up, an open invitation and a score.
+func (d *desk) meetInABC() {
+	quote := market.Quote{Bid: market.Level{Shares: 100, Price: 2000 * market.Cent}, Offer: market.Level{Shares: 100, Price: 2004 * market.Cent}}
+	rules := market.Restrictions{Bands: market.Bands{Lower: 19 * market.Dollar, Upper: 21 * market.Dollar}, ShortSaleTest: true}
+	d.ok(d.Resume(d.now, "operator", "ABC", ""))
+	d.Update(d.now, []dbk.Update{{Seq: 4, Symbol: "ABC", Status: dbk.Open, Quote: quote, Restrictions: rules}}, nil)
+	enter := func(user engine.UserID, id engine.ClientID, side market.Side, terms facility.Terms) {
+		terms.Side, terms.Shares, terms.Limit = side, 50_000, cmp.Or(terms.Limit, 2002*market.Cent)
+		must(d.Enter(d.now, engine.Entry{Request: engine.Request{User: user, ClientID: id}, Symbol: "ABC", Terms: terms}))
+	}
+	enter("trader1", "ioc", market.Buy, facility.Terms{IOC: true})
+	enter("trader2", "each", market.SellShort, facility.Terms{Limit: 2050 * market.Cent, MTV: 10_000, Each: true, Invite: true, Group: "desk", STP: facility.STPOldest})
+	enter("trader1", "answered", market.Buy, facility.Terms{Conditional: true, AnswerTime: 20_000})
+	enter("trader2", "invited", market.Sell, facility.Terms{Conditional: true, AnswerTime: 20_000})
+	must(d.FirmUp(d.now, engine.FirmUp{Request: engine.Request{User: "trader1", ClientID: "firm"}, Conditional: "answered"}))
+	enter("trader1", "waits", market.Buy, facility.Terms{Limit: 1950 * market.Cent, Conditional: true})
+	d.ok(d.Halt(d.now, "operator", "ABC", "news"))
+	d.commit()
 }
 
 // dumpOf returns the commands that would rebuild a server's keys, but for those that run out with the lease.
@@ -140,7 +164,8 @@ func TestEveryFormatOpensAndTradesOn(t *testing.T) {
 
 		wantError(t, d.try("trader2", "stands", limit(market.Sell, 100, 2100)), "already been used")
 		wantError(t, d.try("trader3", "blocked", limit(market.Sell, 100, 2100)), "blocked")
-		wantError(t, d.Bust(d.now, "operator", want.Tape[len(want.Tape)-1].Busts, ""), "already busted")
+		bust := slices.IndexFunc(want.Tape, func(e engine.TapeEntry) bool { return e.Busts != 0 })
+		wantError(t, d.Bust(d.now, "operator", want.Tape[bust].Busts, ""), "already busted")
 		equal(t, "ABC", func() engine.State { m, _ := d.Market("ABC"); return m.State }(), engine.Halted)
 		equal(t, "the primary peg's price", must(d.Order("trader1", "primary")).WorkingPrice, 1999*market.Cent)
 		d.ok(d.Return(d.now, market.LegResult{ID: d.LegsInDoubt()[0].ID}))
