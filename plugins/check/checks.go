@@ -44,6 +44,8 @@ type run struct {
 	// prefix keeps this run's leg ids apart from any that the venue has seen.
 	prefix string
 	kills  int
+	// behind starts a simulator's run no later than 10:00 in New York, since its market may close.
+	behind time.Duration
 	// note is what the current check has to say, though it passes.
 	note string
 	// moving is set if the venue's offers changed while nothing was sent to it.
@@ -65,6 +67,9 @@ type check struct {
 // checks leaves out those that do not apply to the plugin, so any that is skipped leaves something untested.
 func (r *run) checks() (checks []check) {
 	simulator, broker := r.health().Simulator, r.role == host.RoutingBroker
+	if now := r.now(); simulator {
+		r.behind = max(0, now.Sub(now.Date().At(10*time.Hour)))
+	}
 	add := func(applies bool, name string, run func(context.Context) error) {
 		if applies {
 			checks = append(checks, check{name, run})
@@ -125,7 +130,7 @@ func (r *run) showsQuote(ctx context.Context) (err error) {
 		want.venue, err = market.NYSE, r.playBook(ctx)
 	} else {
 		_, err = r.venues.Broker().Play(ctx, []routingbroker.Step{
-			{Time: now(), Symbol: testSymbol, VenueQuote: market.VenueQuote{Venue: testVenue, Quote: testQuote}},
+			{Time: r.now(), Symbol: testSymbol, VenueQuote: market.VenueQuote{Venue: testVenue, Quote: testQuote}},
 		})
 	}
 	if err != nil {
@@ -140,8 +145,8 @@ func (r *run) showsQuote(ctx context.Context) (err error) {
 
 func (r *run) playBook(ctx context.Context) error {
 	_, err := r.venues.Book().Play(ctx, []dbk.Step{
-		{Time: now(), Symbol: testSymbol, Directive: "symbol " + string(testSymbol)},
-		{Time: now(), Symbol: testSymbol, Quote: testQuote},
+		{Time: r.now(), Symbol: testSymbol, Directive: "symbol " + string(testSymbol)},
+		{Time: r.now(), Symbol: testSymbol, Quote: testQuote},
 	})
 	return err
 }
@@ -285,11 +290,11 @@ func (r *run) keepWatching(ctx context.Context) error {
 	}
 }
 
-func now() market.Time { return market.TimeOf(time.Now()) }
+func (r *run) now() market.Time { return market.TimeOf(time.Now().Add(-r.behind)) }
 
 func (r *run) buy(name string, from offer) market.Leg {
 	return market.Leg{
-		ID: market.LegID(r.prefix + "-" + name), Time: now(), Symbol: from.symbol, Venue: from.venue,
+		ID: market.LegID(r.prefix + "-" + name), Time: r.now(), Symbol: from.symbol, Venue: from.venue,
 		Side: market.Buy, Shares: market.RoundLot, Price: from.Price,
 	}
 }
