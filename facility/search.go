@@ -72,7 +72,10 @@ func (f *Facility) Search() *Search {
 func (f *Facility) overdue() bool { return f.deferral != nil && f.deferral.overdue }
 
 // Run carries out the search. It may be on any goroutine, while the Facility is in use.
-func (s *Search) Run() {
+// It calls yield, unless that is nil, as [mtv.Planner.YieldBy] says.
+func (s *Search) Run(yield func()) {
+	s.planner.YieldBy(yield)
+	defer s.planner.YieldBy(nil)
 	defer func() { s.fault = recover() }()
 	s.found = planOn(s.planner, s.snapshot, &s.round, s.meeting)
 }

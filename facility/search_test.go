@@ -24,7 +24,7 @@ func told(events []Event) (all []string) {
 func (d *desk) searched(events []Event) (all []string, searches int) {
 	all = told(events)
 	for ; d.Search() != nil; searches++ {
-		d.Search().Run()
+		d.Search().Run(nil)
 		all = append(all, told(d.Resume(d.now))...)
 	}
 	return all, searches
@@ -134,7 +134,7 @@ func stoppedDesk(t *testing.T) (d *desk, cross string) {
 // resume runs the search, and expects what follows from it.
 func (d *desk) resume(want string) {
 	d.t.Helper()
-	d.Search().Run()
+	d.Search().Run(nil)
 	d.expect(d.Resume(d.now), want)
 }
 

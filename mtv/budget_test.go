@@ -3,6 +3,7 @@ package mtv
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -144,6 +145,22 @@ func TestPastTheBudget(t *testing.T) {
 				t.Error("two orders with no MTV did not trade")
 			}
 		})
+	}
+}
+
+func TestALongSearchYieldsAndFindsTheSameRound(t *testing.T) {
+	b := deadlocked(200, 1, market.MaxShares)
+	front := b.sells[0].Left
+	b.add(market.Buy, midpoint, front, front)
+	var plain, yielding Planner
+	var want, got Round
+	yields := 0
+	yielding.YieldBy(func() { yields++ })
+	if !plain.Plan(b.snapshot(), &want) || !yielding.Plan(b.snapshot(), &got) || !slices.Equal(got.Trades, want.Trades) {
+		t.Errorf("got %+v, want %+v", got.Trades, want.Trades)
+	}
+	if yields < 10 {
+		t.Errorf("the search yielded %d times", yields)
 	}
 }
 

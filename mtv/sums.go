@@ -46,7 +46,7 @@ func (s *sums) add(gives span) int {
 	case gives.lo > s.limit:
 		return 1
 	case s.bits == nil:
-		s.spans, s.spareSpans = addToSpans(s.spareSpans[:0], s.spans, gives, s.limit), s.spans
+		s.spans, s.spareSpans = addToSpans(s.spareSpans[:0], s.spans, gives, s.limit, nil), s.spans
 		return len(s.spans) * spanSteps
 	case gives.lo == gives.hi:
 		s.bits.orShifted(s.bits, gives.lo)

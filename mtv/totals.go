@@ -54,6 +54,24 @@ const (
 type search struct {
 	budget
 	arena []span
+	// yield is as in Planner.YieldBy, and stretch numbers the run of yieldSteps in which it was last called.
+	yield   func()
+	stretch int
+}
+
+// These take a few hundred microseconds.
+const (
+	yieldSteps = 1 << 18
+	yieldSpans = yieldSteps / (2 * spanSteps)
+)
+
+// spent is the budget's. Every long loop asks it, so this is where a search yields.
+func (s *search) spent() bool {
+	if s.yield != nil && s.steps/yieldSteps != s.stretch {
+		s.stretch = s.steps / yieldSteps
+		s.yield()
+	}
+	return s.budget.spent()
 }
 
 // restart forgets every set built so far, and takes back their memory.
@@ -107,7 +125,7 @@ func (s *search) add(t totals, gives span, limit int64) totals {
 	if t.bits != nil || manySpans(t.spans, limit) {
 		return s.addBits(t, gives, limit)
 	}
-	out := addToSpans(s.reserve(2*len(t.spans)), t.spans, gives, limit)
+	out := addToSpans(s.reserve(2*len(t.spans)), t.spans, gives, limit, s.yield)
 	if len(out) > maxSpans {
 		s.memory = -1
 	}
@@ -119,10 +137,13 @@ func manySpans(spans []span, limit int64) bool {
 	return len(spans) > 32 && len(spans)*spanSteps > wordsFor(limit)
 }
 
-// addToSpans appends to out the spans, and the spans raised by any amount in gives.
-func addToSpans(out, spans []span, gives span, limit int64) []span {
+// addToSpans appends to out the spans, and the spans raised by any amount in gives. yield may be nil.
+func addToSpans(out, spans []span, gives span, limit int64, yield func()) []span {
 	without := spans
-	for _, from := range spans {
+	for i, from := range spans {
+		if i%yieldSpans == yieldSpans-1 && yield != nil {
+			yield()
+		}
 		with := span{from.lo + gives.lo, min(from.hi+gives.hi, limit)}
 		if with.lo > limit {
 			break
