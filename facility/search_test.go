@@ -141,7 +141,8 @@ func (d *desk) resume(want string) {
 func TestAnInputOutdatesASearchThatIsRunning(t *testing.T) {
 	d, cross := stoppedDesk(t)
 	var running sync.WaitGroup
-	running.Go(d.Search().Run)
+	search := d.Search()
+	running.Go(func() { search.Run(nil) })
 	d.expect(d.Hold(d.now, Halt), "")
 	d.expect(d.Cancel(d.now, 99), "99 cancels 100")
 	running.Wait()
