@@ -2,6 +2,7 @@
 package testbin
 
 import (
+	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -10,9 +11,12 @@ import (
 	"runtime"
 	"runtime/debug"
 	"slices"
+	"strconv"
 	"sync"
 	"testing"
 )
+
+const minParallel = 4
 
 // NoDebugInfo is the build flag that spares the linker most of its work. Stack traces are unchanged.
 const NoDebugInfo = "-ldflags=-s -w"
@@ -29,6 +33,9 @@ func Main(m *testing.M) {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
+	// These tests mostly wait for other processes, so Go's default of one for each core leaves a small machine idle.
+	// The command line is parsed later, and overrides this.
+	_ = flag.Set("test.parallel", strconv.Itoa(max(minParallel, runtime.GOMAXPROCS(0))))
 	code := m.Run()
 	_ = os.RemoveAll(dir)
 	os.Exit(code)
