@@ -37,13 +37,15 @@ func webBasketColumns(t *testing.T, browser chromium) {
 		{"XYZ.N", "SHRT", "20k", 20.3, 20.3, nil, "LMT", 20.5},
 	}, "Monday", "Tuesday")}))
 	p.await("#basket-summary", "choose one")
-	choose := func(name, firstLetter string) {
-		p.do(chromedp.Focus(chromedp.CSS("#basket-columns [name=" + name + "]")))
-		p.keys(firstLetter)
-	}
-	choose("sheet", "T")
+	p.do(chromedp.Focus(chromedp.CSS("#basket-columns [name=sheet]")))
+	p.keys("T")
 	p.awaitRows("#basket-table", `Error Columns "Price" (20.05) and "Limit Px" (19.9) disagree`, "no stop orders")
-	choose("column-4", "Ig")
+	// Typing two letters would choose Ioc on the way, and race with the preview of that.
+	inPage[bool](p, `(selector) => {
+		const list = document.querySelector(selector);
+		list.value = [...list.options].find((option) => option.text.startsWith("Ig")).value;
+		return list.dispatchEvent(new Event("change", { bubbles: true }));
+	}`, "#basket-columns [name=column-4]")
 	p.awaitRows("#basket-table", "XYZ Buy 50,000 19.90 E 10,000", "no stop orders")
 	p.await("#basket-table", "PENSION-7, principal")
 	p.await("#basket-summary", "Columns ignored: Price, Trader.")
