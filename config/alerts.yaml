@@ -53,10 +53,11 @@ groups:
         annotations:
           summary: "Redis has lost data, and {{ $labels.instance }} holds trading. Run nybx admin loss."
 
+      # If this leaves a partition with no leader, NybxNoLeader is the critical alert.
       - alert: NybxClockWrong
         expr: nybx_clock_ok == 0
         for: 30s
-        labels: {severity: critical}
+        labels: {severity: warning}
         annotations:
           summary: "The clock of {{ $labels.instance }} is too far from Redis's for it to lead."
 
@@ -80,19 +81,6 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Redis has used {{ $value | humanizePercentage }} of its maxmemory. Raise it, or drop a day."
-
-      - alert: NybxTradingHeld
-        expr: nybx_trading_held == 1
-        labels: {severity: critical}
-        annotations:
-          summary: "Redis has lost data, and {{ $labels.instance }} holds trading. Run nybx admin loss."
-
-      - alert: NybxClockWrong
-        expr: nybx_clock_ok == 0
-        for: 30s
-        labels: {severity: warning}
-        annotations:
-          summary: "The clocks of {{ $labels.instance }} and Redis disagree, so it cannot lead."
 
       - alert: NybxRedisCanLoseData
         expr: nybx_store_warnings > 0
