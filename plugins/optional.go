@@ -10,6 +10,32 @@ import (
 	"nybx/plugins/internal/wire"
 )
 
+// RecordKeeper is a venue that names its record of legs. It is optional in either role.
+//
+// nybx believes "unfilled" only from a plugin that holds the record of the one that the leg was sent to.
+// Plugins that give the same name answer for each other's legs, across swaps, upgrades and failovers.
+type RecordKeeper interface {
+	// RecordName is called once, when the venue has opened. The name must change if the record loses anything,
+	// as legbook.Book.Name does, and no leg may trade without leaving a trace in it. An empty name claims nothing.
+	RecordName() string
+}
+
+// Resetter is a simulator that can start over without a new process, as a sandbox and nybx test ask it to between tests.
+// It is optional in either role. Any other plugin is restarted instead, which takes longer.
+type Resetter interface {
+	// Reset forgets the market, the clock and every leg. It publishes an empty update in place of each that
+	// shows anything, and returns the Seq of the newest. It is called only if Env.StateDir is empty.
+	Reset() (market.Seq, error)
+}
+
+// ExemptTaker is a venue that understands market.SellShortExempt. It is optional in either role.
+//
+// Any other venue is given such a leg as market.SellShort, which is a true mark but subjects the leg to the short-sale price test.
+type ExemptTaker interface {
+	// TakesExempt is called once, when the venue has opened.
+	TakesExempt() bool
+}
+
 // Monitor is a venue with something to tell the operator. It is optional in either role.
 //
 // Its methods are called four times a second, so they must not wait. What they return
@@ -44,9 +70,17 @@ type Exclusive interface {
 	Activate(ctx context.Context) (market.Seq, error)
 }
 
-// withOptions adds the optional interfaces that a Display Book or a Routing Broker has.
-func (v *venue) withOptions(of any) *venue {
-	v.exempt = takesExempt(of)
+// withOptional adds the optional interfaces that a Display Book or a Routing Broker has.
+func (v *venue) withOptional(of any) *venue {
+	if keeper, ok := of.(RecordKeeper); ok {
+		v.record = keeper.RecordName()
+	}
+	if taker, ok := of.(ExemptTaker); ok {
+		v.exempt = taker.TakesExempt()
+	}
+	if v.play != nil {
+		v.resetter, _ = of.(Resetter)
+	}
 	v.monitor, _ = of.(Monitor)
 	v.exclusive, _ = of.(Exclusive)
 	return v
@@ -71,6 +105,7 @@ func (s *server) Activate(_ *pb.ActivateRequest, stream pb.Venue_ActivateServer)
 	}
 	seq, err := v.exclusive.Activate(stream.Context())
 	if err != nil {
+		// The status of a venue's own gRPC call must not pass for this connection's.
 		return errors.New(err.Error())
 	}
 	if err := stream.Send(&pb.ActivateReply{Seq: uint64(seq)}); err != nil {

@@ -3,19 +3,21 @@
 // mutual TLS, heartbeats and encoding, and end the process when nybx stops it or dies.
 //
 // A venue that also implements its contract's Simulator can be played a simulated market or a quote file.
+// Either role may also implement RecordKeeper, ExemptTaker, Resetter, Monitor and Exclusive.
 package plugins
 
 import (
 	"errors"
 	"io"
 	"os"
+	"os/signal"
 	"path/filepath"
+	"syscall"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/hashicorp/go-plugin"
 
 	"nybx/dbk"
-	"nybx/market"
 	"nybx/plugins/internal/pb"
 	"nybx/plugins/internal/wire"
 	"nybx/routingbroker"
@@ -30,36 +32,6 @@ type Env struct {
 	Logger hclog.Logger
 }
 
-// RecordKeeper is a venue that names its record of legs. It is optional in either role.
-//
-// nybx believes "unfilled" only from a plugin that holds the record of the one that the leg was sent to.
-// Plugins that give the same name answer for each other's legs, across swaps, upgrades and failovers.
-type RecordKeeper interface {
-	// RecordName is called once, when the venue has opened. The name must change if the record loses anything,
-	// as legbook.Book.Name does, and no leg may trade without leaving a trace in it. An empty name claims nothing.
-	RecordName() string
-}
-
-// Resetter is a simulator that can start over without a new process, as a sandbox and nybx test ask it to between tests.
-// It is optional in either role. Any other plugin is restarted instead, which takes longer.
-type Resetter interface {
-	// Reset forgets the market, the clock and every leg. It publishes an empty update in place of each that
-	// shows anything, and returns the Seq of the newest. It is called only if Env.StateDir is empty.
-	Reset() (market.Seq, error)
-}
-
-func resetterOf(venue any) Resetter {
-	resetter, _ := venue.(Resetter)
-	return resetter
-}
-
-func recordName(venue any) string {
-	if keeper, ok := venue.(RecordKeeper); ok {
-		return keeper.RecordName()
-	}
-	return ""
-}
-
 // ServeDisplayBook serves the book that open returns. It returns an error if nybx did not start the program.
 func ServeDisplayBook(open func(Env, dbk.AwayMarkets) (dbk.Book, error)) error {
 	return serve(wire.DisplayBook, func(env Env, other peer) (*venue, error) {
@@ -67,11 +39,11 @@ func ServeDisplayBook(open func(Env, dbk.AwayMarkets) (dbk.Book, error)) error {
 		if err != nil {
 			return nil, err
 		}
-		v := &venue{send: book.Execute, inquire: book.Inquire, watch: watcher(book.Watch, wire.BookUpdates), record: recordName(book)}
+		v := &venue{send: book.Execute, inquire: book.Inquire, watch: watcher(book.Watch, wire.BookUpdates)}
 		if simulator, ok := book.(dbk.Simulator); ok {
-			v.play, v.resetter = player(simulator.Play, wire.BookSteps), resetterOf(book)
+			v.play = player(simulator.Play, wire.BookSteps)
 		}
-		return v.withOptions(book), nil
+		return v.withOptional(book), nil
 	})
 }
 
@@ -83,11 +55,11 @@ func ServeRoutingBroker(open func(Env, dbk.Executor) (routingbroker.Broker, erro
 		if err != nil {
 			return nil, err
 		}
-		v := &venue{send: broker.Route, inquire: broker.Inquire, watch: watcher(broker.Watch, wire.BrokerUpdates), record: recordName(broker)}
+		v := &venue{send: broker.Route, inquire: broker.Inquire, watch: watcher(broker.Watch, wire.BrokerUpdates)}
 		if simulator, ok := broker.(routingbroker.Simulator); ok {
-			v.play, v.resetter = player(simulator.Play, wire.BrokerSteps), resetterOf(broker)
+			v.play = player(simulator.Play, wire.BrokerSteps)
 		}
-		return v.withOptions(broker), nil
+		return v.withOptional(broker), nil
 	})
 }
 
@@ -108,6 +80,10 @@ func serve(role string, open func(Env, peer) (*venue, error)) error {
 	})
 	return nil
 }
+
+// outlastHangups keeps a plugin running through the SIGHUP that reloads its node, which a supervisor may send to every
+// process of the service. Unlike signal.Ignore, it leaves alone any handler that the plugin has of its own.
+func outlastHangups() { signal.Notify(make(chan os.Signal, 1), syscall.SIGHUP) }
 
 // exitWithHost waits on standard input, a pipe that only the host holds open. Every system
 // closes it when the host dies, however it dies, and the host closes it to stop the plugin.

@@ -25,13 +25,13 @@ type venue struct {
 	watch         watchFunc
 	// play is nil unless the venue is a simulator.
 	play playFunc
-	// resetter is nil unless the simulator is one.
+	// resetter is nil unless the venue is both a simulator and a Resetter.
 	resetter Resetter
 	// record is empty unless the venue is a RecordKeeper.
 	record string
 	// exempt is false unless the venue is an ExemptTaker.
 	exempt bool
-	// These are nil unless the venue is one.
+	// monitor and exclusive are nil unless the venue implements them.
 	monitor   Monitor
 	exclusive Exclusive
 }
