@@ -40,7 +40,7 @@ func parseAgree(words []string) (Directive, error) {
 
 // isBlock is the test of Rule 127.
 func isBlock(trade market.Level) bool {
-	return trade.Shares >= minGapShares || trade.Price.Times(trade.Shares) >= minGapValue
+	return trade.Shares >= minBlockShares || trade.Price.Times(trade.Shares) >= minBlockValue
 }
 
 // agree begins a manual trade. Its tick test is taken here, and not when it prints (Rule 1003).

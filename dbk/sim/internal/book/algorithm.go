@@ -1,7 +1,6 @@
 package book
 
 import (
-	"cmp"
 	"fmt"
 	"time"
 
@@ -108,7 +107,7 @@ func (b *Book) intents(side market.Side) (wanted [2]intent) {
 	switch {
 	case bid == 0:
 		// Without the algorithm's own offer in it, so that its two sides do not chase each other.
-		first = intent{behind(side, tighter(side, cmp.Or(b.lastSale, b.settings.previousClose), offer)), "sets the " + name + ", since nobody else does"}
+		first = intent{behind(side, tighter(side, b.lastPrice(), offer)), "sets the " + name + ", since nobody else does"}
 	case offer != 0 && distance(bid, offer) > wideSpread:
 		first = intent{bettered(side, bid), "betters the " + name + " of a wide quote"}
 	}

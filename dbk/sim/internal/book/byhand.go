@@ -31,7 +31,7 @@ func (b *Book) fillLevel(level []*order, shares market.Shares) market.Shares {
 	return shares
 }
 
-// printByHand reports a manual trade, which elects percentage orders and moves the LRPs.
+// printByHand reports a trade that the specialist has made by hand, which elects percentage orders and moves the LRPs.
 func (b *Book) printByHand(shares market.Shares, price market.Price) {
 	if shares > 0 {
 		b.print(shares, price)

@@ -14,7 +14,7 @@ func (b *Book) print(shares market.Shares, price market.Price) {
 	if b.agreed != nil {
 		b.agreed.overtaken = true
 	}
-	switch before := cmp.Or(b.lastSale, b.settings.previousClose); {
+	switch before := b.lastPrice(); {
 	case before == 0:
 	case price > before:
 		b.tick = dbk.PlusTick
@@ -41,17 +41,24 @@ func (b *Book) tape(shares market.Shares, price market.Price) {
 	clear(b.partVolume[:])
 }
 
+// lastPrice returns the last sale or, before the day's first, the previous close. It is zero with neither.
+func (b *Book) lastPrice() market.Price { return cmp.Or(b.lastSale, b.settings.previousClose) }
+
+// tickToward reports whether the last sale was on a plus or zero-plus tick, or for Sell a minus or zero-minus one.
+func (b *Book) tickToward(side market.Side) bool {
+	if side == market.Buy {
+		return b.tick == dbk.PlusTick || b.tick == dbk.ZeroPlusTick
+	}
+	return b.tick == dbk.MinusTick || b.tick == dbk.ZeroMinusTick
+}
+
 // reach returns the highest price that an order's limit and tick test allow now, or zero for any.
 func (b *Book) reach(o *order) market.Price {
-	last := cmp.Or(b.lastSale, b.settings.previousClose)
+	last := b.lastPrice()
 	if o.tick == anyTick || last == 0 || o.tick == shortSale && b.settings.pilot {
 		return o.limit
 	}
-	mayRepeat := b.tick == dbk.PlusTick || b.tick == dbk.ZeroPlusTick
-	if o.side == market.Buy {
-		mayRepeat = b.tick == dbk.MinusTick || b.tick == dbk.ZeroMinusTick
-	}
-	if !mayRepeat {
+	if !b.tickToward(o.side.Opposite()) {
 		last = bettered(o.side.Opposite(), last)
 	}
 	return tighter(o.side, o.limit, last)

@@ -1,7 +1,6 @@
 package book
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -19,7 +18,7 @@ func (b *Book) reviewIndication() {
 // indicate publishes a likely opening price that is far from the last sale or the previous close (Rule 15).
 // It withdraws the indication if the price is near, or is zero because no orders meet.
 func (b *Book) indicate(price market.Price) {
-	last, name := cmp.Or(b.lastSale, b.settings.previousClose), "last sale"
+	last, name := b.lastPrice(), "last sale"
 	if b.lastSale == 0 {
 		name = "previous close"
 	}

@@ -17,8 +17,8 @@ const (
 
 // The least block under Rule 127, and the least imbalance for a gap quote: either is enough.
 const (
-	minGapShares market.Shares = 10_000
-	minGapValue                = market.Notional(200_000 * market.Dollar)
+	minBlockShares market.Shares = 10_000
+	minBlockValue                = market.Notional(200_000 * market.Dollar)
 )
 
 type pauseKind uint8
@@ -150,7 +150,7 @@ func (b *Book) gap(side market.Side, far market.Price) {
 	case !side.Better(far, b.lastSale):
 		b.refuse("the far side of a gap quote must lie beyond the last sale, " + b.lastSale.String())
 	case !isBlock(market.Level{Price: b.lastSale, Shares: imbalance}):
-		b.refuse(fmt.Sprintf("an imbalance of %s shares is under both %s shares and $200,000", imbalance, minGapShares))
+		b.refuse(fmt.Sprintf("an imbalance of %s shares is under both %s shares and $200,000", imbalance, minBlockShares))
 	default:
 		b.pause = &pause{kind: gapped, side: side}
 		*b.pause.quote.Side(side) = market.Level{Price: b.lastSale, Shares: imbalance}

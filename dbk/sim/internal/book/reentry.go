@@ -1,7 +1,6 @@
 package book
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -53,13 +52,10 @@ func (b *Book) deal(side market.Side, shares market.Shares, price market.Price) 
 
 // destabilizes reports whether a purchase at this price would be on a plus or zero-plus tick.
 func (b *Book) destabilizes(side market.Side, price market.Price) bool {
-	if last := cmp.Or(b.lastSale, b.settings.previousClose); price != last {
+	if last := b.lastPrice(); price != last {
 		return last != 0 && side.Better(price, last)
 	}
-	if side == market.Buy {
-		return b.tick == dbk.PlusTick || b.tick == dbk.ZeroPlusTick
-	}
-	return b.tick == dbk.MinusTick || b.tick == dbk.ZeroMinusTick
+	return b.tickToward(side)
 }
 
 // reviewReentry tells of a new obligation, and ends one that has been met.

@@ -48,7 +48,7 @@ var rules2004 = Rules{
 	gapFollowsCancels:     true,
 	maxShares:             50_000_000, // The releases set none. This keeps a full book within feed.MaxShares.
 	highPriced: func(b *Book) bool {
-		price := cmp.Or(b.lastSale, b.settings.previousClose)
+		price := b.lastPrice()
 		if price == 0 {
 			price = cmp.Or(b.best(market.Buy).Price, b.best(market.Sell).Price)
 		}

@@ -83,9 +83,7 @@ func (b *Book) tradeAtOnePrice(call singlePrice) bool {
 			b.explain("offsetting the imbalance")
 		}
 	}
-	b.print(shares, price)
-	b.electPercents(shares, price)
-	b.points.recalculate()
+	b.printByHand(shares, price)
 	return true
 }
 
@@ -165,7 +163,7 @@ func (b *Book) clearingPrice(call singlePrice) market.Price {
 
 // reference is the last sale, brought within the quote unless that is crossed.
 func (b *Book) reference() market.Price {
-	price, quote := cmp.Or(b.lastSale, b.settings.previousClose), b.autoquote()
+	price, quote := b.lastPrice(), b.autoquote()
 	if price == 0 || b.lot().Counts(quote.Offer) && quote.Bid.Price > quote.Offer.Price {
 		return price
 	}

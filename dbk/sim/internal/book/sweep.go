@@ -1,7 +1,6 @@
 package book
 
 import (
-	"cmp"
 	"iter"
 
 	"nybx/dbk"
@@ -26,7 +25,7 @@ func (b *Book) newSweep(o *order) *sweep {
 	contra, quote := o.side.Opposite(), b.autoquote()
 	return &sweep{
 		Book: b, taker: o, contra: contra, lrps: b.points.band(quote),
-		found: quote, quoted: quote.Side(contra).Price, saleBefore: cmp.Or(b.lastSale, b.settings.previousClose),
+		found: quote, quoted: quote.Side(contra).Price, saleBefore: b.lastPrice(),
 	}
 }
 

@@ -11,7 +11,7 @@ import (
 // the LRP, or else at the last sale or a higher bid. With none of these it waits unseen.
 func (s *sweep) keepUnmet() {
 	o := s.taker
-	price := cmp.Or(s.lastSale, s.settings.previousClose)
+	price := s.lastPrice()
 	if bid := s.best(o.side).Price; price == 0 || bid != 0 && o.side.Better(bid, price) {
 		price = bid
 	}
