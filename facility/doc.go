@@ -3,10 +3,10 @@
 //
 // # Using it
 //
-// The inputs are users' requests (Submit, or Enter, Replace and Cancel), market data (Update), the results of legs (Return
-// and Doubt), holds and the clock (Advance). Every input takes the time, which may not go back; an earlier one is read as
-// the latest so far. Every input returns events that are valid until the next. The caller must store those events before
-// it reports one or sends a leg.
+// The inputs are users' requests (Submit, or Enter, Replace and Cancel), market data (Update and Restrict), the results of
+// legs (Return, Doubt and Withdraw), holds (Hold and Release) and the clock (Advance). Every input takes the time, which may
+// not go back; an earlier one is read as the latest so far. Every input returns events that are valid until the next. The
+// caller must store those events before it reports one or sends a leg.
 //
 // # What an input does
 //
@@ -14,9 +14,9 @@
 // for the next round and plays it, until none is valid. It then cancels what is left of any
 // immediate-or-cancel order. Last, it looks for meetings of conditional orders (seek.go and meeting.go).
 //
-// A cross is over at once. A sweep may send legs, which are orders
-// to the Display Book and to away markets. No other round starts until their results are back, since the Facility does not
-// know meanwhile what lit interest is left (sweep.go and gone.go).
+// A cross is over at once. A sweep may send legs, which are orders to the Display Book and to away markets. No other round
+// starts until their results are back, since the Facility does not know meanwhile what lit interest is left (sweep.go and
+// gone.go).
 //
 // # Why it is fast
 //
@@ -26,14 +26,19 @@
 //
 // A quote also moves no order in memory. Each side's queue is split into subqueues, one for each way of working out a
 // price, such as a primary peg plus a cent. A subqueue holds its orders by limit, which no quote changes, and one price that
-// follows the NBBO, the bands and the short-sale test (subqueue.go).
-// The time stamp that a repricing would have given an order is looked up in a short history
-// of that price's moves (pricing.go). When the planner reads a queue, the subqueues are merged as far as it reads (walk.go).
+// follows the NBBO, the bands and the short-sale test (subqueue.go). The time stamp that a repricing would have given an
+// order is looked up in a short history of that price's moves (pricing.go). When the planner reads a queue, the subqueues
+// are merged as far as it reads (walk.go).
 //
 // # Long searches
 //
 // A plan in a crowded book can take milliseconds. After DeferSearches an input stops at such a plan, so that the caller
 // can run it on another goroutine and then Resume (search.go).
+//
+// # Restarting
+//
+// Restore builds a Facility from the orders and the PegHistory that its caller has stored (restore.go). A standby can keep
+// those orders in a Restorer as they change, so that it need not queue them all when it takes over (restorer.go).
 //
 // # Invariants
 //

@@ -51,9 +51,11 @@ type Facility struct {
 
 	// unsettled is set while a valid round may exist.
 	unsettled bool
-	arrived   OrderID
-	planner   mtv.Planner
-	limited   uint64
+	// arrived is the order that the next plans may not leave out, or zero.
+	arrived OrderID
+	planner mtv.Planner
+	// limited is what LimitedSearches returns.
+	limited uint64
 	// partial is set while the book is settled only as far as a limited search could tell.
 	partial bool
 	// deferral is nil unless the caller runs the long searches.
@@ -172,7 +174,7 @@ func (f *Facility) arrive(o *order, kind Kind, request RequestID) {
 	}
 }
 
-// insert returns the order's working price, or zero for a conditional.
+// insert queues an order, and returns its working price, or zero for a conditional.
 func (f *Facility) insert(o *order) market.Price {
 	if o.Group != "" {
 		f.groups.join(o)
@@ -193,7 +195,8 @@ func (f *Facility) insert(o *order) market.Price {
 	return f.queue(o.Side).insert(o)
 }
 
-func (f *Facility) withdraw(o *order) {
+// unqueue undoes insert. The order stays open, so that a replace can queue it again.
+func (f *Facility) unqueue(o *order) {
 	if o.Conditional || o.Invite {
 		f.seeker.remove(o)
 	}
@@ -220,8 +223,9 @@ func (f *Facility) cancelFor(o *order, cause Cause) {
 	f.events[len(f.events)-1].Cause = cause
 }
 
+// drop ends an order, and tells nobody.
 func (f *Facility) drop(o *order) {
-	f.withdraw(o)
+	f.unqueue(o)
 	f.orders.remove(o)
 }
 

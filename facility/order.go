@@ -169,7 +169,7 @@ var (
 
 // TermError is a refusal of one term of an order.
 type TermError struct {
-	// Term is the term's name in JSON.
+	// Term is the term's name in JSON, or empty if no one term is at fault.
 	Term   string
 	Reason string
 }
@@ -178,7 +178,7 @@ func (e *TermError) Error() string { return e.Reason }
 
 func refuse(term, reason string) error { return &TermError{term, reason} }
 
-// Check returns a *TermError if the rules refuse an order with these terms at this time.
+// Check returns a *TermError if the rules refuse an order with these terms at this time, in a symbol with the usual Sizes.
 func (t *Terms) Check(now market.Time) error { return t.CheckWith(now, Sizes{}) }
 
 // CheckWith is Check for a symbol that has these sizes.

@@ -23,7 +23,7 @@ const (
 	DeclineOrder
 )
 
-// Request is a user's request with a name.
+// Request is what a user asks of one order, as Submit takes it.
 type Request struct {
 	ID     RequestID
 	Action Action
@@ -148,7 +148,7 @@ func (f *Facility) replace(o *order, terms Terms, mayEnd bool, request RequestID
 		f.emitState(ReplaceRejected, o, request).Err = err
 		return
 	}
-	f.withdraw(o)
+	f.unqueue(o)
 	o.Terms = terms
 	o.Fill(0)
 	f.arrive(o, Replaced, request)

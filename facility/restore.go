@@ -31,8 +31,8 @@ func Restore(config Config, state State) (*Facility, error) {
 	return new(Restorer).Restore(config, state)
 }
 
-// resume makes a working Facility of one that has only queued some orders.
-func (f *Facility) resume(config Config, state State) (*Facility, error) {
+// restoreState makes a working Facility of one that has only queued some orders.
+func (f *Facility) restoreState(config Config, state State) (*Facility, error) {
 	f.configure(config)
 	f.holds = NoBook | NoQuotes
 	var h history
@@ -49,7 +49,7 @@ func (f *Facility) resume(config Config, state State) (*Facility, error) {
 	orders := slices.Clone(state.Orders)
 	slices.SortFunc(orders, func(a, b Order) int { return cmp.Compare(a.Entered, b.Entered) })
 	for _, saved := range orders {
-		if err := f.restore(saved, state.Sweeps[saved.ID], state.Requests[saved.ID]); err != nil {
+		if err := f.restoreOrder(saved, state.Sweeps[saved.ID], state.Requests[saved.ID]); err != nil {
 			return nil, fmt.Errorf("stored order %d in %s: %w", saved.ID, config.Symbol, err)
 		}
 	}
@@ -94,7 +94,7 @@ func (f *Facility) restoreQueue(q *queue, h *history) {
 	q.findBest()
 }
 
-func (f *Facility) restore(saved Order, out Sweep, request RequestID) error {
+func (f *Facility) restoreOrder(saved Order, out Sweep, request RequestID) error {
 	// The symbol's lot or block size may have grown since the order was accepted.
 	if err := saved.CheckWith(0, Sizes{Lot: 1, Block: 1}); err != nil {
 		return err

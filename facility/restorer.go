@@ -21,12 +21,13 @@ func (r *Restorer) facility() *Facility {
 }
 
 // Add queues an order by its Entered, which is quickest if it is the newest or the oldest at its limit.
-// An order that has legs out or has been in a meeting belongs in the State instead.
+// To change one, Remove it first. It refuses an immediate-or-cancel order or a firm-up.
+// Those, and any order that has legs out or has been in a meeting, belong in the State instead.
 func (r *Restorer) Add(saved Order) error {
 	if saved.IOC || saved.FirmUp {
 		return errNotResting
 	}
-	return r.facility().restore(saved, Sweep{}, 0)
+	return r.facility().restoreOrder(saved, Sweep{}, 0)
 }
 
 // Remove takes out an order, if it has been added.
@@ -41,11 +42,11 @@ func (r *Restorer) Remove(id OrderID) {
 func (r *Restorer) Restore(config Config, state State) (*Facility, error) {
 	f := r.facility()
 	r.f = nil
-	return f.resume(config, state)
+	return f.restoreState(config, state)
 }
 
 // place moves an order that has just joined the end of its level to where its Entered puts it.
-// The search goes from both ends, since fills change the oldest orders and late news the newest.
+// The search goes from both ends, since an order that is added again is usually among the oldest or the newest.
 func (l *level) place(o *order) {
 	if o.prev == nil || o.prev.Entered <= o.Entered {
 		return

@@ -23,7 +23,7 @@ type seeker struct {
 	arrived OrderID
 	// changed is set when the orders have changed since the last search, and searched is the market that it was made on.
 	changed  bool
-	searched bounds
+	searched litPrices
 
 	// invitations are the open ones, soonest deadline first.
 	invitations []*Invitation
@@ -31,8 +31,8 @@ type seeker struct {
 	engaged     map[OrderID]MeetingID
 }
 
-// bounds is all that a meeting depends on in the lit market: what sets working prices, and which dark prices are clear.
-type bounds struct {
+// litPrices is all that a meeting depends on in the lit market: what sets working prices, and which dark prices are clear.
+type litPrices struct {
 	basis
 	book, away, slow [2]market.Price
 }
@@ -116,7 +116,7 @@ func (f *Facility) seek() {
 		return
 	}
 	lit := f.lit.view()
-	now := boundsOf(f.basis, lit)
+	now := litPricesOf(f.basis, lit)
 	if !s.changed && now == s.searched {
 		return
 	}
@@ -147,16 +147,16 @@ func (s *seeker) mayMeet() bool {
 	return reaches(market.Buy, buy, sell) && enough(&s.buys, &s.sells, buy, sell) && enough(&s.sells, &s.buys, sell, buy)
 }
 
-func boundsOf(basis basis, lit *mtv.Lit) bounds {
-	b := bounds{basis: basis}
+func litPricesOf(basis basis, lit *mtv.Lit) litPrices {
+	p := litPrices{basis: basis}
 	for i, in := range [...]*mtv.Interest{&lit.Bids, &lit.Offers} {
-		b.slow[i] = in.Slow
+		p.slow[i] = in.Slow
 		if len(in.Book) > 0 {
-			b.book[i] = in.Book[0].Price
+			p.book[i] = in.Book[0].Price
 		}
 		if len(in.Away) > 0 {
-			b.away[i] = in.Away[0].Price
+			p.away[i] = in.Away[0].Price
 		}
 	}
-	return b
+	return p
 }
