@@ -132,7 +132,7 @@ func TestAnUnfilledFromAProgramThatReadsNoIntentsIsNotBelieved(t *testing.T) {
 	b := open(t, dir)
 	_, _ = b.Trade(t.Context(), buy("a"), losesLine)
 	const guess = `{"id":"a"}`
-	must(t, os.WriteFile(b.path(b.days[0]), []byte(header+checksum([]byte(guess))+" "+guess+"\n"), 0o600))
+	must(t, os.WriteFile(b.path(&b.days[0].outcomeLog), []byte(header+checksum([]byte(guess))+" "+guess+"\n"), 0o600))
 	wantUnknown(t, b, buy("a"))
 	must(t, b.Resolve("a", fill))
 	expect(t, open(t, dir), "a", nil, fill)

@@ -74,7 +74,7 @@ func dateOf(file string) (date market.Date, ours bool) {
 	return date, err == nil && (kind == suffix || kind == intentsSuffix)
 }
 
-func (b *Book) path(d *day) string { return filepath.Join(b.dir, d.outcomeLog.name) }
+func (b *Book) path(l *log) string { return filepath.Join(b.dir, l.name) }
 
 func (b *Book) apply(d *day, r record) {
 	b.forgotten = max(b.forgotten, market.Time(r.Forgotten))
@@ -109,14 +109,14 @@ func (b *Book) catchUp() error {
 			l = &d.intentLog
 		}
 		if err := b.readTail(d, l); err != nil && !errors.Is(err, os.ErrNotExist) {
-			return fmt.Errorf("%s: %w", filepath.Join(b.dir, entry.Name()), err)
+			return fmt.Errorf("%s: %w", b.path(l), err)
 		}
 	}
 	return nil
 }
 
 func (b *Book) readTail(d *day, l *log) error {
-	path := filepath.Join(b.dir, l.name)
+	path := b.path(l)
 	info, err := os.Stat(path)
 	if err != nil || info.Size() == l.read {
 		return err
@@ -198,7 +198,7 @@ func (b *Book) write(l *log, r record) error {
 			return err
 		}
 	}
-	file, err := os.OpenFile(filepath.Join(b.dir, l.name), flags, 0o600)
+	file, err := os.OpenFile(b.path(l), flags, 0o600)
 	if err != nil {
 		return err
 	}

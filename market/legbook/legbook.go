@@ -215,7 +215,7 @@ func (b *Book) rollOver() (*day, error) {
 			continue
 		}
 		// Intents go first, since one without its outcome would make a finished leg unknown.
-		for _, path := range []string{filepath.Join(b.dir, old.intentLog.name), b.path(old)} {
+		for _, path := range []string{b.path(&old.intentLog), b.path(&old.outcomeLog)} {
 			if err := os.Remove(path); err != nil && !errors.Is(err, os.ErrNotExist) {
 				return nil, err
 			}
@@ -234,6 +234,18 @@ func (b *Book) day(date market.Date) *day {
 		b.days = slices.Insert(b.days, i, newDay(date))
 	}
 	return b.days[i]
+}
+
+// Forget empties a record that is in memory only, so that a plugins.Resetter can trade the same ids again.
+// No leg may be trading. A record on disk is left as it is, with an error.
+func (b *Book) Forget() error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.dir != "" {
+		return errors.New("a record of legs that is on disk cannot be forgotten")
+	}
+	b.days, b.forgotten = nil, 0
+	return nil
 }
 
 // Close makes every later write fail. All that has been recorded is already on disk.

@@ -137,7 +137,7 @@ func TestALegThatCouldNotBeWrittenDoesNotTradeAgain(t *testing.T) {
 	b := open(t, dir)
 	var blocked string
 	_, err := b.Once(market.Leg{ID: "a"}, func() []market.Level {
-		blocked = b.path(b.days[0])
+		blocked = b.path(&b.days[0].outcomeLog)
 		must(t, os.Mkdir(blocked, 0o700))
 		return fill
 	})
