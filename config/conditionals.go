@@ -18,7 +18,7 @@ type Conditionals struct {
 	LeastScores    int `yaml:"least_scores,omitempty"`
 	MostScores     int `yaml:"most_scores,omitempty"`
 	AveragePercent int `yaml:"average_percent,omitempty"`
-	// Zeros running in one symbol suspend the user in that symbol.
+	// Zeros is how many scores of zero in a row, in one symbol, suspend the user in that symbol.
 	Zeros int `yaml:"zeros,omitempty"`
 	// Unscored keeps no score, and so suspends nothing.
 	Unscored bool `yaml:"unscored,omitempty"`

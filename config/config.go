@@ -36,11 +36,11 @@ type Config struct {
 
 // Node is what belongs to one process.
 type Node struct {
-	// Name tells nodes apart in logs and status. Empty means the machine's name.
+	// Name tells nodes apart in logs and status. Empty means the machine's name and the HTTP port.
 	Name string `yaml:"name"`
 	// Partition is the one that this node serves. It may be left out if there is only one.
 	Partition string `yaml:"partition"`
-	// StateDir holds the venues' records of legs. A partition's nodes must share it.
+	// StateDir holds the venues' records of legs, and what the nodes remember of Redis. A partition's nodes must share it.
 	StateDir Path `yaml:"state_dir"`
 	// StopTimeout is how long a graceful stop waits for legs, commits and requests.
 	StopTimeout time.Duration `yaml:"stop_timeout"`

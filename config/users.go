@@ -21,7 +21,7 @@ type Member struct {
 
 // FirmLimits bound a firm's users together with those of the firms that it sponsors.
 type FirmLimits struct {
-	// Gross is as in Limits.
+	// Gross bounds the dollars in their open orders plus the day's fills, over all partitions. Zero is no limit.
 	Gross int64 `yaml:"gross,omitempty"`
 }
 

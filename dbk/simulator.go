@@ -12,7 +12,7 @@ type Simulator interface {
 	Book
 
 	// Play carries out steps in order and returns the Seq of the newest update. Each step
-	// publishes its updates before the next. It stops at a step that it cannot parse.
+	// publishes its updates before the next. It stops at a step that it cannot parse. It must not keep the slice.
 	Play(ctx context.Context, steps []Step) (market.Seq, error)
 }
 

@@ -44,7 +44,7 @@ type run struct {
 	// prefix keeps this run's leg ids apart from any that the venue has seen.
 	prefix string
 	kills  int
-	// behind starts a simulator's run no later than 10:00 in New York, since its market may close.
+	// behind is how far the run's clock is set back. A simulator's market may close, so its run starts by 10:00 in New York.
 	behind time.Duration
 	// note is what the current check has to say, though it passes.
 	note string

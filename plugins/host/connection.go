@@ -30,9 +30,10 @@ type connection struct {
 	venue     pb.VenueClient
 	simulator bool
 	exclusive bool
-	monitored atomic.Pointer[pb.Monitoring]
 	resetter  bool
 	record    *record
+	// monitored is what the plugin last had to tell the operator.
+	monitored atomic.Pointer[pb.Monitoring]
 	// exempt and packed are as in the plugin's reply to Open. It may call its peer before then.
 	exempt, packed atomic.Bool
 

@@ -83,7 +83,7 @@ func (v *Venues) recordFor(venue market.Venue) *record {
 // Custody returns the custody of a leg that is planned now: the Display Book's for market.NYSE, and otherwise the broker's.
 func (v *Venues) Custody(venue market.Venue) Custody { return *v.recordFor(venue).packed.Load() }
 
-// Send is the broker's Route, but gives the leg only to the process in its custody, and not after a deadline,
+// Send is the broker's Route, but gives the leg only to the process that its Custody names, and not after the time by,
 // which must be set. After any error but ErrNotSent the leg may have traded: Query it, and never send it again.
 func (v *Venues) Send(ctx context.Context, leg market.Leg, to Custody, by time.Time) (market.LegResult, error) {
 	return v.broker.deliver(ctx, leg, false, address{to.unpack().process, by})

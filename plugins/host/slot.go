@@ -42,11 +42,11 @@ type slot[U any] struct {
 	// current is the last instance to fill the role. It may have failed.
 	current              *instance[U]
 	generation, restarts int
-	// lastError is why mourned failed, or why the latest try at replacing it did.
-	lastError error
-	mourned   *instance[U]
-	calls     int
-	draining  bool
+	// lastError is why lastFailed failed, or why the latest try at replacing it did.
+	lastError  error
+	lastFailed *instance[U]
+	calls      int
+	draining   bool
 	// changed is closed when current changes, a drain ends, or a drain's last call returns.
 	changed chan struct{}
 }
@@ -189,7 +189,7 @@ func (s *slot[U]) backOff(failed *instance[U], why error, backoff time.Duration)
 	if !needed() {
 		return false
 	}
-	s.lastError, s.mourned = why, failed
+	s.lastError, s.lastFailed = why, failed
 	s.logger.Error("plugin failed", "name", s.spec.name(), "error", why, "restart_in", backoff)
 	ctx, cancel := context.WithTimeout(s.life, backoff)
 	defer cancel()
@@ -256,7 +256,7 @@ func (s *slot[U]) health() Health {
 	case s.life.Err() != nil:
 		h.State = Stopped
 	case in.ctx.Err() != nil:
-		if h.State = Restarting; s.mourned != in {
+		if h.State = Restarting; s.lastFailed != in {
 			lastError = context.Cause(in.ctx)
 		}
 	case s.draining:
