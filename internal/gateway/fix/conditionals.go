@@ -56,6 +56,12 @@ func (v view) writeInvitation(f wire.Fields, o *engine.Order) wire.Fields {
 	return f.Time(wire.ExpireTime, o.Deadline.NewYork())
 }
 
+// zeroable are the tags whose 0 or N would otherwise pass for a term that a firm-up leaves out.
+var zeroable = map[wire.Tag]*terms.Term{
+	wire.OrderQty: terms.Shares, wire.Price: terms.Price, wire.PegOffset: terms.Offset,
+	wire.RestrictedMTV: terms.Restricted, wire.EachFillMTV: terms.Each,
+}
+
 // firmUp takes a NewOrderSingle that answers an invitation. A term that it leaves out is its conditional's.
 func (c *connection) firmUp(core *engine.Core, now market.Time, r engine.Request, target engine.ClientID, m wire.Message) (engine.Answer, error) {
 	invited, err := core.Order(r.User, target)
@@ -64,6 +70,11 @@ func (c *connection) firmUp(core *engine.Core, now market.Time, r engine.Request
 	}
 	t := &ticket{Message: m, today: now.Date, old: invited.Terms}
 	t.readGivenTerms()
+	for tag, term := range zeroable {
+		if t.Get(tag) != "" {
+			t.terms.Mark(term)
+		}
+	}
 	if t.terms.Expiry == invited.Expiry {
 		t.terms.Expiry = 0
 	}

@@ -17,7 +17,7 @@ type ticket struct {
 	wire.Message
 	// today gives the engine's day.
 	today func() market.Date
-	// old is the order's terms, in a replace.
+	// old is the order's terms in a replace, and the conditional's in a firm-up.
 	old   facility.Terms
 	terms terms.Stated
 	// refusal is the first fault.
