@@ -131,7 +131,7 @@ func TestTermsThatAreAccepted(t *testing.T) {
 	for i, test := range []struct{ send, want string }{
 		{order + "|40=P|18=M", "40=P|18=M|211=|44=19.00"},
 		{order + "|40=P|18=1 R|211=-0.01", "18=R|211=-0.01"},
-		{order + "|40=P|18=P|211=+.010|836=0|835=0", "18=P|211=0.01"},
+		{order + "|40=P|18=P|211=+.010|836=0|835=0|840=2", "18=P|211=0.01"},
 		{order + "|40=2|18=1|211=0|110=0|9600=N|59=0", "40=2|18=|110=|9600="},
 		{order + "|40=2|59=6|126=21000102-20:30:00.123456789", "59=6|126=21000102-20:30:00.123"},
 		{order + "|40=2|18=G", "40=2|18=G|110=500|9600=|59=0"},
@@ -176,6 +176,8 @@ func TestWhatIsNotOfferedIsRejectedByName(t *testing.T) {
 			{order + "|40=P|44=19|18=M R", "58~more than one peg"},
 			{order + "|40=P|44=19|18=M|211=0.01", "58~only a primary or market peg"},
 			{order + "|40=P|44=19|18=R|211=1|836=2", "58~PegOffsetType (836)"},
+			{order + "|40=P|44=19|18=R|840=1", "58~PegScope (840)"},
+			{limit + "|461=OCXXXX|200=210001|202=25", "58~StrikePrice (202)"},
 			{order + "|40=2|44=19.005", "58~not a multiple"},
 			{order + "|40=2|44=1e999999999", "58~not a decimal number"},
 			{order + "|40=2|44=90", "58~collar|103=3"},

@@ -22,11 +22,13 @@ var notOffered = []struct {
 	{tag: wire.StopPx, name: "StopPx"},
 	{tag: wire.SecurityType, name: "SecurityType", usual: []string{"CS", "PS", "MF", "WAR", "ETF", "NONE"}},
 	{tag: wire.EffectiveTime, name: "EffectiveTime"},
+	{tag: wire.StrikePrice, name: "StrikePrice"}, // An option need not have a SecurityType.
 	{tag: wire.TradingSessionID, name: "TradingSessionID", usual: []string{"1", "DAY", "CORE", "REGULAR"}, repeats: true},
 	{tag: wire.DiscretionOffset, name: "DiscretionOffset"},
 	{tag: wire.TradingSessionSubID, name: "TradingSessionSubID", usual: []string{"3"}, repeats: true}, // Continuous trading
 	{tag: wire.PegMoveType, name: "PegMoveType"},
 	{tag: wire.PegOffsetType, name: "PegOffsetType"},
+	{tag: wire.PegScope, name: "PegScope", usual: []string{"2"}}, // National
 }
 
 func (t *ticket) refuseWhatIsNotOffered() {

@@ -71,6 +71,7 @@ const (
 	ExpireTime                     Tag = 126
 	SecurityType                   Tag = 167
 	EffectiveTime                  Tag = 168
+	StrikePrice                    Tag = 202
 	PegOffset                      Tag = 211
 	TradingSessionID               Tag = 336
 	DiscretionOffset               Tag = 389
@@ -84,6 +85,7 @@ const (
 	OrdStatusReqID                 Tag = 790
 	PegMoveType                    Tag = 835
 	PegOffsetType                  Tag = 836
+	PegScope                       Tag = 840
 	SelfMatchPreventionID          Tag = 2362
 	SelfMatchPreventionInstruction Tag = 2964
 	ConditionalType                Tag = 8002
