@@ -161,6 +161,9 @@ func (g *Gateway) resume(ctx context.Context, client *client, account *accounts.
 		s.restart()
 		s.rewind()
 		nextIn = 1
+		if s.Day != today {
+			s.MassCancels = nil // A new day's requests may have the same ids.
+		}
 	}
 	s.Day = today
 	highest := s.nextOut()

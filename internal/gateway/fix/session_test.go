@@ -114,6 +114,7 @@ func TestTheFirstLogonOfADayMayStartAtOne(t *testing.T) {
 	}
 	nextDay()
 	c.Dial(v.address).Logon().Expect("35=A|34=4")
+	c.Send("35=q|11=Q|530=7|54=2").Expect("35=r|533=0")
 	nextDay()
 	v.do(func(core *engine.Core, now market.Time) error {
 		core.CancelAll(now, "trader1", "overnight", nil)
@@ -121,6 +122,9 @@ func TestTheFirstLogonOfADayMayStartAtOne(t *testing.T) {
 	})
 	c.Next = 1
 	c.Dial(v.address).Logon().Expect("35=A|34=1|141=", "34=2|11=A|150=4")
+
+	// Yesterday's mass cancel does not make today's a repeat.
+	c.Send("35=D|11=B|38=500|"+buy, "35=q|97=Y|11=Q|530=7").Expect("11=B|150=0", "35=r|533=1", "11=B|150=4")
 }
 
 func TestAResetWithinASession(t *testing.T) {
