@@ -60,15 +60,27 @@ func (s *service) catchUp(ctx context.Context, n *node.Node, lease *store.Epoch)
 	}
 	var last reading
 	_ = json.Unmarshal(notes[readingField], &last) // With no note there is no digest.
-	if own := s.reading.Load(); s.Reread == nil || last.Digest == "" || last.Digest == own.Digest && last.Reloaded <= own.read {
+	s.inheritReload(last.Reloaded)
+	own := s.reading.Load()
+	if s.Reread == nil || last.Digest == "" || last.Digest == own.Digest && last.Reloaded <= own.read {
 		return nil
 	}
 	s.Logger.Info("the last leader's config may differ from this node's, so the file is read again")
-	_, _ = s.reloadAs(ctx, n, "", last.Reloaded) // It logs its own failure, and to lead with the last good config is better than not to lead.
+	_, _ = s.reloadAs(ctx, n, "", own.Reloaded) // It logs its own failure, and to lead with the last good config is better than not to lead.
 	if last.Digest != s.reading.Load().Digest {
 		s.Logger.Warn("this node's users or symbols differ from the last leader's; this node's apply")
 	}
 	return nil
+}
+
+// inheritReload keeps the time of an earlier leader's reload for this node's own note. The digest has no
+// password, so that time is all that tells a standby which read the file before it to read it again.
+func (s *service) inheritReload(at market.Time) {
+	s.reloading.Lock()
+	defer s.reloading.Unlock()
+	own := *s.reading.Load()
+	own.Reloaded = max(own.Reloaded, at)
+	s.reading.Store(&own)
 }
 
 // watchSignals reloads the config at each signal, until ctx ends.
