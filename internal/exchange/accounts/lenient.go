@@ -19,7 +19,7 @@ func NewLenient(members []config.Member, users []config.User, shared string) (*A
 		u := &users[i]
 		u.Limits.MessagesPerSecond = 100_000_000
 		if password := u.Password.Reveal(); len(password) > MaxPassword {
-			return nil, fmt.Errorf("user %q: a password must have from 1 to %d bytes", u.Name, MaxPassword)
+			return nil, fmt.Errorf("user %q: %w", u.Name, errPasswordLength)
 		} else if password != "" {
 			salt := make([]byte, saltBytes)
 			u.PasswordHash = config.NewSecret(hash{leastCost, salt, leastCost.derive(password, salt, keyBytes)}.String())

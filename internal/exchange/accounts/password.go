@@ -15,6 +15,8 @@ import (
 // MaxPassword is the most bytes in a password.
 const MaxPassword = 256
 
+var errPasswordLength = fmt.Errorf("a password must have from 1 to %d bytes", MaxPassword)
+
 const (
 	saltBytes = 16
 	keyBytes  = 32
@@ -60,7 +62,7 @@ func steadyHash(user, password string) (hash, error) {
 
 func newHash(password string, salt []byte) (hash, error) {
 	if password == "" || len(password) > MaxPassword {
-		return hash{}, fmt.Errorf("a password must have from 1 to %d bytes", MaxPassword)
+		return hash{}, errPasswordLength
 	}
 	return hash{usualCost, salt, usualCost.derive(password, salt, keyBytes)}, nil
 }

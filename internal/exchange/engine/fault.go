@@ -67,7 +67,7 @@ func (c *Core) stop(s *symbol, fault string) {
 	c.fault = fmt.Errorf("a broken invariant halted %s: %s", s.Symbol, fault)
 	c.touchSymbol(s)
 	c.emit("", Event{Action: &Action{
-		Operator: System, Verb: "halt", Target: string(s.Symbol), Detail: fmt.Sprintf("broken invariant: %.*s", maxDetail, fault),
+		Operator: System, Verb: "halt", Target: string(s.Symbol), Detail: "broken invariant: " + clipDetail(fault),
 	}})
 	c.announce(s)
 

@@ -65,13 +65,10 @@ const (
 
 // openValue is what is left of an order, at the most that it is likely to trade for. A conditional commits nothing.
 func openValue(t *facility.Terms, left market.Shares, reference market.Price) market.Notional {
-	switch {
-	case t.Conditional || left <= 0:
+	if t.Conditional || left <= 0 {
 		return 0
-	case t.Side == market.Buy:
-		return t.Limit.Times(left)
 	}
-	return max(t.Limit, reference).Times(left)
+	return valueOf(t, left, reference)
 }
 
 // grossValue counts the shares that are out in legs, and the greater of the order and its pending replace.
@@ -181,19 +178,10 @@ func (c *Core) addFill(u *user, r *Record, value market.Notional) market.Notiona
 
 func (c *Core) charge(u *user, firm, clearer Firm, change Gross) {
 	u.gross.add(change)
-	c.firmGross(firm).add(change)
+	entry(c.firms, firm).add(change)
 	if clearer != firm {
-		c.firmGross(clearer).add(change)
+		entry(c.firms, clearer).add(change)
 	}
-}
-
-func (c *Core) firmGross(firm Firm) *Gross {
-	g := c.firms[firm]
-	if g == nil {
-		g = new(Gross)
-		c.firms[firm] = g
-	}
-	return g
 }
 
 // countGross works out every total afresh from the open orders and the day's stored fills.

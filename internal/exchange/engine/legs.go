@@ -108,6 +108,10 @@ func (c *Core) firstFlight(test func(*flight) bool) *flight {
 	return nil
 }
 
+func (c *Core) hasLegsOut(s *symbol) bool {
+	return c.firstFlight(func(f *flight) bool { return f.Symbol == s.Symbol }) != nil
+}
+
 func (c *Core) timeOutLegs() {
 	late := func(f *flight) bool { return f.awaited() && f.due <= c.clock.elapsed }
 	for f := c.firstFlight(late); f != nil; f = c.firstFlight(late) {

@@ -66,9 +66,7 @@ func (c *Core) quoted(name market.Symbol) *symbol {
 }
 
 // onTape reports whether the Display Book's trades in a symbol are this partition's to print.
-func (c *Core) onTape(s *symbol) bool {
-	return !s.unlisted || c.firstFlight(func(f *flight) bool { return f.Symbol == s.Symbol }) != nil
-}
+func (c *Core) onTape(s *symbol) bool { return !s.unlisted || c.hasLegsOut(s) }
 
 // cancelBarred cancels the orders that the config or an operator no longer allows.
 func (c *Core) cancelBarred() {

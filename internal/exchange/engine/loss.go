@@ -95,7 +95,7 @@ func (c *Core) takeLoss(now market.Time, e *Evidence) {
 		}
 	}
 	c.emit("", Event{Action: &Action{
-		Operator: System, Verb: LossVerb, Target: strconv.FormatUint(loss.Number, 10), Detail: fmt.Sprintf("%.*s", maxDetail, strings.Join(e.Causes, "; ")),
+		Operator: System, Verb: LossVerb, Target: strconv.FormatUint(loss.Number, 10), Detail: clipDetail(strings.Join(e.Causes, "; ")),
 	}})
 	next := Cursor(loss.Number) * LossStep
 	loss.Items = mergeItems(loss.Items, slices.Concat(c.restoreHalts(e), c.restoreBlocks(e), c.lostNumbers(e, next), lostRecords(e)))

@@ -9,7 +9,7 @@ import (
 	"nybx/market"
 )
 
-// maxDetail is the most bytes of an operator's own words that are kept.
+// maxDetail is the most characters of an operator's own words that are kept.
 const maxDetail = 256
 
 func clipDetail(text string) string { return fmt.Sprintf("%.*s", maxDetail, text) }
@@ -38,10 +38,18 @@ func (c *Core) Resume(now market.Time, operator UserID, name market.Symbol, reas
 	return c.control(now, operator, "resume", name, reason, func(s *SymbolState) { s.Halted, s.Delisted, s.HaltReason = false, false, "" })
 }
 
+// findListed refuses a symbol that the config does not list.
+func (c *Core) findListed(name market.Symbol) (*symbol, error) {
+	if s := c.symbols[name]; s != nil && !s.unlisted {
+		return s, nil
+	}
+	return nil, refuseTerm(UnknownSymbol, "symbol", fmt.Sprintf("%q does not trade here", clip(name)))
+}
+
 func (c *Core) control(now market.Time, operator UserID, verb string, name market.Symbol, reason string, change func(*SymbolState)) error {
-	s := c.symbols[name]
-	if s == nil || s.unlisted {
-		return refuseTerm(UnknownSymbol, "symbol", fmt.Sprintf("%q does not trade here", clip(name)))
+	s, err := c.findListed(name)
+	if err != nil {
+		return err
 	}
 	if s.frozen {
 		return refuse(Closed, fmt.Sprintf("%s needs a restart of the node after a broken invariant: %s", name, s.fault))
@@ -144,6 +152,15 @@ func (c *Core) BustKnown(now market.Time, operator UserID, seq Cursor, known *Tr
 		})
 	}
 	return nil
+}
+
+// Parties returns the buyer and the seller of one of today's dark trades that stands. It is for operators only.
+func (c *Core) Parties(seq Cursor) (buyer, seller Party, err error) {
+	trade, _, err := c.findTrade(seq, nil)
+	if err != nil {
+		return Party{}, Party{}, err
+	}
+	return *trade.Buyer, *trade.Seller, nil
 }
 
 // findTrade returns a dark trade that stands, and its buy and sell orders.

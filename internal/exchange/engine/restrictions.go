@@ -30,9 +30,9 @@ func (c *Core) takeRestrictions(s *symbol) {
 
 // Restrict lets an operator change a symbol's bands or short-sale test. change is given those that stand, to edit.
 func (c *Core) Restrict(now market.Time, operator UserID, name market.Symbol, change func(*market.Restrictions)) error {
-	s := c.symbols[name]
-	if s == nil || s.unlisted {
-		return refuseTerm(UnknownSymbol, "symbol", fmt.Sprintf("%q does not trade here", clip(name)))
+	s, err := c.findListed(name)
+	if err != nil {
+		return err
 	}
 	next := s.Restrictions
 	change(&next)

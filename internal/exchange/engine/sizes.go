@@ -23,7 +23,7 @@ func (c *Core) Lots() map[market.Symbol]market.Lot {
 // One that a leg in doubt has left with an order waits for another day.
 func (c *Core) resize(s *symbol) {
 	sizes := c.config.Sizes[s.Symbol]
-	if sizes == s.sizes || s.frozen || len(s.facility.Orders()) > 0 || c.firstFlight(func(f *flight) bool { return f.Symbol == s.Symbol }) != nil {
+	if sizes == s.sizes || s.frozen || len(s.facility.Orders()) > 0 || c.hasLegsOut(s) {
 		return
 	}
 	s.sizes = sizes

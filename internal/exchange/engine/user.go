@@ -39,12 +39,11 @@ type Limits struct {
 const basisPoints = 10_000
 
 func (l Limits) check(t *facility.Terms, reference market.Price) error {
-	switch {
+	switch value := valueOf(t, t.Shares, reference); {
 	case l.Shares > 0 && t.Shares > l.Shares:
 		return refuseTerm(OverLimit, "shares", fmt.Sprintf("%s shares is over your limit of %s an order", t.Shares, l.Shares))
-	case l.Value > 0 && value(t, reference) > l.Value:
-		return refuseTerm(OverLimit, "shares", fmt.Sprintf("the order's value of $%s is over your limit of $%s",
-			value(t, reference).Decimal().StringFixed(2), l.Value.Decimal().StringFixed(2)))
+	case l.Value > 0 && value > l.Value:
+		return refuseTerm(OverLimit, "shares", fmt.Sprintf("the order's value of %s is over your limit of %s", dollars(value), dollars(l.Value)))
 	case l.Collar == 0 || reference == 0 || t.Peg != facility.NoPeg:
 		return nil
 	}
@@ -59,12 +58,12 @@ func (l Limits) check(t *facility.Terms, reference market.Price) error {
 	return nil
 }
 
-// value prices a sale at the market if that is higher, so that a low limit cannot slip a large order through.
-func value(t *facility.Terms, reference market.Price) market.Notional {
+// valueOf prices a sale at the market if that is higher, so that a low limit cannot slip a large order through.
+func valueOf(t *facility.Terms, shares market.Shares, reference market.Price) market.Notional {
 	if t.Side == market.Buy {
-		return t.Limit.Times(t.Shares)
+		return t.Limit.Times(shares)
 	}
-	return max(t.Limit, reference).Times(t.Shares)
+	return max(t.Limit, reference).Times(shares)
 }
 
 // UserState is what is stored of a user. Its counters never start again.
