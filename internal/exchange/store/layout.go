@@ -105,8 +105,6 @@ func (c *codec) sweep(s *facility.Sweep) {
 	optional(c, &s.Replace, (*codec).terms)
 	if c.since(2) {
 		c.flag(&s.MayEnd)
-	}
-	if c.since(2) {
 		c.flag(&s.SelfTrade)
 	}
 }
@@ -138,8 +136,6 @@ func (c *codec) user(u *engine.UserState) {
 	c.flag(&u.Blocked)
 	if c.since(2) {
 		optional(c, &u.Score, (*codec).score)
-	}
-	if c.since(2) {
 		optional(c, &u.Fills, (*codec).dayFills)
 	}
 }
@@ -167,12 +163,8 @@ func (c *codec) symbol(s *engine.SymbolState) {
 		list(c, &s.Out, (*codec).outLeg)
 		list(c, &s.Unclaimed, (*codec).unclaimed)
 		list(c, &s.Settled, (*codec).settlement)
-	}
-	if c.since(2) {
 		c.restrictions(&s.Restrictions)
 		c.restrictions(&s.Published)
-	}
-	if c.since(2) {
 		text(c, &s.HaltReason)
 	}
 }
@@ -249,8 +241,6 @@ func (c *codec) report(r *engine.Report, in *engine.Event) {
 	if c.since(2) {
 		text(c, &r.Cause)
 		text(c, &r.Echo)
-	}
-	if c.since(2) {
 		text(c, &r.Warning)
 	}
 }

@@ -29,6 +29,15 @@ func (t *Epoch) Order(day market.Date, user engine.UserID, id engine.ClientID) (
 	return &records[0], nil
 }
 
+// OrderByID returns a user's order as last stored, if it is open or closed on that day, or else nil.
+func (s *Store) OrderByID(ctx context.Context, day market.Date, user engine.UserID, id engine.OrderID) (*engine.Order, error) {
+	records, err := s.records(ctx, day, []string{string(id)})
+	if len(records) == 0 || records[0].User != user {
+		return nil, err
+	}
+	return &records[0].Order, nil
+}
+
 // records returns, in the order given, those orders that are open or closed on that day.
 func (s *Store) records(ctx context.Context, day market.Date, ids []string) ([]engine.Record, error) {
 	// An order moves only from open to closed, so looking in that order cannot miss it.
