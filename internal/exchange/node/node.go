@@ -206,7 +206,7 @@ func (n *Node) engineOptions(lease *store.Epoch, symbols []market.Symbol) engine
 		c.OrderPrefix = n.partition.Name + "-"
 	}
 	o := engine.Options{
-		Config: c, Store: lease, Book: n.Book(), Broker: &courier{Broker: n.Broker(), plugins: n.plugins},
+		Config: c, Store: lease, Book: n.Book(), Broker: &custodyBroker{Broker: n.Broker(), plugins: n.plugins},
 		Now: n.options.Now, Swapped: host.ErrSwapped, Logger: n.log.Named("engine"), Observe: n.options.Observe, Begin: n.options.Begin,
 	}
 	if n.options.Script != nil {

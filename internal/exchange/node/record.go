@@ -56,15 +56,15 @@ func (p *plugins) custody(venue market.Venue) engine.Custody {
 	return engine.Custody(p.venues.Custody(venue))
 }
 
-// courier is the Routing Broker of one epoch. It holds each leg and each inquiry to the engine's Address.
-type courier struct {
+// custodyBroker is the Routing Broker of one epoch. It holds each leg and each inquiry to the engine's Address.
+type custodyBroker struct {
 	routingbroker.Broker
 	plugins *plugins
 	// warned holds the legs for which the log already says why no plugin may answer.
 	warned sync.Map
 }
 
-func (c *courier) Route(ctx context.Context, leg market.Leg) (market.LegResult, error) {
+func (c *custodyBroker) Route(ctx context.Context, leg market.Leg) (market.LegResult, error) {
 	to := engine.AddressOf(ctx)
 	result, err := c.plugins.venues.Send(ctx, leg, host.Custody(to.Custody), to.SendBy)
 	if errors.Is(err, host.ErrNotSent) {
@@ -73,7 +73,7 @@ func (c *courier) Route(ctx context.Context, leg market.Leg) (market.LegResult, 
 	return result, err
 }
 
-func (c *courier) Inquire(ctx context.Context, leg market.Leg) (market.LegResult, error) {
+func (c *custodyBroker) Inquire(ctx context.Context, leg market.Leg) (market.LegResult, error) {
 	p, custody, role := c.plugins, engine.AddressOf(ctx).Custody, host.RoutingBroker
 	if leg.Venue == market.NYSE {
 		role = host.DisplayBook

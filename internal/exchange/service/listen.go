@@ -100,21 +100,21 @@ func (l *listener) url(machine string) string {
 
 // serve answers HTTP until shut is called. That waits for requests under way until its context ends.
 func (l *listener) serve(handler http.Handler, logger hclog.Logger, fail context.CancelCauseFunc) (shut func(context.Context)) {
-	gate := &turnstile{Listener: l.Listener, places: make(chan struct{}, l.maxConnections), secure: l.tls != nil}
+	limited := &limitedListener{Listener: l.Listener, places: make(chan struct{}, l.maxConnections), secure: l.tls != nil}
 	server := &http.Server{
-		Handler: handler, TLSConfig: l.tls, ConnState: gate.watch,
+		Handler: handler, TLSConfig: l.tls, ConnState: limited.watch,
 		ReadHeaderTimeout: headerTimeout, IdleTimeout: idleTimeout, MaxHeaderBytes: maxHeaderBytes,
 		HTTP2:    &http.HTTP2Config{MaxConcurrentStreams: 64, WriteByteTimeout: requestTimeout},
 		ErrorLog: logger.Named("http").StandardLogger(&hclog.StandardLoggerOptions{ForceLevel: hclog.Warn}),
 	}
-	server.RegisterOnShutdown(gate.dropSilent)
+	server.RegisterOnShutdown(limited.dropSilent)
 	var serving sync.WaitGroup
 	serving.Go(func() {
 		var err error
 		if l.tls != nil {
-			err = server.ServeTLS(gate, "", "")
+			err = server.ServeTLS(limited, "", "")
 		} else {
-			err = server.Serve(gate)
+			err = server.Serve(limited)
 		}
 		if !errors.Is(err, http.ErrServerClosed) {
 			fail(fmt.Errorf("the %s listener failed: %w", l.name, err))
@@ -128,8 +128,8 @@ func (l *listener) serve(handler http.Handler, logger hclog.Logger, fail context
 	}
 }
 
-// turnstile refuses connections past a limit at once, where netutil.LimitListener would leave them hanging.
-type turnstile struct {
+// limitedListener refuses connections past a limit at once, where netutil.LimitListener would leave them hanging.
+type limitedListener struct {
 	net.Listener
 	places chan struct{}
 	secure bool
@@ -140,18 +140,18 @@ type turnstile struct {
 const tooManyConnections = "HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\nRetry-After: 1\r\n" +
 	"Content-Type: text/plain\r\nContent-Length: 21\r\n\r\ntoo many connections\n"
 
-func (t *turnstile) Accept() (net.Conn, error) {
+func (l *limitedListener) Accept() (net.Conn, error) {
 	for {
-		conn, err := t.Listener.Accept()
+		conn, err := l.Listener.Accept()
 		if err != nil {
 			return nil, err
 		}
 		select {
-		case t.places <- struct{}{}:
+		case l.places <- struct{}{}:
 			return conn, nil
 		default:
 		}
-		if !t.secure {
+		if !l.secure {
 			_, _ = io.WriteString(conn, tooManyConnections) // A new socket has room for this, so it cannot block.
 		}
 		_ = conn.Close()
@@ -159,20 +159,20 @@ func (t *turnstile) Accept() (net.Conn, error) {
 }
 
 // dropSilent spares a graceful stop the seconds that it would wait for each, as for those that a browser opens in advance.
-func (t *turnstile) dropSilent() {
-	for conn := range t.silent.Range {
+func (l *limitedListener) dropSilent() {
+	for conn := range l.silent.Range {
 		_ = conn.(net.Conn).Close()
 	}
 }
 
-func (t *turnstile) watch(conn net.Conn, state http.ConnState) {
+func (l *limitedListener) watch(conn net.Conn, state http.ConnState) {
 	if state == http.StateNew {
-		t.silent.Store(conn, true)
+		l.silent.Store(conn, true)
 	} else {
-		t.silent.Delete(conn)
+		l.silent.Delete(conn)
 	}
 	if state == http.StateClosed || state == http.StateHijacked {
-		<-t.places
+		<-l.places
 	}
 }
 

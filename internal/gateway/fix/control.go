@@ -13,7 +13,7 @@ import (
 	"nybx/market"
 )
 
-// This file is what a simulation can do to a gateway.
+// This file is what a sandbox's script can do to a gateway.
 
 var (
 	errDropped = errors.New("a script dropped the connection")
