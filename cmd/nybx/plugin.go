@@ -5,14 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"nybx/dbk"
-	dbksim "nybx/dbk/sim"
-	"nybx/market"
-	"nybx/market/legbook"
-	"nybx/plugins"
+	"nybx/internal/builtin"
 	"nybx/plugins/host"
-	"nybx/routingbroker"
-	brokersim "nybx/routingbroker/sim"
 )
 
 func newPluginCommand() *cobra.Command {
@@ -30,35 +24,6 @@ func tuneSimulator() {
 	runtime.GOMAXPROCS(1)
 }
 
-// The simulators name their record only here, so that a plugin which embeds one and trades elsewhere does not claim it.
-type (
-	builtinBook struct {
-		*dbksim.Exchange
-		recordIn
-	}
-	builtinBroker struct {
-		*brokersim.Broker
-		recordIn
-	}
-)
-
-func (b builtinBook) Reset() (market.Seq, error)   { return b.StartOver() }
-func (b builtinBroker) Reset() (market.Seq, error) { return b.StartOver() }
-
-func (builtinBook) TakesExempt() bool   { return true }
-func (builtinBroker) TakesExempt() bool { return true }
-
-// recordIn is the plugins.RecordKeeper of a venue whose whole record of legs is in this state directory.
-type recordIn string
-
-func (dir recordIn) RecordName() string {
-	if dir == "" {
-		return ""
-	}
-	name, _ := legbook.Name(string(dir)) // A record that cannot be named claims nothing.
-	return name
-}
-
 func newPluginBookCommand() *cobra.Command {
 	var rules string
 	cmd := &cobra.Command{
@@ -68,10 +33,7 @@ func newPluginBookCommand() *cobra.Command {
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			tuneSimulator()
-			return badInput(plugins.ServeDisplayBook(func(env plugins.Env, away dbk.AwayMarkets) (dbk.Book, error) {
-				book, err := dbksim.New(dbksim.Options{Rules: rules, StateDir: env.StateDir, Away: away})
-				return builtinBook{book, recordIn(env.StateDir)}, err
-			}))
+			return badInput(builtin.ServeDisplayBook(rules))
 		},
 	}
 	cmd.Flags().StringVar(&rules, "rules", "2006", "the Hybrid Market rule set: 2006 or 2004")
@@ -86,10 +48,7 @@ func newPluginBrokerCommand() *cobra.Command {
 		Args:    cobra.NoArgs,
 		RunE: func(*cobra.Command, []string) error {
 			tuneSimulator()
-			return badInput(plugins.ServeRoutingBroker(func(env plugins.Env, book dbk.Executor) (routingbroker.Broker, error) {
-				broker, err := brokersim.New(book, env.StateDir)
-				return builtinBroker{broker, recordIn(env.StateDir)}, err
-			}))
+			return badInput(builtin.ServeRoutingBroker())
 		},
 	}
 }

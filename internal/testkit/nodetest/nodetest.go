@@ -15,18 +15,15 @@ import (
 
 	"nybx/config"
 	"nybx/dbk"
-	dbksim "nybx/dbk/sim"
+	"nybx/internal/builtin"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/exchange/node"
 	"nybx/internal/exchange/store"
 	"nybx/internal/replay/simmarket"
 	"nybx/internal/testkit/poll"
 	"nybx/market"
-	"nybx/market/legbook"
-	"nybx/plugins"
 	"nybx/plugins/host"
 	"nybx/routingbroker"
-	brokersim "nybx/routingbroker/sim"
 )
 
 // patience is generous, since tests share a loaded machine.
@@ -38,44 +35,19 @@ func init() {
 		return
 	}
 	var err error
-	if host.Role(os.Args[2]) == host.DisplayBook {
-		err = plugins.ServeDisplayBook(func(env plugins.Env, away dbk.AwayMarkets) (dbk.Book, error) {
-			options := dbksim.Options{StateDir: env.StateDir, Away: away}
-			if len(os.Args) == 5 && os.Args[3] == "--rules" {
-				options.Rules = os.Args[4]
-			}
-			book, err := dbksim.New(options)
-			return namedBook{book, recordIn(env.StateDir)}, err
-		})
-	} else {
-		err = plugins.ServeRoutingBroker(func(env plugins.Env, book dbk.Executor) (routingbroker.Broker, error) {
-			broker, err := brokersim.New(book, env.StateDir)
-			return namedBroker{broker, recordIn(env.StateDir)}, err
-		})
+	switch {
+	case host.Role(os.Args[2]) != host.DisplayBook:
+		err = builtin.ServeRoutingBroker()
+	case len(os.Args) == 5 && os.Args[3] == "--rules":
+		err = builtin.ServeDisplayBook(os.Args[4])
+	default:
+		err = builtin.ServeDisplayBook("")
 	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		os.Exit(1)
 	}
 	os.Exit(0)
-}
-
-// These name their record, as the built-in plugins do. The host would otherwise hash the test binary at each start.
-type (
-	namedBook struct {
-		*dbksim.Exchange
-		recordIn
-	}
-	namedBroker struct {
-		*brokersim.Broker
-		recordIn
-	}
-	recordIn string
-)
-
-func (dir recordIn) RecordName() string {
-	name, _ := legbook.Name(string(dir)) // A record that cannot be named claims nothing.
-	return name
 }
 
 // Options may all be left out.
