@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -41,7 +40,7 @@ func newAuditCommand() *cobra.Command {
 				clearing = file
 			}
 			return source.read(cmd, func(day store.Day) error {
-				summary, err := audit.Day(withHours(day, hours), clearing)
+				summary, err := audit.DayInHours(day, clearing, hours)
 				switch {
 				case errors.Is(err, audit.ErrClearingFile):
 					return badInput(fmt.Errorf("%s: %w", clearingPath, err))
@@ -58,19 +57,4 @@ func newAuditCommand() *cobra.Command {
 	cmd.Flags().StringVar(&clearingPath, "clearing", "", "check this clearing `FILE` (CSV), and not the one that 'nybx report clearing' would write now")
 	cmd.Flags().StringVar((*string)(&hours), "hours", "", "hold the day to these `HOURS`, nyse or any, and not to those that its events name")
 	return cmd
-}
-
-// withHours makes a day's events name these hours, if there are any.
-func withHours(day store.Day, hours engine.Hours) store.Day {
-	events := day.Events
-	day.Events = func(each func(engine.Event) error) error {
-		return events(func(e engine.Event) error {
-			if e.State != nil && hours != "" {
-				e.Rules = cmp.Or(e.Rules, &engine.Rules{})
-				e.Rules.Hours = hours
-			}
-			return each(e)
-		})
-	}
-	return day
 }

@@ -83,9 +83,9 @@ type Auditor struct {
 	last    engine.Event
 	dayEnd  market.Time
 	failed  error
-	// hours are those that the node last said it keeps, and nyse is the Exchange's session that day.
-	hours engine.Hours
-	nyse  market.Session
+	// hours are the givenHours, or else those that the node last said it keeps. nyse is the Exchange's session that day.
+	hours, givenHours engine.Hours
+	nyse              market.Session
 	// opening is set while the stream has held only states and the legs carried over from the day before.
 	opening bool
 
@@ -131,8 +131,9 @@ type symbol struct {
 }
 
 // New returns an Auditor at the start of a day.
-func New() *Auditor {
+func New(givenHours engine.Hours) *Auditor {
 	return &Auditor{
+		hours: givenHours, givenHours: givenHours,
 		opening: true, symbols: map[market.Symbol]*symbol{}, orders: map[engine.OrderID]*order{},
 		reports: map[engine.UserID]engine.Cursor{}, legs: map[market.LegID]*leg{},
 		invitations: map[engine.OrderID]invitation{},
@@ -220,7 +221,7 @@ func (a *Auditor) takeState(e *engine.Event) {
 	s := a.symbol(e.Symbol)
 	s.state = *e.State
 	if e.Rules != nil {
-		s.rules, a.hours = *e.Rules, e.Rules.Hours
+		s.rules, a.hours = *e.Rules, cmp.Or(a.givenHours, e.Rules.Hours)
 		s.restricted = s.restricted || s.rules.Restrictions != market.Restrictions{}
 	}
 }

@@ -1,13 +1,17 @@
 package audit_test
 
 import (
+	"slices"
 	"testing"
 	"time"
 
+	"nybx/dbk"
+	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/exchange/store"
 	"nybx/internal/posttrade/audit"
 	"nybx/market"
+	"nybx/routingbroker"
 )
 
 // moved returns the day as if it had started at another time, under these hours.
@@ -51,7 +55,47 @@ func TestHours(t *testing.T) {
 			if summary, err := audit.Day(s.moved(c.start, ""), nil); err != nil || summary.OutsideHours == 0 {
 				t.Errorf("under hours that are not named: %+v, %v", summary, err)
 			}
+			_, err = audit.DayInHours(s.moved(c.start, engine.AnyHour), nil, engine.NYSEHours)
+			wantViolation(t, err, audit.Hours, c.event(s))
 		})
+	}
+}
+
+func TestGivenHoursPutNoLimitOnAWriteOffInFormat1(t *testing.T) {
+	now := today.At(10 * time.Hour)
+	ok := func(_ engine.Answer, err error) {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	c, err := engine.NewCore(engine.Config{Symbols: []market.Symbol{"XYZ"}, LegPrefix: "L"}, now, engine.Stored{})
+	ok(engine.Answer{}, err)
+	bid, offer := level(500, 2000), level(500, 2005)
+	c.BookSnapshot(now, []dbk.Update{{
+		Seq: 1, Symbol: "XYZ", Status: dbk.Open, Quote: market.Quote{Bid: bid, Offer: offer},
+		Bids: dbk.Depth{Levels: []market.Level{bid}}, Offers: dbk.Depth{Levels: []market.Level{offer}},
+	}})
+	c.QuoteSnapshot(now, []routingbroker.Update{{Seq: 1, Symbol: "XYZ", VenueQuote: market.VenueQuote{Venue: "ARCA", Quote: market.Quote{Offer: level(300, 2004)}}}})
+	// ARCA's quote takes the whole order and fills none of it, so the second round passes it.
+	ok(c.Enter(now, engine.Entry{
+		Request: engine.Request{User: "taker", ClientID: "c1"}, Symbol: "XYZ", Terms: facility.Terms{Side: market.Buy, Shares: 300, Limit: cents(2005)},
+	}))
+	first := c.Ready()
+	c.Committed(now, first)
+	ok(engine.Answer{}, c.Return(now, market.LegResult{ID: first.Legs[0].ID, Seq: 1}))
+	s := stream(slices.Concat(first.Events, c.Ready().Events))
+	for i := s.round(1).Seq - 1; i < uint64(len(s)); i++ {
+		s[i].Time = now.Add(2 * time.Second)
+	}
+	_, err = audit.Day(s.day(), nil)
+	wantViolation(t, err, audit.Quotes, s.round(1))
+
+	for i := range s {
+		s[i].Rules = nil
+	}
+	if _, err := audit.DayInHours(s.day(), nil, engine.NYSEHours); err != nil {
+		t.Error(err)
 	}
 }
 
