@@ -74,8 +74,8 @@ func at(e *engine.Event, err error) error {
 // ErrEmpty is for a stream with no events, which proves nothing.
 var ErrEmpty = errors.New("there are no events to audit")
 
-// Auditor checks one day's events, in order. It keeps the open orders, and a few words for each dark trade and leg.
-type Auditor struct {
+// auditor checks one day's events, in order. It keeps the open orders, and a few words for each dark trade and leg.
+type auditor struct {
 	// allHalted is by an operator's action, whatever states are announced.
 	allHalted bool
 
@@ -130,9 +130,8 @@ type symbol struct {
 	sales    []sale
 }
 
-// New returns an Auditor at the start of a day.
-func New(givenHours engine.Hours) *Auditor {
-	return &Auditor{
+func newAuditor(givenHours engine.Hours) *auditor {
+	return &auditor{
 		hours: givenHours, givenHours: givenHours,
 		opening: true, symbols: map[market.Symbol]*symbol{}, orders: map[engine.OrderID]*order{},
 		reports: map[engine.UserID]engine.Cursor{}, legs: map[market.LegID]*leg{},
@@ -141,7 +140,7 @@ func New(givenHours engine.Hours) *Auditor {
 	}
 }
 
-func (a *Auditor) symbol(name market.Symbol) *symbol {
+func (a *auditor) symbol(name market.Symbol) *symbol {
 	s := a.symbols[name]
 	if s == nil {
 		s = &symbol{levels: map[pricing]map[*order]bool{}, writeOffs: map[market.Venue]*writeOff{}}
@@ -150,9 +149,9 @@ func (a *Auditor) symbol(name market.Symbol) *symbol {
 	return s
 }
 
-// Check takes the day's next event, and returns a *Violation if a rule is broken.
+// take checks the day's next event, and returns a *Violation if a rule is broken.
 // Nothing after a violation can be trusted, so every later call returns the same one.
-func (a *Auditor) Check(e engine.Event) error {
+func (a *auditor) take(e engine.Event) error {
 	if a.failed == nil {
 		a.failed = at(&e, a.check(&e))
 		a.last = e
@@ -160,8 +159,8 @@ func (a *Auditor) Check(e engine.Event) error {
 	return a.failed
 }
 
-// Finish checks that the stream ends where a commit could. Orders may still be open only on a day in progress.
-func (a *Auditor) Finish(dayIsOver bool) (Summary, error) {
+// finish checks that the stream ends where a commit could. Orders may still be open only on a day in progress.
+func (a *auditor) finish(dayIsOver bool) (Summary, error) {
 	switch {
 	case a.failed != nil:
 	case a.summary.Events == 0:
@@ -175,7 +174,7 @@ func (a *Auditor) Finish(dayIsOver bool) (Summary, error) {
 	return a.summary, a.failed
 }
 
-func (a *Auditor) check(e *engine.Event) error {
+func (a *auditor) check(e *engine.Event) error {
 	if err := a.checkPlace(e); err != nil {
 		return err
 	}
@@ -217,7 +216,7 @@ func (a *Auditor) check(e *engine.Event) error {
 	return nil
 }
 
-func (a *Auditor) takeState(e *engine.Event) {
+func (a *auditor) takeState(e *engine.Event) {
 	s := a.symbol(e.Symbol)
 	s.state = *e.State
 	if e.Rules != nil {
@@ -227,7 +226,7 @@ func (a *Auditor) takeState(e *engine.Event) {
 }
 
 // checkPlace checks that an event is the next one of the day, and of its user's reports or the tape.
-func (a *Auditor) checkPlace(e *engine.Event) error {
+func (a *auditor) checkPlace(e *engine.Event) error {
 	if a.summary.Events++; a.summary.Events == 1 {
 		a.summary.Day = e.Time.Date()
 		a.dayEnd, a.nyse = a.summary.Day.AddDays(1).At(0), market.NYSEHours(a.summary.Day)
@@ -265,7 +264,7 @@ func (a *Auditor) checkPlace(e *engine.Event) error {
 }
 
 // follows allows any start, since cursors run on from earlier days, and the jump that keeps lost numbers from being used again.
-func (a *Auditor) follows(next, last engine.Cursor) bool {
+func (a *auditor) follows(next, last engine.Cursor) bool {
 	jumps := a.summary.Losses > 0 && next > last && next%engine.LossStep == 1
 	return next > 0 && (last == 0 || next == last+1 || jumps)
 }

@@ -33,10 +33,10 @@ func Day(day store.Day, clearing io.Reader) (Summary, error) {
 
 // DayInHours is Day under these hours, whatever its events name. With none, it is under theirs.
 func DayInHours(day store.Day, clearing io.Reader, hours engine.Hours) (Summary, error) {
-	a, events := New(hours), day.Events
+	a, events := newAuditor(hours), day.Events
 	day.Events = func(each func(engine.Event) error) error {
 		return events(func(e engine.Event) error {
-			if err := a.Check(e); err != nil {
+			if err := a.take(e); err != nil {
 				return err
 			}
 			return each(e)
@@ -52,7 +52,7 @@ func DayInHours(day store.Day, clearing io.Reader, hours engine.Hours) (Summary,
 	if err != nil {
 		return Summary{}, err
 	}
-	summary, err := a.Finish(day.Over)
+	summary, err := a.finish(day.Over)
 	switch {
 	case err != nil:
 		return summary, err
@@ -120,7 +120,7 @@ func checkHeader(header []string) error {
 	return nil
 }
 
-func (a *Auditor) checkClearing(day store.Day, file io.Reader) error {
+func (a *auditor) checkClearing(day store.Day, file io.Reader) error {
 	bounded := &io.LimitedReader{R: file, N: maxClearingLine}
 	rows := csv.NewReader(bounded)
 	header, err := rows.Read()
@@ -149,7 +149,7 @@ func (a *Auditor) checkClearing(day store.Day, file io.Reader) error {
 	}
 }
 
-func (a *Auditor) checkRow(day store.Day, line int, header, row []string) error {
+func (a *auditor) checkRow(day store.Day, line int, header, row []string) error {
 	number := row[slices.Index(header, "print")]
 	seq, _ := strconv.ParseUint(number, 10, 64)
 	i, found := slices.BinarySearchFunc(a.tape.clearables, engine.Cursor(seq), func(c clearable, seq engine.Cursor) int { return cmp.Compare(c.Seq, seq) })
@@ -170,7 +170,7 @@ func (a *Auditor) checkRow(day store.Day, line int, header, row []string) error 
 	return nil
 }
 
-func (a *Auditor) checkAllCleared() error {
+func (a *auditor) checkAllCleared() error {
 	for _, c := range a.tape.clearables {
 		if !c.cleared {
 			return c.at(broken(Cleared, "print %d is not in the clearing file", c.Seq))

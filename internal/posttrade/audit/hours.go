@@ -10,7 +10,7 @@ import (
 
 // checkHours checks that an event falls between a time of the NYSE's day and its close.
 // If the stream does not say which hours the node kept, one that falls outside is only counted.
-func (a *Auditor) checkHours(e *engine.Event, what string, from market.Time) error {
+func (a *auditor) checkHours(e *engine.Event, what string, from market.Time) error {
 	switch {
 	case a.hours == engine.AnyHour, e.Time >= from && e.Time < a.nyse.Close:
 		return nil
@@ -54,7 +54,7 @@ func (s *symbol) checkExpiries(now market.Time) error {
 }
 
 // checkExpired checks that an order is not expired before its time.
-func (a *Auditor) checkExpired(e *engine.Event, o *order) error {
+func (a *auditor) checkExpired(e *engine.Event, o *order) error {
 	if o.carried || e.Time >= a.nyse.Close || o.Expiry != 0 && e.Time >= o.Expiry {
 		return nil
 	}
@@ -62,7 +62,7 @@ func (a *Auditor) checkExpired(e *engine.Event, o *order) error {
 }
 
 // checkAllEnded checks that, once the day's trading is over, only a leg in doubt keeps an order open.
-func (a *Auditor) checkAllEnded(dayIsOver bool) error {
+func (a *auditor) checkAllEnded(dayIsOver bool) error {
 	// A large book expires over several batches, so a stream that ends with an expiry may have more to come.
 	expiring := a.last.Report != nil && a.last.Report.Kind == engine.OrderExpired
 	closed := a.hours == engine.NYSEHours && a.last.Time >= a.nyse.Close && !expiring

@@ -14,7 +14,7 @@ type leg struct {
 	sent uint64
 }
 
-func (a *Auditor) checkLeg(e *engine.Leg, now market.Time) error {
+func (a *auditor) checkLeg(e *engine.Leg, now market.Time) error {
 	l, seen := a.legs[e.ID]
 	switch {
 	case e.Stage == engine.LegSent && seen:
@@ -48,7 +48,7 @@ func (a *Auditor) checkLeg(e *engine.Leg, now market.Time) error {
 	}
 }
 
-func (a *Auditor) addLeg(e *engine.Leg, o *order) *leg {
+func (a *auditor) addLeg(e *engine.Leg, o *order) *leg {
 	l := &leg{Leg: e.Leg, order: o, sent: a.last.Seq}
 	a.legs[e.ID], o.legs, o.routed = l, o.legs+1, o.routed+e.Shares
 	s := a.symbol(e.Symbol)
@@ -61,7 +61,7 @@ func (a *Auditor) addLeg(e *engine.Leg, o *order) *leg {
 }
 
 // carryLeg takes over a leg that was still out at midnight, and its order.
-func (a *Auditor) carryLeg(e *engine.Leg) *leg {
+func (a *auditor) carryLeg(e *engine.Leg) *leg {
 	o := a.orders[e.Order]
 	if o == nil {
 		o = &order{id: e.Order, user: e.User, symbol: e.Symbol, carried: true}
@@ -70,7 +70,7 @@ func (a *Auditor) carryLeg(e *engine.Leg) *leg {
 	return a.addLeg(e, o)
 }
 
-func (a *Auditor) sendLeg(e *engine.Leg) error {
+func (a *auditor) sendLeg(e *engine.Leg) error {
 	r := a.round
 	if r == nil || r.taker == nil || r.taker.id != e.Order || e.Symbol != r.event.Symbol {
 		return broken(Legs, "leg %q belongs to no sweep", e.ID)
@@ -91,7 +91,7 @@ func (a *Auditor) sendLeg(e *engine.Leg) error {
 }
 
 // returnLeg checks that the owner was told of exactly the fills that a leg brought back.
-func (a *Auditor) returnLeg(l *leg, fills []market.Level, now market.Time) error {
+func (a *auditor) returnLeg(l *leg, fills []market.Level, now market.Time) error {
 	o, unfilled := l.order, l.Shares
 	if len(fills) != len(o.fills) || a.filling != nil && a.filling != o {
 		return broken(Shares, "leg %q brought back %d fills, and its order was told of %d", l.ID, len(fills), len(o.fills))

@@ -34,7 +34,7 @@ func (m *Market) Seeking(t facility.Terms, left, block market.Shares) Working {
 func (s *symbol) block() market.Shares { return facility.Sizes{Block: s.rules.Block}.BlockSize() }
 
 // checkMeeting checks that the cross behind some invitations is one that the rules would allow.
-func (a *Auditor) checkMeeting(e *engine.Event) error {
+func (a *auditor) checkMeeting(e *engine.Event) error {
 	s := a.symbol(e.Symbol)
 	r, err := a.newRound(e, &engine.Round{Lit: e.Meeting.Lit, Quotes: e.Meeting.Quotes})
 	if err != nil {
@@ -91,7 +91,7 @@ func (r *round) checkMet() error {
 }
 
 // checkInvitationOrder checks what must come next: a meeting's invitations, and the order that firms one up.
-func (a *Auditor) checkInvitationOrder(e *engine.Event) error {
+func (a *auditor) checkInvitationOrder(e *engine.Event) error {
 	r := cmp.Or(e.Report, &engine.Report{})
 	switch firmsUp := r.Kind == engine.OrderAccepted && r.Order.FirmUp; {
 	case len(a.uninvited) > 0 && r.Kind != engine.OrderInvited:
@@ -102,7 +102,7 @@ func (a *Auditor) checkInvitationOrder(e *engine.Event) error {
 	return nil
 }
 
-func (a *Auditor) invite(e *engine.Event, o *order) error {
+func (a *auditor) invite(e *engine.Event, o *order) error {
 	i := slices.Index(a.uninvited, o)
 	if i < 0 {
 		return broken(Invited, "order %q is invited with no meeting behind it", o.id)
@@ -119,7 +119,7 @@ func (a *Auditor) invite(e *engine.Event, o *order) error {
 }
 
 // endInvitation checks that an answer comes before the deadline, and a lapse does not.
-func (a *Auditor) endInvitation(e *engine.Event) error {
+func (a *auditor) endInvitation(e *engine.Event) error {
 	r := e.Report
 	in, open := a.invitations[r.Order.ID]
 	// A lapse at midnight is stamped just before it. An answer may have that time too, and is then in time.
@@ -143,7 +143,7 @@ func (a *Auditor) endInvitation(e *engine.Event) error {
 }
 
 // checkFirmUp checks that a firm-up keeps the word of its conditional.
-func (a *Auditor) checkFirmUp(o *order) error {
+func (a *auditor) checkFirmUp(o *order) error {
 	c, s := a.firming, a.symbol(o.symbol)
 	a.firming = nil
 	want := c.Terms

@@ -21,7 +21,7 @@ func TestAnInvitationInTheDaysLastInstant(t *testing.T) {
 		{engine.OrderFirmedUp, midnight - 1, midnight - 1, false},
 	} {
 		invited := invitation{&order{meeting: &meeting{unanswered: 2}}, c.deadline}
-		a := &Auditor{dayEnd: midnight, invitations: map[engine.OrderID]invitation{"o": invited}}
+		a := &auditor{dayEnd: midnight, invitations: map[engine.OrderID]invitation{"o": invited}}
 		err := a.endInvitation(&engine.Event{Time: c.at, Report: &engine.Report{Kind: c.kind, Order: engine.Order{ID: "o"}}})
 		if (err == nil) != c.valid {
 			t.Errorf("%s %d ns before midnight, with %d ns left to answer: %v", c.kind, midnight-c.at, c.deadline-c.at, err)

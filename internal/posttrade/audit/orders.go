@@ -67,7 +67,7 @@ func (s *symbol) remove(o *order) {
 }
 
 // closeIfDone forgets an order that can neither trade nor have a leg return.
-func (a *Auditor) closeIfDone(o *order) {
+func (a *auditor) closeIfDone(o *order) {
 	if o.Shares != 0 && o.left() == 0 && o.legs == 0 {
 		delete(a.orders, o.id)
 		a.symbol(o.symbol).remove(o)
@@ -79,7 +79,7 @@ func isLitFill(e *engine.Event) bool {
 }
 
 // checkReport takes any report but those that a print calls for.
-func (a *Auditor) checkReport(e *engine.Event) error {
+func (a *auditor) checkReport(e *engine.Event) error {
 	r := e.Report
 	o := a.orders[r.Order.ID]
 	switch {
@@ -120,7 +120,7 @@ func value(shares market.Shares, price market.Price) market.Notional {
 	return market.Notional(shares) * market.Notional(price)
 }
 
-func (a *Auditor) applyReport(e *engine.Event, o *order) error {
+func (a *auditor) applyReport(e *engine.Event, o *order) error {
 	r := e.Report
 	switch r.Kind {
 	case engine.ReplaceIsQueued, engine.CancelIsQueued:
@@ -161,7 +161,7 @@ func (a *Auditor) applyReport(e *engine.Event, o *order) error {
 }
 
 // enter gives an order its place, when it is accepted or replaced.
-func (a *Auditor) enter(e *engine.Event, o *order) error {
+func (a *auditor) enter(e *engine.Event, o *order) error {
 	s := a.symbol(o.symbol)
 	s.remove(o)
 	if e.Report.Kind == engine.OrderAccepted && a.firming == nil {

@@ -74,7 +74,7 @@ func (r *round) ahead(q, other queued) bool {
 }
 
 // checkPriority checks that no order was passed over which could have had shares that went to one behind it.
-func (a *Auditor) checkPriority(r *round) error {
+func (a *auditor) checkPriority(r *round) error {
 	s := a.symbol(r.event.Symbol)
 	for _, side := range [...]market.Side{market.Buy, market.Sell} {
 		own, contras := r.sides(side)

@@ -37,7 +37,7 @@ func continuesRound(e *engine.Event) bool {
 }
 
 // newRound checks that the symbol may trade, and the snapshot that a round or a meeting was planned on.
-func (a *Auditor) newRound(e *engine.Event, planned *engine.Round) (*round, error) {
+func (a *auditor) newRound(e *engine.Event, planned *engine.Round) (*round, error) {
 	s := a.symbol(e.Symbol)
 	switch {
 	case s.state == engine.Stale || s.state == engine.Paused:
@@ -60,7 +60,7 @@ func (a *Auditor) newRound(e *engine.Event, planned *engine.Round) (*round, erro
 	return &round{restricted: s.restricted, event: *e, market: m, parties: map[*order]*party{}}, nil
 }
 
-func (a *Auditor) beginRound(e *engine.Event) (err error) {
+func (a *auditor) beginRound(e *engine.Event) (err error) {
 	a.round, err = a.newRound(e, e.Round)
 	if err != nil {
 		return err
@@ -76,7 +76,7 @@ func (a *Auditor) beginRound(e *engine.Event) (err error) {
 }
 
 // join checks that an order may be in the round, and notes how it stood before.
-func (a *Auditor) join(id engine.OrderID) (*order, error) {
+func (a *auditor) join(id engine.OrderID) (*order, error) {
 	r, o := a.round, a.orders[id]
 	switch {
 	case o == nil || o.symbol != r.event.Symbol:
@@ -126,7 +126,7 @@ func (r *round) trade(buyer, seller *order, t *engine.Trade) error {
 	return nil
 }
 
-func (a *Auditor) endRound() error {
+func (a *auditor) endRound() error {
 	r := a.round
 	if r == nil {
 		return nil

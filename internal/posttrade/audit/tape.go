@@ -34,7 +34,7 @@ type owed struct {
 const bustVerb = "bust"
 
 // checkOrdered checks that an operator's bust and its correction on the tape come together, in that order.
-func (a *Auditor) checkOrdered(e *engine.Event) error {
+func (a *auditor) checkOrdered(e *engine.Event) error {
 	action := a.last.Action
 	ordered, corrects := action != nil && action.Verb == bustVerb, e.Trade != nil && e.Trade.Busts != 0
 	switch {
@@ -46,7 +46,7 @@ func (a *Auditor) checkOrdered(e *engine.Event) error {
 	return nil
 }
 
-func (a *Auditor) checkTrade(e *engine.Event) error {
+func (a *auditor) checkTrade(e *engine.Event) error {
 	t := e.Trade
 	switch {
 	case t.Time != e.Time:
@@ -82,7 +82,7 @@ func (a *Auditor) checkTrade(e *engine.Event) error {
 	return a.round.trade(buyer, seller, t)
 }
 
-func (a *Auditor) checkBust(correction *engine.Trade) error {
+func (a *auditor) checkBust(correction *engine.Trade) error {
 	t := a.tape.trades[correction.Busts]
 	switch {
 	case t == nil || t.busted:
@@ -97,7 +97,7 @@ func (a *Auditor) checkBust(correction *engine.Trade) error {
 }
 
 // checkOwed checks that a party is told of a print or a correction, at once and as printed.
-func (a *Auditor) checkOwed(e *engine.Event) error {
+func (a *auditor) checkOwed(e *engine.Event) error {
 	due := a.tape.owed[0]
 	a.tape.owed = a.tape.owed[1:]
 	r, o, t := e.Report, due.order, a.tape.trades[due.seq]

@@ -47,9 +47,9 @@ func printOf(e *engine.TapeEntry) Print {
 	return p
 }
 
-// ClearingRow is a dark trade, or its bust, as the clearing agency gets it: compared already, with both parties named.
+// clearingRow is a dark trade, or its bust, as the clearing agency gets it: compared already, with both parties named.
 // Each party is under the member that clears for it, which for a sponsored participant is its sponsor.
-type ClearingRow struct {
+type clearingRow struct {
 	Print
 	LockedIn  bool `json:"locked_in"`
 	Anonymous bool `json:"anonymous"`
@@ -72,14 +72,14 @@ type ClearingRow struct {
 	SellShortExempt bool `json:"sell_short_exempt"`
 }
 
-// ClearingRowOf returns an event's row in the clearing file, or nil if it has none.
+// clearingRowOf returns an event's row in the clearing file, or nil if it has none.
 // What a leg fills is cleared by the venue that filled it.
-func ClearingRowOf(e engine.Event) *ClearingRow {
+func clearingRowOf(e engine.Event) *clearingRow {
 	if !isDark(e) {
 		return nil
 	}
 	buy, sell := e.Trade.Buyer, e.Trade.Seller
-	return &ClearingRow{
+	return &clearingRow{
 		Print: printOf(&e.Trade.TapeEntry), LockedIn: true, Anonymous: true,
 		BuyMember: memberOf(buy), BuyFirm: buy.Firm, BuyUser: buy.User, BuyOrder: buy.Order, BuyCapacity: buy.Capacity, BuyAccount: buy.Account,
 		SellMember: memberOf(sell), SellFirm: sell.Firm, SellUser: sell.User, SellOrder: sell.Order, SellCapacity: sell.Capacity, SellAccount: sell.Account,
@@ -96,7 +96,7 @@ func memberOf(p *engine.Party) engine.Firm { return cmp.Or(p.Clearer, p.Firm, en
 
 // WriteClearing writes the locked-in clearing file.
 func WriteClearing(w io.Writer, format Format, day store.Day) error {
-	return write(w, format, "clearing", day, ClearingRowOf)
+	return write(w, format, "clearing", day, clearingRowOf)
 }
 
 type tapeRow struct {
