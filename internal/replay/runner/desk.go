@@ -167,8 +167,9 @@ func (r *runner) writeReport(report *engine.Report) {
 		r.open++
 		write(transcript.Accept(e.terms))
 	case engine.OrderReplaced:
-		r.byID[o.ID].terms = r.termsOf(o)
-		write(transcript.Replace(r.termsOf(o)))
+		e := r.byID[o.ID]
+		e.terms, e.order = r.termsOf(o), o
+		write(transcript.Replace(e.terms))
 	case engine.OrderCancelled, engine.OrderExpired:
 		r.open--
 		why := r.whyEnded(report)
@@ -206,6 +207,7 @@ func (r *runner) writeReport(report *engine.Report) {
 		write(transcript.Decline{Order: id, User: user, Deadline: o.Deadline})
 	case engine.OrderFirmedUp:
 	case engine.Bust:
+		r.byID[o.ID].bust(report)
 		write(transcript.Bust(traded))
 	}
 }

@@ -104,6 +104,22 @@ func TestAnUnfilledOrderSaysWhy(t *testing.T) {
 		"12:00:00 execution still open: no seller at or below 17.00")
 }
 
+func TestTheExecutionReportLeavesOutABustedFill(t *testing.T) {
+	const script = `symbol X
+quote ARCA 500@20.00 500@20.04
+order B buy 900@20.03
+order S1 sell 300@20.00
+bust
+time +5s
+order S2 sell 200@20.03
+replace B shares=600
+order S3 sell 100@20.03`
+	o := playWith(t, script, "", func(c *Config) { c.Executions = true })
+	expectLines(t, o.events(t, "execution", "order", "filled", "seconds_to_first_fill", "seconds_to_fill", "why_unfilled"),
+		"10:00:05 execution B 300 5 busted", "10:00:05 execution S1 0 busted", "10:00:05 execution S2 200 0 0", "10:00:05 execution S3 100 0 0")
+	expectLines(t, o.events(t, "execution", "improvement")[:1], "10:00:05 execution {shares:300,dollars:3,per_share:0.01,basis_points:4.99}")
+}
+
 func TestAFileFromWhichNothingPlaysFailsTheRun(t *testing.T) {
 	if o := play(t, "symbol X\ntime 09:00", morning, false); !errors.As(o.err, new(QuoteFileError)) {
 		t.Errorf("got %v", o.err)

@@ -14,7 +14,7 @@ func (r *runner) noteHeldBack(ends func(*execution) bool) {
 		return
 	}
 	for _, e := range r.orders {
-		if e.ended == "" && e.order.Status != engine.Filled && ends(e) {
+		if e.ended == "" && e.order.Status.Open() && ends(e) {
 			e.heldBack, _ = r.core.Why(e.order.User, e.order.ClientID) // An accepted order is always found.
 		}
 	}
@@ -42,8 +42,10 @@ func (r *runner) noteEnd(id engine.OrderID, why string) {
 // unfilled says why an order did not trade all its shares.
 func (e *execution) unfilled() string {
 	switch {
-	case e.order.Status == engine.Filled:
+	case e.complete():
 		return ""
+	case e.ended == "" && !e.order.Status.Open():
+		return "busted"
 	case e.ended == "":
 		return "still open: " + e.heldBack
 	case e.heldBack == "":
