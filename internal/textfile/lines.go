@@ -92,7 +92,8 @@ func (l *Lines) Next() ([]byte, error) {
 		case l.err == nil:
 			l.fill()
 			continue
-		case len(text) > 0:
+		// A line that an error cuts short could still read as a row, with a wrong last number.
+		case end < len(text), len(text) > 0 && errors.Is(l.err, io.EOF):
 			next = len(text)
 		case errors.Is(l.err, io.EOF):
 			return nil, io.EOF

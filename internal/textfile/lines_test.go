@@ -56,6 +56,15 @@ func TestTheLongestLineIsReadWhereverItFallsAndWhateverEndsIt(t *testing.T) {
 	}
 }
 
+func TestALineThatAnErrorCutsShortIsNotGiven(t *testing.T) {
+	for _, text := range []string{"20.05,1200\n20.05,12", "20.05,1200\r"} {
+		got, err := allLines(io.MultiReader(strings.NewReader(text), iotest.ErrReader(errors.New("broken"))))
+		if !slices.Equal(got, []string{"20.05,1200"}) || fmt.Sprint(err) != "line 2: broken" {
+			t.Errorf("%q gave %q, %v", text, got, err)
+		}
+	}
+}
+
 func TestReadingAheadGivesEveryByteAndThenTheError(t *testing.T) {
 	broken, text := errors.New("broken"), make([]byte, (blocksAhead+2)*blockBytes+5)
 	_, _ = rand.NewChaCha8([32]byte{}).Read(text)
