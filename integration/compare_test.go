@@ -93,7 +93,9 @@ func TestCompareReadsItsQuotesOnce(t *testing.T) {
 func TestCompareRefusesBadInput(t *testing.T) {
 	t.Parallel()
 	orders, days := comparisonFolder(t)
+	cutOff := scenarioFolder(t, map[string]string{"xyz-2019-03-06.zip": "PK\x03\x04 and no more"})
 	for want, args := range map[string][]string{
+		"was cut off":               {"--quotes", days, cutOff},
 		"give a file of ORDERS":     {},
 		`has no order "B9"`:         {"--quotes", days, "--order", "B9"},
 		"does not end in .html":     {"--quotes", days, "--report", orders},

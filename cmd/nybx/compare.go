@@ -194,7 +194,8 @@ func (f *compareFlags) playDay(ctx context.Context, cmd *cobra.Command, study *c
 	defer file.Close() //nolint:errcheck // It is only read.
 	reader, err := f.openQuotes(watch(file), path, study.Scenario)
 	if err != nil {
-		return false, badInput(err)
+		// A download that broke off is a day that is missing, and not a stray file.
+		return errors.As(err, new(textfile.PackingError)), badInput(err)
 	}
 	defer reader.Close() //nolint:errcheck // It holds only a temporary file.
 	err = study.Play(ctx, runner.Config{Quotes: reader, Refresh: f.refresh, QuoteFile: filepath.Base(inputName(path))})

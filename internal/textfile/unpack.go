@@ -79,12 +79,12 @@ type expansion struct {
 	err    error
 }
 
-// packingError is a fault that has been put in words, which an outer layer leaves alone.
-type packingError struct{ error }
+// PackingError is compressed data or an archive that is damaged, cut off or over a limit. An outer layer leaves its words alone.
+type PackingError struct{ error }
 
 func (e *expansion) Read(buffer []byte) (n int, err error) {
 	if e.err == nil && e.bytes > max(MaxText, maxExpansion**e.packed) {
-		e.err = packingError{fmt.Errorf("the %s data expands beyond the limit of %d times its size", e.format, maxExpansion)}
+		e.err = PackingError{fmt.Errorf("the %s data expands beyond the limit of %d times its size", e.format, maxExpansion)}
 	}
 	if e.err != nil {
 		return 0, e.err
@@ -98,17 +98,17 @@ func (e *expansion) Read(buffer []byte) (n int, err error) {
 
 func (e *expansion) explain(err error) error {
 	switch {
-	case errors.As(err, new(packingError)), errors.As(err, new(*fs.PathError)):
+	case errors.As(err, new(PackingError)), errors.As(err, new(*fs.PathError)):
 		return err
 	case errors.Is(err, io.ErrUnexpectedEOF):
-		return packingError{fmt.Errorf("the %s data stops short: the file was cut off", e.format)}
+		return PackingError{fmt.Errorf("the %s data stops short: the file was cut off", e.format)}
 	case errors.Is(err, zstd.ErrWindowSizeExceeded):
-		return packingError{fmt.Errorf("the zstd data needs a window beyond the limit of %d MiB", maxWindow>>20)}
+		return PackingError{fmt.Errorf("the zstd data needs a window beyond the limit of %d MiB", maxWindow>>20)}
 	}
-	return packingError{fmt.Errorf("the %s data is damaged (%w)", e.format, err)}
+	return PackingError{fmt.Errorf("the %s data is damaged (%w)", e.format, err)}
 }
 
-func (e packingError) Unwrap() error { return e.error }
+func (e PackingError) Unwrap() error { return e.error }
 
 // Unpacked is a file's contents, without the compression or the archive around them. Peek can see MaxLine bytes.
 type Unpacked struct {
@@ -194,7 +194,7 @@ func (u *Unpacked) openZip(r io.Reader, packed *int64, wanted func(string) bool)
 	}
 	archive, err := zip.NewReader(file, size)
 	if err != nil {
-		return fmt.Errorf("the zip archive is damaged or was cut off (%w)", err)
+		return PackingError{fmt.Errorf("the zip archive is damaged or was cut off (%w)", err)}
 	}
 	archive.RegisterDecompressor(zip.Deflate, flate.NewReader)
 	member, err := chooseMember(archive.File, wanted)
