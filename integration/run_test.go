@@ -69,6 +69,7 @@ func TestRunRefusesBadInputBeforeAnythingTrades(t *testing.T) {
 		{"", "missing.nybx", "missing.nybx"},
 		{"", "", "give one FILE, or --example NAME"},
 		{"", "--example penny", "did you mean half-penny"},
+		{trade, "- --lot 40", "--lot is about a quote file, so it needs --quotes"},
 		{trade, "- --until 09:00", "--until 09:00 is before the last line"},
 		{"date 2009-02-03\n" + trade, "- --date 2009-02-04", "but --date says 2009-02-04"},
 		{"time,ex,symbol,bid,bidsiz,ask,asksiz\n10:00,N,XYZ,1,1,2,1", "--example half-penny --quotes -", "give the day with --date"},

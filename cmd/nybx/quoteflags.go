@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"nybx/internal/replay/scenario"
 	"nybx/internal/replay/taq"
@@ -20,12 +21,14 @@ type quoteFlags struct {
 	date    string
 	options taq.Options
 	refresh bool
+	// ofFile holds the flags that mean nothing without a quote file.
+	ofFile *pflag.FlagSet
 }
 
 func (f *quoteFlags) add(cmd *cobra.Command) {
-	flags, o := cmd.Flags(), &f.options
+	cmd.Flags().StringVar(&f.date, "date", "", "the trading `DAY`, such as 2018-01-02, where the files do not settle it")
+	flags, o := new(pflag.FlagSet), &f.options
 	o.Columns = taq.Mapping{}
-	flags.StringVar(&f.date, "date", "", "the trading `DAY`, such as 2018-01-02, where the files do not settle it")
 	flags.Func("quote-model", "`deplete`, the default, keeps shares taken from a quote until its price changes; refresh offers them again on every row", func(text string) error {
 		if f.refresh = text == string(transcript.Refresh); !f.refresh && text != string(transcript.Deplete) {
 			return fmt.Errorf("it is not %s or %s", transcript.Deplete, transcript.Refresh)
@@ -58,6 +61,18 @@ func (f *quoteFlags) add(cmd *cobra.Command) {
 		}
 		return nil
 	})
+	f.ofFile = flags
+	cmd.Flags().AddFlagSet(flags)
+}
+
+// refuseGiven is for a run with no quote file, in which such a flag would be ignored.
+func (f *quoteFlags) refuseGiven() (err error) {
+	f.ofFile.VisitAll(func(flag *pflag.Flag) {
+		if flag.Changed {
+			err = fmt.Errorf("--%s is about a quote file, so it needs --quotes", flag.Name)
+		}
+	})
+	return err
 }
 
 // openQuotes starts to read the file at path, for a scenario's symbols. It may be called for several files at once.

@@ -62,10 +62,13 @@ The exit code is 1 if an expect line fails, and 2 if the input cannot be parsed.
 			if flags.csv && flags.json {
 				return errors.New("choose one of --csv and --json")
 			}
-			if flags.report != "" && flags.quotes == "" {
+			if flags.quotes != "" {
+				return checkPageName(flags.report)
+			}
+			if flags.report != "" {
 				return errors.New("--report draws a day of quotes, so it needs --quotes")
 			}
-			return checkPageName(flags.report)
+			return flags.refuseGiven()
 		},
 		RunE: flags.run,
 	}
