@@ -90,6 +90,13 @@ func TestCompareReadsItsQuotesOnce(t *testing.T) {
 	}
 }
 
+func TestCompareTakesAChoiceOfColumn(t *testing.T) {
+	t.Parallel()
+	_, days := comparisonFolder(t)
+	const orders = "time,id,symbol,side,shares,mine\n10:00,B1,XYZ,buy,100,50\n"
+	wantAll(t, mustRunNybx(t, orders, "compare", "-", "--quotes", filepath.Join(days, "xyz-2019-03-04.csv"), "--column", "mine=price"), "100.0%")
+}
+
 func TestCompareRefusesBadInput(t *testing.T) {
 	t.Parallel()
 	orders, days := comparisonFolder(t)

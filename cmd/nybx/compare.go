@@ -15,6 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"nybx/internal/basket"
 	"nybx/internal/replay/compare"
 	"nybx/internal/replay/runner"
 	"nybx/internal/replay/transcript"
@@ -24,6 +25,7 @@ import (
 
 type compareFlags struct {
 	quoteFlags
+	choices                  basket.Choices
 	quotes, vary, orders, by []string
 	report                   string
 	csv                      bool
@@ -55,6 +57,7 @@ Each value gets a row: how much filled, how soon, at what cost, and where the pr
 		RunE: flags.run,
 	}
 	flags.add(cmd)
+	addChoiceFlags(cmd, &flags.choices)
 	cmd.Flags().StringArrayVar(&flags.quotes, "quotes", nil, "a quote file, or a folder with one for each day; more `PATH`s may follow")
 	cmd.Flags().StringArrayVar(&flags.vary, "vary", nil, "a `TERM=VALUES` list, such as mtv=0,1000,5000")
 	cmd.Flags().StringSliceVar(&flags.orders, "order", nil, "vary and measure only the orders with these `ID`s, and play the others as written")
@@ -78,7 +81,7 @@ func (f *compareFlags) run(cmd *cobra.Command, args []string) error {
 	if study.Variants, err = compare.Variants(f.vary); err != nil {
 		return badInput(fmt.Errorf("--vary: %w", err))
 	}
-	if study.Scenario, err = (scenarioSource{path: args[0], date: f.date, realQuotes: true}).read(cmd); err == nil {
+	if study.Scenario, err = (scenarioSource{path: args[0], date: f.date, realQuotes: true, choices: f.choices}).read(cmd); err == nil {
 		err = study.Check()
 	}
 	if err != nil {
