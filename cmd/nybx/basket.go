@@ -29,9 +29,9 @@ func (r *remote) basketCommand() *cobra.Command {
 	var choices basket.Choices
 	addChoiceFlags(cmd, &choices)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		file, err := openOrStdin(cmd, args[0])
+		file, err := r.openInput(cmd, args[0])
 		if err != nil {
-			return badInput(err)
+			return err
 		}
 		defer file.Close() //nolint:errcheck // It was only read.
 		return r.connect(cmd, func(c *client.Client) error {

@@ -116,16 +116,13 @@ func (f *dayFlags) read(cmd *cobra.Command, use func(store.Day) error) error {
 }
 
 func (f *dayFlags) readFile(cmd *cobra.Command, date market.Date, use func(store.Day) error) error {
-	in, name := cmd.InOrStdin(), "standard input"
-	if f.file != "-" {
-		file, err := os.Open(f.file)
-		if err != nil {
-			return badInput(err)
-		}
-		defer func() { _ = file.Close() }()
-		in, name = file, f.file
+	file, _, err := openInput(cmd, f.file)
+	if err != nil {
+		return badInput(err)
 	}
-	day, err := store.Import(name, in)
+	defer file.Close() //nolint:errcheck // It is only read.
+	name := inputName(f.file)
+	day, err := store.Import(name, file)
 	switch {
 	case err != nil:
 		return badInput(err)

@@ -93,7 +93,7 @@ func (r *remote) password(cmd *cobra.Command, user string) (string, error) {
 	case user == "":
 		return "", errors.New("say who you are with --user or NYBX_USER")
 	case r.passwordFile != "":
-		file, err := openOrStdin(cmd, r.passwordFile)
+		file, _, err := openInput(cmd, r.passwordFile)
 		if err != nil {
 			return "", err
 		}
@@ -107,11 +107,13 @@ func (r *remote) password(cmd *cobra.Command, user string) (string, error) {
 	return "", errors.New("give the password with --password-file or NYBX_PASSWORD, since there is no terminal to ask on")
 }
 
-func openOrStdin(cmd *cobra.Command, path string) (io.ReadCloser, error) {
-	if path == "-" {
-		return io.NopCloser(cmd.InOrStdin()), nil
+// openInput opens a file to be sent to the service.
+func (r *remote) openInput(cmd *cobra.Command, path string) (io.ReadCloser, error) {
+	if path == "-" && r.passwordFile == "-" {
+		return nil, badInput(errors.New("only one of the file and the password can come from standard input"))
 	}
-	return os.Open(path)
+	file, _, err := openInput(cmd, path)
+	return file, badInput(err)
 }
 
 // show prints an answer as one line of JSON, or else for people.

@@ -12,7 +12,6 @@ import (
 	"sync"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"nybx/internal/basket"
 	"nybx/internal/replay/compare"
@@ -171,39 +170,4 @@ func (f *runFlags) measure(ctx context.Context, config runner.Config, out io.Wri
 		csvErr = study.WriteCSV(out, compare.Breakdown{Day: true, Order: true})
 	}
 	return cmp.Or(csvErr, writePage(study, f.report), err)
-}
-
-// openInput returns a file and its size, which is zero if it is not known.
-func openInput(cmd *cobra.Command, path string) (io.ReadCloser, int64, error) {
-	if path == "-" {
-		// A read of standard input cannot be interrupted, but one of this pipe can.
-		in, out := io.Pipe()
-		context.AfterFunc(cmd.Context(), func() { out.CloseWithError(cmd.Context().Err()) })
-		go func() {
-			_, err := io.Copy(out, cmd.InOrStdin())
-			out.CloseWithError(err)
-		}()
-		return in, 0, nil
-	}
-	info, err := os.Stat(path)
-	if err == nil && info.IsDir() {
-		return nil, 0, fmt.Errorf("%s is a folder, not a file", path)
-	}
-	file, err := os.Open(path)
-	if err != nil || info == nil {
-		return file, 0, err
-	}
-	return file, info.Size(), nil
-}
-
-func inputName(path string) string {
-	if path == "-" {
-		return "standard input"
-	}
-	return path
-}
-
-func isTerminal(w io.Writer) bool {
-	file, ok := w.(*os.File)
-	return ok && term.IsTerminal(int(file.Fd())) && os.Getenv("TERM") != "dumb"
 }

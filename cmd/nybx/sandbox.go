@@ -132,12 +132,9 @@ func (r *remote) playCommand() *cobra.Command {
 		"play opening.nybx\n  echo 'time 10:30' | nybx admin play", cobra.MaximumNArgs(1))
 	return asking(r, cmd, client.PrintPlayed, func(ctx context.Context, c *client.Client, args []string) (wire.Played, error) {
 		path := cmp.Or(strings.Join(args, ""), "-")
-		if path == "-" && r.passwordFile == "-" {
-			return wire.Played{}, badInput(errors.New("only one of the lines and the password can come from standard input"))
-		}
-		file, _, err := openInput(cmd, path)
+		file, err := r.openInput(cmd, path)
 		if err != nil {
-			return wire.Played{}, badInput(err)
+			return wire.Played{}, err
 		}
 		defer file.Close() //nolint:errcheck // It is only read.
 		lines, err := textfile.ReadAll(file)

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -98,12 +97,4 @@ func (f *testFlags) run(cmd *cobra.Command, args []string) error {
 		return badInput(err)
 	}
 	return err
-}
-
-// writeOutput makes the file's folder too, as a build's reports often go in a new one.
-func writeOutput(path string, content []byte) error {
-	if err := os.MkdirAll(filepath.Dir(path), 0o750); err != nil {
-		return err
-	}
-	return os.WriteFile(path, content, 0o644) //nolint:gosec // A report is for others to read.
 }
