@@ -153,6 +153,16 @@ type fullDisk struct{}
 
 func (fullDisk) Write([]byte) (int, error) { return 0, errFull }
 
+func TestATrailHasAMeetingThatLacksItsMarket(t *testing.T) {
+	var out strings.Builder
+	day := store.Day{Events: func(each func(engine.Event) error) error {
+		return each(engine.Event{Seq: 1, Meeting: &engine.Meeting{}})
+	}}
+	if err := WriteTrail(&out, CSV, day); err != nil || !strings.Contains(out.String(), ",meeting,") {
+		t.Errorf("got %s, %v", &out, err)
+	}
+}
+
 func TestAFailedWriteFailsTheReport(t *testing.T) {
 	for name, report := range reports {
 		for _, format := range []Format{CSV, JSON} {

@@ -119,7 +119,9 @@ func (row *trailRow) round(r *engine.Round) {
 }
 
 func (row *trailRow) meeting(m *engine.Meeting) {
-	row.Event, row.Bid, row.Offer = "meeting", m.Lit.NBBO.Bid, m.Lit.NBBO.Offer
+	if row.Event = "meeting"; m.Lit != nil {
+		row.Bid, row.Offer = m.Lit.NBBO.Bid, m.Lit.NBBO.Offer
+	}
 	var pairs []string
 	for _, pair := range m.Pairs {
 		row.Shares += pair.Shares
