@@ -63,6 +63,17 @@ func (s *Scenario) Symbols() []market.Symbol {
 	return symbols
 }
 
+// Lots returns the round lot of each symbol whose symbol line gives one.
+func (s *Scenario) Lots() map[market.Symbol]market.Lot {
+	lots := map[market.Symbol]market.Lot{}
+	for _, line := range s.Lines {
+		if selection, is := line.Action.(Select); is && selection.Sizes.Lot != 0 {
+			lots[line.Symbol] = selection.Sizes.Lot
+		}
+	}
+	return lots
+}
+
 // End returns the time of day of the last line.
 func (s *Scenario) End() time.Duration {
 	for _, line := range slices.Backward(s.Lines) {

@@ -19,7 +19,7 @@ func (m *Market) FollowLots(inForce func() map[market.Symbol]market.Lot) { m.inF
 
 // takeLots gives a scene the lots in force, and has the market put up afresh if they have changed.
 func (m *Market) takeLots(ctx context.Context, book dbk.Simulator, s *scene) {
-	if _, idle := m.script.(quiet); idle {
+	if m.script == (idle{}) {
 		return
 	}
 	if listed := m.listed.Swap(false); m.inForce != nil && (listed || s.newBook || s.repeat) {

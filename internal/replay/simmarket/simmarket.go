@@ -21,6 +21,7 @@ import (
 )
 
 const (
+	// beat is how often the script is played.
 	beat = 20 * time.Millisecond
 	// clockInterval is how often the Display Book is told the time, without which its timers never fire.
 	clockInterval = 500 * time.Millisecond
@@ -31,6 +32,12 @@ type script interface {
 	play(*scene)
 	close()
 }
+
+// idle is the script of a config that names no market.
+type idle struct{}
+
+func (idle) play(*scene) {}
+func (idle) close()      {}
 
 // Market is a simulated market that is ready to run.
 type Market struct {
@@ -58,7 +65,7 @@ func Open(ctx context.Context, c config.Market, symbols []market.Symbol, logger 
 			return nil, err
 		}
 	default:
-		m.script = quiet(nil)
+		m.script = idle{}
 	}
 	return m, nil
 }
@@ -77,9 +84,8 @@ func (m *Market) Run(ctx context.Context, book dbk.Simulator, broker routingbrok
 	seen := new(view)
 	var watchers sync.WaitGroup
 	defer watchers.Wait()
-	// With no script, the venues may be real and busy, and all that matters is that each has been heard from.
-	script, still := m.script.(quiet)
-	once := still && len(script) == 0
+	// With no market to play, the venues may be real and busy, and all that matters is that each has been heard from.
+	_, once := m.script.(idle)
 	watchers.Go(func() { follow(ctx, book.Watch, seen.takeBooks, once) })
 	watchers.Go(func() { follow(ctx, broker.Watch, seen.takeQuotes, once) })
 

@@ -16,7 +16,7 @@ import (
 	"nybx/internal/textfile"
 )
 
-// column is something that a row may say. Every row must reach those up to colCondition that its file has.
+// column is something that a row may say. Every row must reach those up to colSymbol that its file has.
 type column int
 
 const (

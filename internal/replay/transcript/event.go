@@ -60,11 +60,11 @@ type Accept Terms
 // Replace is an order's new terms.
 type Replace Terms
 
-// Reject is a refused order, replace or cancel.
+// Reject is a refused request.
 type Reject struct {
 	Order string `json:"order"`
 	User  string `json:"user,omitzero"`
-	// Request is "order", "replace" or "cancel".
+	// Request is "order", "replace", "cancel" or "decline".
 	Request string `json:"request"`
 	Reason  string `json:"reason"`
 	Line    int    `json:"line,omitzero"`

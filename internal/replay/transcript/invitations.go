@@ -31,5 +31,5 @@ func invitationRow(event Event) row {
 	case Decline:
 		return row{style: yellow, verb: e.kind(), name: e.Order}
 	}
-	return faultRow(event)
+	return row{verb: event.kind()}
 }

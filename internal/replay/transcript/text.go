@@ -116,8 +116,10 @@ func rowOf(event Event) row {
 		return r
 	case Report:
 		return reportRow(e)
+	case Invite, Lapse, Decline:
+		return invitationRow(event)
 	}
-	return invitationRow(event)
+	return faultRow(event)
 }
 
 func fillRow(e Fill) row {
