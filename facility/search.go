@@ -71,7 +71,7 @@ func (f *Facility) Search() *Search {
 // overdue reports whether a round that is found now must be left to Resume.
 func (f *Facility) overdue() bool { return f.deferral != nil && f.deferral.overdue }
 
-// Run carries out the search. It may be on any goroutine, while the Facility is in use.
+// Run carries out the search. Call it once, on any goroutine, while the Facility is in use. If the planner panics, Resume does.
 // It calls yield, unless that is nil, as [mtv.Planner.YieldBy] says.
 func (s *Search) Run(yield func()) {
 	s.planner.YieldBy(yield)

@@ -248,3 +248,24 @@ func TestManyGroupsOnBothSidesTradeInFewRounds(t *testing.T) {
 		t.Errorf("%d rounds left %d buys", rounds, len(b.buys))
 	}
 }
+
+// The search for singles has no budget to ask, and is the longest part of a plan in the largest crowds.
+func TestTheSearchForSinglesYields(t *testing.T) {
+	yields := 0
+	s := crossSearch{pace: &pacer{yield: func() { yields++ }}}
+	const orders = 100
+	for i := range market.Shares(orders) {
+		shares := market.MaxShares/4 + i*i*i
+		s.all[sellSide] = append(s.all[sellSide], party{price: midpoint, floor: shares, left: shares})
+	}
+	s.all[buySide] = []party{{price: midpoint, floor: market.MaxShares, left: market.MaxShares}}
+	for name, search := range map[string]func(){
+		"kept totals":  func() { s.noSingleFits(buySide) },
+		"fresh totals": func() { s.singlesThatFit(buySide, 0) },
+	} {
+		yields = 0
+		if search(); yields < orders/4 {
+			t.Errorf("%s: %d yields for %d orders", name, yields, orders)
+		}
+	}
+}

@@ -14,6 +14,7 @@ import (
 // cross has none of those orders, and has each group on one side only (branch).
 type crossSearch struct {
 	exact exactCross
+	pace  *pacer
 	all   sides
 	// best is the best cross so far, in the order of the ranking.
 	best []allotment
@@ -49,6 +50,7 @@ type allotment struct {
 // searchCross gives the parties their shares in the best cross, and reports whether there is one.
 func (p *Planner) searchCross(all sides) bool {
 	s := &p.cross.search
+	s.pace = &p.search.pace
 	if s.deadlocked(all) {
 		return false
 	}

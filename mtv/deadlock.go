@@ -38,7 +38,7 @@ func (s *crossSearch) deadlocked(all sides) bool {
 	if units > keptUnits || orders*wordsFor(units) > keptSteps {
 		return false
 	}
-	return !s.kept[buySide].of(all[buySide], g, keptUnits).sharesTotal(s.kept[sellSide].of(all[sellSide], g, keptUnits))
+	return !s.kept[buySide].of(all[buySide], g, keptUnits, s.pace).sharesTotal(s.kept[sellSide].of(all[sellSide], g, keptUnits, s.pace))
 }
 
 // noSingleFits reports whether no order of this side can be filled by any set of contras.
@@ -54,7 +54,7 @@ func (s *crossSearch) noSingleFits(side int) bool {
 		}
 	}
 	g := max(shapeOf(s.floored).grid, 1)
-	totals := s.keptForSingles[1-side].of(s.floored, g, g.units(market.MaxShares)+1)
+	totals := s.keptForSingles[1-side].of(s.floored, g, g.units(market.MaxShares)+1, s.pace)
 	for i := range s.all[side] {
 		single := &s.all[side][i]
 		// Its sizes are rounded outward, since contras that give a range of shares reach totals off the grid too.

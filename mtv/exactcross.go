@@ -113,7 +113,7 @@ func (x *exactCross) solve() bool {
 		slices.SortStableFunc(x.cuts, func(a, b cut) int { return x.head(b) - x.head(a) })
 	}
 	for _, c := range x.cuts {
-		x.steps -= len(x.ranking)
+		x.charge(len(x.ranking))
 		if x.spent() {
 			break
 		}
@@ -212,7 +212,7 @@ func (x *exactCross) head(c cut) int {
 	for i < len(x.ranking) && x.ranking[i].most(c) > 0 {
 		i++
 	}
-	x.steps -= i
+	x.charge(i)
 	return i
 }
 

@@ -137,7 +137,7 @@ func (s *sweep) exists(search *search) bool {
 			flexible += r.size
 		case r.size > 0 && !search.spent():
 			before := given
-			given = search.add(before, span{g.cell(r.floor), g.cell(r.size)}, g.cell(s.taker.Left))
+			given = search.keepOnly(search.add(before, span{g.cell(r.floor), g.cell(r.size)}, g.cell(s.taker.Left)))
 			returnBits(before.bits)
 		}
 	}

@@ -28,7 +28,8 @@ type keptTotals struct {
 
 // of returns the totals of the parties up to most, in units of a grid that divides the sizes of those with a floor.
 // The flexible ones count for the whole units that they have between them. The set is valid until the next call.
-func (k *keptTotals) of(list []party, g grid, most int64) *sums {
+func (k *keptTotals) of(list []party, g grid, most int64, pace *pacer) *sums {
+	k.sums.pace, k.trial.pace = pace, pace
 	// The order that just arrived is often gone by the next plan, and no order can be taken out of a set.
 	var arrival *party
 	var flexible market.Shares

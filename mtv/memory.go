@@ -6,18 +6,26 @@ import "sync" //nolint:depguard // The pools hold only scratch memory, on which 
 // for good, or leave so much garbage that collecting it delayed other symbols. No budget counts on it.
 var largeArenas, largeBits sync.Pool
 
+// largeSpans is the size of every arena that is lent. It has room to add an order to the largest set.
+const largeSpans = 4 * maxSpans
+
 // borrowArena returns an empty arena with room for at least n spans.
 func borrowArena(n int) []span {
-	if n > keptSpans {
-		lent, ok := largeArenas.Get().(*[]span)
-		if ok && cap(*lent) >= n {
-			return *lent
-		}
+	if n <= keptSpans || n > largeSpans {
+		return make([]span, 0, n)
 	}
-	return make([]span, 0, n)
+	if lent, ok := largeArenas.Get().(*[]span); ok {
+		return *lent
+	}
+	return make([]span, 0, largeSpans)
 }
 
-func returnArena(arena []span) { largeArenas.Put(new(arena[:0])) }
+// returnArena takes back an arena that nothing refers to any more.
+func returnArena(arena []span) {
+	if cap(arena) == largeSpans {
+		largeArenas.Put(new(arena[:0]))
+	}
+}
 
 // largeWords is the least size of bit set that is worth lending.
 const largeWords = 1 << 5

@@ -71,7 +71,7 @@ func (p *Planner) plan(s Snapshot, round *Round, sweeps bool) bool {
 
 // YieldBy has later plans call yield at short intervals while they search, so that a caller
 // can let other work have the processor. It changes no result. Nil turns it off.
-func (p *Planner) YieldBy(yield func()) { p.search.yield = yield }
+func (p *Planner) YieldBy(yield func()) { p.search.pace.yield = yield }
 
 // Limited reports whether the last Plan ran past its budget and searched a smaller set of orders.
 func (p *Planner) Limited() bool { return p.limited }

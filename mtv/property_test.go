@@ -320,7 +320,7 @@ func TestTheSearchForASingleAgreesWithBruteForce(t *testing.T) {
 		p.begin(b.snapshot())
 		p.gatherParties()
 		s := &p.cross.search
-		s.all = sides{p.cross.buys.list, p.cross.sells.list}
+		s.all, s.pace = sides{p.cross.buys.list, p.cross.sells.list}, new(pacer)
 		p.label(s.all)
 		for side := range s.all {
 			s.best = nil

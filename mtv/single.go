@@ -117,7 +117,7 @@ func (s *crossSearch) singlesThatFit(side int, group Group) (fit []*party) {
 	}
 
 	// The last single meets the fewest contras, and each one ahead of it meets those and perhaps more.
-	sums := newSums(cell(largest))
+	sums := newSums(cell(largest), s.pace)
 	var flexible market.Shares
 	for i := range slices.Backward(singles) {
 		single := &singles[i]
@@ -158,7 +158,7 @@ func (s *crossSearch) findAnySingle(side int) {
 		switch {
 		case !single.each && (single.group == 0 || fitsInGroup[single]):
 			lists := s.alone(side, single)
-			fillSingle(&lists[side][0], lists[1-side])
+			s.fillSingle(&lists[side][0], lists[1-side])
 			s.keep(lists)
 		case single.each || i < maxRead:
 			s.tryPairs(side, single)
@@ -170,7 +170,7 @@ func (s *crossSearch) findAnySingle(side int) {
 }
 
 // fillSingle gives a single that fits its contras all that it can get from them.
-func fillSingle(single *party, contras []party) {
+func (s *crossSearch) fillSingle(single *party, contras []party) {
 	var floored []*party
 	for i := range contras {
 		contras[i].gets = 0
@@ -179,10 +179,10 @@ func fillSingle(single *party, contras []party) {
 		}
 	}
 	single.gets = single.left
-	for reached := bitsOf(floored, single.left); !reached.has(int64(single.gets)); {
+	for reached := s.bitsOf(floored, single.left); !reached.has(int64(single.gets)); {
 		single.gets--
 	}
-	share(floored, single.gets)
+	s.share(floored, single.gets)
 	for i := range contras {
 		if contra := &contras[i]; contra.flexible() {
 			contra.gets = min(contra.left, single.left-single.gets)
@@ -193,7 +193,7 @@ func fillSingle(single *party, contras []party) {
 
 // share divides a total that the parties can reach among them. It gives the front half the most that the back half can
 // complete, and then divides each half's part. So it holds two sets at a time, where the exact search holds one for each party.
-func share(list []*party, total market.Shares) {
+func (s *crossSearch) share(list []*party, total market.Shares) {
 	switch {
 	case total == 0:
 		return
@@ -202,18 +202,18 @@ func share(list []*party, total market.Shares) {
 		return
 	}
 	front, back := list[:len(list)/2], list[len(list)/2:]
-	inFront, inBack := bitsOf(front, total), bitsOf(back, total)
+	inFront, inBack := s.bitsOf(front, total), s.bitsOf(back, total)
 	part := total
 	for !inFront.has(int64(part)) || !inBack.has(int64(total-part)) {
 		part--
 	}
-	share(front, part)
-	share(back, total-part)
+	s.share(front, part)
+	s.share(back, total-part)
 }
 
 // bitsOf returns the totals, up to limit, that some parties can reach.
-func bitsOf(list []*party, limit market.Shares) bitset {
-	sums := newSums(int64(limit))
+func (s *crossSearch) bitsOf(list []*party, limit market.Shares) bitset {
+	sums := newSums(int64(limit), s.pace)
 	for _, p := range list {
 		sums.add(span{int64(p.floor), int64(p.left)})
 	}

@@ -7,9 +7,12 @@ type sums struct {
 	spareSpans []span
 	// room is the memory of bits, which outlasts a reset.
 	room, spareBits bitset
+	pace            *pacer
 }
 
-func newSums(limit int64) *sums { return &sums{totals: totals{spans: []span{{}}}, limit: limit} }
+func newSums(limit int64, pace *pacer) *sums {
+	return &sums{totals: totals{spans: []span{{}}}, limit: limit, pace: pace}
+}
 
 // reset leaves the totals of no orders, and a limit of zero for grow to raise.
 func (s *sums) reset() { s.spans, s.bits, s.limit = append(s.spans[:0], span{}), nil, 0 }
@@ -39,6 +42,12 @@ func (s *sums) widenBits() {
 
 // add takes in one more order, which gives nothing or any amount in gives. It returns the steps that this took.
 func (s *sums) add(gives span) int {
+	steps := s.merge(gives)
+	s.pace.worked(steps)
+	return steps
+}
+
+func (s *sums) merge(gives span) (steps int) {
 	if manySpans(s.spans, s.limit) {
 		s.toBits()
 	}
@@ -46,14 +55,14 @@ func (s *sums) add(gives span) int {
 	case gives.lo > s.limit:
 		return 1
 	case s.bits == nil:
-		s.spans, s.spareSpans = addToSpans(s.spareSpans[:0], s.spans, gives, s.limit, nil), s.spans
+		s.spans, s.spareSpans = addToSpans(s.spareSpans[:0], s.spans, gives, s.limit, s.pace), s.spans
 		return len(s.spans) * spanSteps
 	case gives.lo == gives.hi:
 		s.bits.orShifted(s.bits, gives.lo)
 		return len(s.bits)
 	}
 	s.spareBits = append(s.spareBits[:0], s.bits[:wordsFor(s.limit-gives.lo)]...)
-	steps := s.spareBits.smear(gives.hi - gives.lo)
+	steps = s.spareBits.smear(gives.hi - gives.lo)
 	s.bits.orShifted(s.spareBits, gives.lo)
 	return steps + len(s.bits)
 }

@@ -83,7 +83,7 @@ func (p *Planner) buildLadder(s *sweep) bool {
 			next = s.dark[dark]
 			dark++
 		default:
-			p.search.steps -= len(s.rungs) * spanSteps
+			p.search.charge(len(s.rungs) * spanSteps)
 			return true
 		}
 		// A quote is on the ladder only because a later rung would trade through it.
@@ -103,7 +103,7 @@ func (p *Planner) gatherDark(s *sweep) (total market.Shares) {
 	side, contra := s.own.side, s.contra
 	var flexible market.Shares
 	for i := 0; flexible < s.taker.Left && contra.has(i) && side.Allows(s.taker.Price, contra.entries[i].Price); i++ {
-		p.search.steps -= spanSteps
+		p.search.charge(spanSteps)
 		e := &contra.entries[i]
 		if e.Group != 0 && e.Group == s.taker.Group {
 			i = contra.pastGroup(i) - 1

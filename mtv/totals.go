@@ -53,35 +53,39 @@ const (
 // search builds and queries totals within a budget. Once that is spent, its answers mean nothing.
 type search struct {
 	budget
-	arena []span
-	// yield is as in Planner.YieldBy, and stretch numbers the run of yieldSteps in which it was last called.
-	yield   func()
-	stretch int
+	pace pacer
+	// arena holds the latest sets, and full the large arenas that hold earlier ones. small is the arena to go back to.
+	arena, small []span
+	full         [][]span
 }
 
-// These take a few hundred microseconds.
-const (
-	yieldSteps = 1 << 18
-	yieldSpans = yieldSteps / (2 * spanSteps)
-)
-
-// spent is the budget's. Every long loop asks it, so this is where a search yields.
-func (s *search) spent() bool {
-	if s.yield != nil && s.steps/yieldSteps != s.stretch {
-		s.stretch = s.steps / yieldSteps
-		s.yield()
-	}
-	return s.budget.spent()
+// charge takes work off the budget.
+func (s *search) charge(steps int) {
+	s.steps -= steps
+	s.pace.worked(steps)
 }
 
 // restart forgets every set built so far, and takes back their memory.
-func (s *search) restart(memory int) { s.arena, s.memory = s.arena[:0], memory }
+func (s *search) restart(memory int) {
+	for _, arena := range s.full {
+		returnArena(arena)
+	}
+	s.arena, s.full, s.memory = s.arena[:0], nil, memory
+}
+
+// keepOnly forgets every set but t, and uses their memory again. The budget gets none of it back.
+func (s *search) keepOnly(t totals) totals {
+	s.arena = append(s.arena[:0], t.spans...)
+	t.spans = s.arena
+	return t
+}
 
 // release lets go of the memory of a large search.
 func (s *search) release() {
 	if cap(s.arena) > keptSpans {
+		s.restart(s.memory)
 		returnArena(s.arena)
-		s.arena = nil
+		s.arena = s.small[:0]
 	}
 }
 
@@ -90,9 +94,14 @@ func forget(sets []totals) { clear(sets[:cap(sets)]) }
 
 // reserve returns an empty slice with room for n spans.
 func (s *search) reserve(n int) []span {
-	s.steps -= n * spanSteps
+	s.charge(n * spanSteps)
 	if cap(s.arena)-len(s.arena) < n {
-		s.arena = borrowArena(max(n, 2*cap(s.arena), 64))
+		if cap(s.arena) > keptSpans {
+			s.full = append(s.full, s.arena)
+		} else {
+			s.small = s.arena
+		}
+		s.arena = borrowArena(max(n, min(2*cap(s.arena), largeSpans), 64))
 	}
 	return s.arena[len(s.arena):len(s.arena):cap(s.arena)]
 }
@@ -125,7 +134,7 @@ func (s *search) add(t totals, gives span, limit int64) totals {
 	if t.bits != nil || manySpans(t.spans, limit) {
 		return s.addBits(t, gives, limit)
 	}
-	out := addToSpans(s.reserve(2*len(t.spans)), t.spans, gives, limit, s.yield)
+	out := addToSpans(s.reserve(2*len(t.spans)), t.spans, gives, limit, &s.pace)
 	if len(out) > maxSpans {
 		s.memory = -1
 	}
@@ -137,12 +146,13 @@ func manySpans(spans []span, limit int64) bool {
 	return len(spans) > 32 && len(spans)*spanSteps > wordsFor(limit)
 }
 
-// addToSpans appends to out the spans, and the spans raised by any amount in gives. yield may be nil.
-func addToSpans(out, spans []span, gives span, limit int64, yield func()) []span {
+// addToSpans appends to out the spans, and the spans raised by any amount in gives.
+func addToSpans(out, spans []span, gives span, limit int64, pace *pacer) []span {
+	const yieldSpans = yieldSteps / (2 * spanSteps)
 	without := spans
 	for i, from := range spans {
-		if i%yieldSpans == yieldSpans-1 && yield != nil {
-			yield()
+		if i%yieldSpans == yieldSpans-1 {
+			pace.worked(yieldSteps)
 		}
 		with := span{from.lo + gives.lo, min(from.hi+gives.hi, limit)}
 		if with.lo > limit {
@@ -169,7 +179,7 @@ func (s *search) addBits(t totals, gives span, limit int64) totals {
 	}
 	out := s.newBits(min(limit, without.top()+gives.hi))
 	out.orShifted(without, gives.lo)
-	s.steps -= out.smear(gives.hi - gives.lo)
+	s.charge(out.smear(gives.hi - gives.lo))
 	out.orShifted(without, 0)
 	if t.bits == nil {
 		returnBits(without)
@@ -191,7 +201,7 @@ func (s *search) addBits(t totals, gives span, limit int64) totals {
 
 func (s *search) newBits(top int64) bitset {
 	words := wordsFor(top)
-	s.steps -= 2 * words
+	s.charge(2 * words)
 	s.memory -= words
 	return borrowBits(words)
 }
@@ -223,14 +233,14 @@ func (s *search) greatestDifference(as, bs totals, aFrom int64, window span) (be
 	for bFrom := int64(0); window.lo <= window.hi && !s.spent(); {
 		if as.bits != nil && bs.bits != nil && window.hi-window.lo < narrow {
 			// Few differences are left to try, and bit sets test one a word at a time.
-			s.steps -= min(len(as.bits), len(bs.bits))
+			s.charge(min(len(as.bits), len(bs.bits)))
 			if as.bits.meets(bs.bits, window.hi, aFrom) {
 				return window.hi, true
 			}
 			window.hi--
 			continue
 		}
-		s.steps -= runSteps
+		s.charge(runSteps)
 		b, ok := bs.advance(bFrom)
 		if !ok {
 			break

@@ -162,7 +162,7 @@ func TestALimitedSearchIsNotRecalledForAnotherArrival(t *testing.T) {
 }
 
 func TestASingleFitsATotalThatIsOffItsContrasGrid(t *testing.T) {
-	s := crossSearch{all: sides{{{floor: 900, left: 900}}, {{floor: 400, left: 400}, {floor: 400, left: 600}}}}
+	s := crossSearch{pace: new(pacer), all: sides{{{floor: 900, left: 900}}, {{floor: 400, left: 400}, {floor: 400, left: 600}}}}
 	if s.noSingleFits(buySide) {
 		t.Error("400 and 500 shares make 900")
 	}
