@@ -23,7 +23,8 @@ func TestSoak(t *testing.T) {
 		t.Fatalf("NYBX_SOAK: %v", err)
 	}
 	avoidMidnight(t, length+3*time.Minute)
-	x := startExchange(t, "")
+	// Without GOGC, a small heap has a fixed goal, which would hide a leak.
+	x := startExchange(t, "", "GOGC=200")
 	p, random := x.nodes[0], rand.New(rand.NewPCG(1, 2))
 	faults := []func(){
 		func() { x.signal(x.plugin(host.DisplayBook).PID, syscall.SIGKILL) },

@@ -47,6 +47,8 @@ func writeServeConfig(t testing.TB, keys string, args ...any) string {
 
 // exchange is one partition under test: its nodes, and all that they have acknowledged.
 type exchange struct {
+	// env is added to each node's environment.
+	env       []string
 	t         *testing.T
 	config    string
 	partition string
@@ -60,11 +62,12 @@ type exchange struct {
 }
 
 // startExchange starts Redis, and a node that leads XYZ. keys are added to its config.
-func startExchange(t *testing.T, keys string) *exchange {
+func startExchange(t *testing.T, keys string, env ...string) *exchange {
 	t.Helper()
 	redis := testredis.Start(t)
-	x := joinExchange(t, writeServeConfig(t, "redis: {url: %q}\nsymbols: [XYZ]\n%s", redis.URL, keys), "main", "XYZ")
-	x.redis = redis
+	x := newExchange(t, writeServeConfig(t, "redis: {url: %q}\nsymbols: [XYZ]\n%s", redis.URL, keys), "main", "XYZ")
+	x.redis, x.env = redis, env
+	x.signIn(x.addNode())
 	return x
 }
 
@@ -94,7 +97,7 @@ func (x *exchange) signIn(leader *nodeProcess) {
 
 func (x *exchange) addNode() *nodeProcess {
 	x.t.Helper()
-	p := startNode(x.t, "serve", "--config", x.config, "--partition", x.partition, "--http", "127.0.0.1:0", "--metrics", "127.0.0.1:0")
+	p := startNodeWith(x.t, x.env, "serve", "--config", x.config, "--partition", x.partition, "--http", "127.0.0.1:0", "--metrics", "127.0.0.1:0")
 	x.nodes = append(x.nodes, p)
 	return p
 }

@@ -8,6 +8,7 @@ import (
 
 	"nybx/config"
 	"nybx/internal/exchange/bench"
+	"nybx/internal/exchange/service"
 )
 
 func newBenchCommand() *cobra.Command {
@@ -26,6 +27,7 @@ at most 1,000,000 orders, with 256 in flight, and lasts at most 10 minutes.`,
 				return badInput(err)
 			}
 			options.Logger = newLogger(config.Log{Level: "warn"}, cmd.ErrOrStderr())
+			service.SpaceCollections()
 			result, err := bench.Run(cmd.Context(), options)
 			switch {
 			case err != nil:

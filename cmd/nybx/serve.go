@@ -39,6 +39,7 @@ SIGHUP reloads the file's users, limits and symbols.`,
 			if _, err := c.Partition(); err != nil {
 				return badInput(err)
 			}
+			service.SpaceCollections()
 			return service.Run(cmd.Context(), service.Options{
 				Config: c, Logger: newLogger(c.Log, cmd.ErrOrStderr()), Reread: read, Reloads: reloads,
 				Started: func(s service.Started) {
