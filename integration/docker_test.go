@@ -2,6 +2,7 @@ package integration
 
 import (
 	"bytes"
+	"flag"
 	"fmt"
 	"net/http"
 	"os"
@@ -30,11 +31,13 @@ services:
 `
 )
 
+var withDocker = flag.Bool("docker", os.Getenv("CI") == "true", "run the test that builds images and brings up Compose")
+
 // TestDockerCompose builds the image, and takes docker-compose.yml through a cut network, a killed leader and a killed Redis.
 func TestDockerCompose(t *testing.T) {
 	t.Parallel()
-	if testing.Short() {
-		t.Skip("this test builds an image")
+	if !*withDocker {
+		t.Skip("this test builds images, so it runs only with -docker or CI=true")
 	}
 	x := newExchange(t, writePrivateComposeConfig(t), "main", "XYZ")
 	env := []string{"NYBX_PASSWORD=" + harnessPassword, "NYBX_COMMIT=" + imageCommit, "NYBX_CONFIG=" + x.config}
