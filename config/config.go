@@ -76,6 +76,8 @@ type Redis struct {
 	Password Secret `yaml:"password"`
 	// CAFile holds the authorities that rediss:// trusts, in place of the machine's.
 	CAFile Path `yaml:"ca_file"`
+	// BusyPoll keeps the node awake for the reply to a small commit, which costs processor time and shortens acknowledgements.
+	BusyPoll bool `yaml:"busy_poll"`
 
 	// Prefix starts every key, so that several services can share one Redis.
 	Prefix string `yaml:"prefix"`
@@ -169,7 +171,7 @@ func Default() Config {
 		Node:    Node{StateDir: "nybx-state", StopTimeout: 10 * time.Second},
 		Log:     Log{Level: "info"},
 		HTTP:    HTTP{Listen: "127.0.0.1:8080", MaxConnections: 4096},
-		Redis:   Redis{Prefix: "nybx", KeepDays: 30, Lease: 3 * time.Second, MaxClockSkew: 5 * time.Second},
+		Redis:   Redis{BusyPoll: true, Prefix: "nybx", KeepDays: 30, Lease: 3 * time.Second, MaxClockSkew: 5 * time.Second},
 		Hours:   NYSEHours,
 		Plugins: Plugins{
 			DisplayBook: []Plugin{

@@ -1,4 +1,4 @@
-// Package wait has a sleep that a context cuts short.
+// Package wait has a sleep that a context cuts short, and ways to keep a processor busy without shutting out other threads.
 package wait
 
 import (

@@ -97,7 +97,7 @@ func (f fedBroker) Watch(ctx context.Context, publish func([]routingbroker.Updat
 func startPartition(b *testing.B, onTheWriter bool) *partition {
 	p := &partition{b: b, random: rand.New(rand.NewPCG(1, 3)), quotes: make(chan routingbroker.Update)}
 	ctx := context.WithoutCancel(b.Context())
-	s := must(store.Open(ctx, store.Options{URL: testredis.Start(b).URL}))
+	s := must(store.Open(ctx, store.Options{URL: testredis.Start(b).URL, BusyPoll: true}))
 	epoch := must(s.Acquire(ctx, store.Holder{Name: "node"}))
 	p.Engine = must(engine.Start(ctx, engine.Options{
 		Config: engine.Config{Symbols: []market.Symbol{xyz, "ABC"}, Calendar: market.AnyHour},

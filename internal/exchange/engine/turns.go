@@ -4,6 +4,7 @@ import (
 	"errors"
 	"runtime"
 
+	"nybx/internal/wait"
 	"nybx/market"
 )
 
@@ -59,7 +60,7 @@ func (e *Engine) startSearches() {
 // search goes on when the engine has ended, since that is what answers the callers who wait for it.
 func (e *Engine) search(s search) {
 	e.searchers <- struct{}{}
-	s.Run(yield)
+	wait.Compute(s.Run)
 	<-e.searchers
 	e.input(func(c *Core, now market.Time) {
 		c.searches.serving = s.symbol

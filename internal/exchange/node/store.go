@@ -20,7 +20,7 @@ const connectPatience = 3 * time.Second
 // StoreOptions says where a config keeps a partition's state.
 func StoreOptions(c config.Redis, partition string) store.Options {
 	return store.Options{
-		URL: c.URL.Reveal(), Cluster: c.Cluster, Password: c.Password.Reveal(), CAFile: string(c.CAFile),
+		URL: c.URL.Reveal(), Cluster: c.Cluster, Password: c.Password.Reveal(), CAFile: string(c.CAFile), BusyPoll: c.BusyPoll,
 		Prefix: c.Prefix, Partition: partition,
 		Retention: time.Duration(c.KeepDays) * 24 * time.Hour, Wait: c.WaitReplicas, Lease: c.Lease, MaxSkew: c.MaxClockSkew,
 	}

@@ -122,6 +122,16 @@ func dial(ctx context.Context, o Options) (*server, error) {
 			return nil, err
 		}
 	}
+	if o.BusyPoll {
+		plain := redis.NewDialer(options.Simple())
+		options.Dialer = func(ctx context.Context, network, addr string) (net.Conn, error) {
+			conn, err := plain(ctx, network, addr)
+			if err != nil {
+				return nil, err
+			}
+			return busyPolled(conn), nil
+		}
+	}
 	s := &server{name: strings.Join(a.hosts, ", "), wait: o.Wait, bulk: make(chan struct{}, poolSize/4)}
 	switch {
 	case o.Cluster:

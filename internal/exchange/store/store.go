@@ -39,6 +39,8 @@ type Options struct {
 	Password string
 	// CAFile holds the PEM certificates that rediss:// trusts in place of the system's.
 	CAFile string
+	// BusyPoll spends processor time to have small commits confirmed sooner.
+	BusyPoll bool
 
 	// Prefix starts every key, and Partition is their hash tag.
 	Prefix, Partition string
