@@ -66,6 +66,8 @@ func TestWholeFiles(t *testing.T) {
 		{"EMSX_TICKER,EMSX_SIDE,EMSX_AMOUNT,EMSX_LIMIT_PRICE,EMSX_TIF\nXYZ US Equity,BUY,100000,20.05,DAY", plain},
 		{"Account,Date,Currency\n\nSecurity,Ticker,Type,Shares,Amount,Limit\nXyz Corp,XYZ,Buy,100k,2005000,20.05\nTotal,,,100k", plain},
 		{"Action,Symbol,Side,Qty,Price\nCancel,XYZ,Buy,100,20", `! "Cancel"…"Action"`},
+		{"Symbol,Side,Qty,Price,Order Type\nXYZ,Sell,100,20,SL", "! no stop orders"},
+		{"Symbol,Type,Qty,Price\nXYZ,B,100,20\nXYZ,SL,100,21", "buy 100 XYZ 20.00\nsell 100 XYZ 21.00"},
 		{"Symbol,Side,Qty,Price,Short\nXYZ,Sell,100,20,Y", "short 100 XYZ 20.00"},
 		{"Symbol,Side,Qty (000s),Price\nXYZ,Buy,100,20", `! no shares column…"Qty (000s)"`},
 		{"Symbol,Side,Qty,Last Price\nXYZ,Buy,100,20", "! no price column"},

@@ -65,7 +65,7 @@ func (r *reader) settleColumns() error {
 		c := &r.columns[i]
 		r.fixCodes = r.fixCodes || among(textfile.Word(c.Header), "54 clordid ordtype orderqty")
 		switch {
-		case (c.Use == orderType || c.Use == instructions || c.Use == Ignore && textfile.Word(c.Header) != "" && !r.has(side) && !c.unwatched) && c.all(isSide):
+		case r.holdsSides(c):
 			c.Use, c.Note = side, "its values are sides"
 		case c.Use == Ignore && among(textfile.Word(c.Header), "mid midpoint") && slices.ContainsFunc(c.samples, isYes):
 			c.Use = useOf(terms.Peg)
@@ -84,6 +84,15 @@ func (r *reader) settleColumns() error {
 		r.rankColumn(&r.columns[i])
 	}
 	return nil
+}
+
+// holdsSides reports whether a column's values are sides, though its header does not say so.
+func (r *reader) holdsSides(c *Column) bool {
+	if c.Use == orderType || c.Use == instructions {
+		// SL is a stop loss as well as a long sale.
+		return c.all(isSide) && !c.all(isInstruction)
+	}
+	return c.Use == Ignore && !c.unwatched && textfile.Word(c.Header) != "" && !r.has(side) && c.all(isSide)
 }
 
 // rankColumn passes over a column with a vague header if another serves better.
