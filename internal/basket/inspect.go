@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/xuri/excelize/v2"
+	"golang.org/x/text/encoding/htmlindex"
 )
 
 // Limits on a whole workbook. excelize makes room for every cell up to the farthest, so a small file could take gigabytes.
@@ -80,7 +81,9 @@ func (n *inspection) add(part *zip.File) error {
 	var last string
 	// awaited is set between a formula and its result, which may be empty only if it is text.
 	var awaited, isText bool
-	for decoder := xml.NewDecoder(in); ; {
+	decoder := xml.NewDecoder(in)
+	decoder.CharsetReader = toUTF8
+	for {
 		token, err := decoder.RawToken()
 		switch {
 		case errors.Is(err, io.EOF), errors.As(err, new(*xml.SyntaxError)) && reach == place{}:
@@ -101,6 +104,7 @@ func (n *inspection) add(part *zip.File) error {
 		if n.elements++; n.elements > maxElements {
 			return errTooManyCells
 		}
+		startsCell := last == "c"
 		switch last = element.Name.Local; last {
 		case "row":
 			line, _ := strconv.Atoi(attribute(element, "r")) // A row with no number is the next one.
@@ -113,7 +117,8 @@ func (n *inspection) add(part *zip.File) error {
 			at = place{max(named.line, at.line), max(named.column, at.column+1)}
 			n.uncalculated, awaited, isText = n.uncalculated || awaited, false, attribute(element, "t") == "str"
 		case "f":
-			awaited = reach != place{}
+			// A drop-down list or a conditional format has formulas too, with no results.
+			awaited = awaited || startsCell && reach != place{}
 		case "v":
 			awaited = awaited && !isText
 		case "calcPr":
@@ -127,6 +132,15 @@ func (n *inspection) add(part *zip.File) error {
 			return errTooManyCells
 		}
 	}
+}
+
+// toUTF8 reads the encodings that excelize does. An add-in's part, such as a secrecy label, need not be UTF-8.
+func toUTF8(name string, in io.Reader) (io.Reader, error) {
+	encoding, err := htmlindex.Get(name)
+	if err != nil {
+		return nil, err
+	}
+	return encoding.NewDecoder().Reader(in), nil
 }
 
 func (n *inspection) addMerge(ref string) error {

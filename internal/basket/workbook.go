@@ -204,17 +204,30 @@ func (w *workbook) cell(name string, at place, value string, s *sheet) (string, 
 	if _, known := w.formats[style]; !known && err == nil {
 		// A cell whose style is missing has none.
 		if details, err := w.GetStyle(style); err == nil {
-			w.formats[style] = formatOf(details)
+			w.formats[style] = formatOf(w.withCode(details))
 		}
 	}
 	return w.formats[style].write(number, w.date1904), err
+}
+
+// withCode gives a built-in format the code that the file has for it, since its currency is that of the machine that saved it.
+func (w *workbook) withCode(style *excelize.Style) *excelize.Style {
+	if formats := w.Styles.NumFmts; formats != nil && style.CustomNumFmt == nil {
+		for _, format := range formats.NumFmt {
+			if format.NumFmtID == style.NumFmt {
+				style.CustomNumFmt = &format.FormatCode
+			}
+		}
+	}
+	return style
 }
 
 // numberFormat is what a cell's format adds to its number's meaning.
 type numberFormat struct {
 	isTime bool
 	// unit is a percent sign or a currency other than the dollar.
-	unit string
+	unit    string
+	dollars bool
 	// digits is the width to which zeros are put in front, as in an account number.
 	digits int
 }
@@ -222,6 +235,8 @@ type numberFormat struct {
 var (
 	formatLiterals = regexp.MustCompile(`"[^"]*"|\[[^]]*]|[\\_*].|(?i)general`)
 	formatUnit     = regexp.MustCompile(`[%€£¥₹₩]|\b(EUR|GBP|GBp|CHF|CAD|JPY|AUD|HKD)\b|\b(C|CA|A|HK|R)\$`)
+	// In [$-409] the sign only starts a locale, and in _$ it only makes room.
+	formatDollars = regexp.MustCompile(`(^|[^[_])\$|USD`)
 )
 
 func formatOf(style *excelize.Style) numberFormat {
@@ -231,13 +246,17 @@ func formatOf(style *excelize.Style) numberFormat {
 		if n == 9 || n == 10 {
 			return numberFormat{unit: "%"}
 		}
-		return numberFormat{isTime: 14 <= n && n <= 22 || 45 <= n && n <= 47}
+		return numberFormat{isTime: 14 <= n && n <= 22 || 45 <= n && n <= 47, dollars: n == 42 || n == 44}
 	}
 	code := *style.CustomNumFmt
 	if strings.Trim(code, "0") == "" {
 		return numberFormat{digits: min(len(code), maxHeader)}
 	}
-	return numberFormat{isTime: strings.ContainsAny(strings.ToLower(formatLiterals.ReplaceAllString(code, "")), "ydhs"), unit: formatUnit.FindString(code)}
+	unit := formatUnit.FindString(code)
+	return numberFormat{
+		isTime: strings.ContainsAny(strings.ToLower(formatLiterals.ReplaceAllString(code, "")), "ydhs"),
+		unit:   unit, dollars: unit == "" && formatDollars.MatchString(code),
+	}
 }
 
 func (f numberFormat) write(number float64, date1904 bool) string {
@@ -260,5 +279,8 @@ func (f numberFormat) write(number float64, date1904 bool) string {
 		number, _ = strconv.ParseFloat(strconv.FormatFloat(number, 'g', 14, 64), 64)
 	}
 	text := strconv.FormatFloat(number, 'f', -1, 64)
+	if f.dollars {
+		return "$" + text
+	}
 	return strings.Repeat("0", max(0, f.digits-len(text))) + text + f.unit
 }

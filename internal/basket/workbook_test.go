@@ -38,6 +38,13 @@ func TestWorkbooks(t *testing.T) {
 		{"a rounded look", "", func(f *excelize.File) { formatted(f, "D4", 20.050000000000004, `"$"#,##0`) }, plain},
 		{"thousands shown as K", "", func(f *excelize.File) { formatted(f, "C4", 99999.99999999999, `#,##0,"K shs"`) }, plain},
 		{"euros", "", func(f *excelize.File) { formatted(f, "D4", 20.05, `[$€-407] 0.00`) }, `! 20.05€…"Limit Px"`},
+		{"euros in a built-in format", "", func(f *excelize.File) {
+			const accounting = 44
+			formatted(f, "D4", 20.05, `_-* #,##0.00\ "€"_-`)
+			f.Styles.NumFmts.NumFmt[0].NumFmtID, f.Styles.CellXfs.Xf[1].NumFmtID = accounting, new(accounting)
+		}, `! 20.05€…"Limit Px"`},
+		{"dollars for shares", "", func(f *excelize.File) { formatted(f, "C4", 2_005_000, `"$"#,##0`) }, `! "$2005000" is not a number of shares`},
+		{"a locale", "", func(f *excelize.File) { formatted(f, "C4", 100_000, `[$-409]#,##0_$`) }, plain},
 		{"a percentage", "", func(f *excelize.File) { formatted(f, "E4", 1, "0%") }, plain + " MTV 100,000"},
 		{"leading zeros", "", func(f *excelize.File) { formatted(f, "G4", 7, "000") }, plain + " 007"},
 		{"a time", "", func(f *excelize.File) { formatted(f, "F4", 15.5/24, "h:mm AM/PM") }, plain + " until 15:30:00"},
@@ -50,6 +57,20 @@ func TestWorkbooks(t *testing.T) {
 			must(f.SetCellValue(first, "E4", 50000))
 			must(f.SetCellFormula(first, "E4", "C4/2"))
 		}, plain + " MTV 50,000"},
+		{"a label that is not UTF-8", "", func(f *excelize.File) {
+			f.Pkg.Store("customXml/item1.xml", []byte(`<?xml version="1.0" encoding="us-ascii"?><label name="Internal"/>`))
+		}, plain},
+		{"a result of zero beside a drop-down list", "", func(f *excelize.File) {
+			const part = "xl/worksheets/sheet1.xml"
+			_, err := f.WriteToBuffer()
+			must(err)
+			text, _ := f.Pkg.Load(part)
+			f.Sheet.Delete(part)
+			f.Pkg.Store(part, []byte(strings.NewReplacer(
+				"</row></sheetData>", `<c r="E4"><f>C4*0</f><v>0</v></c></row></sheetData>`,
+				"</worksheet>", `<extLst><ext xmlns:xm="urn:test"><xm:f>Lists!A1:A2</xm:f></ext></extLst></worksheet>`,
+			).Replace(string(text.([]byte)))))
+		}, plain},
 		{"a hidden row", "", func(f *excelize.File) { must(f.SetRowVisible(first, 4, false)) }, "! hidden"},
 		{"a hidden column", "", func(f *excelize.File) {
 			must(f.SetCellValue(first, "E4", 500))
