@@ -3,7 +3,9 @@ package integration
 import (
 	"path/filepath"
 	"testing"
+	"time"
 
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 	"github.com/xuri/excelize/v2"
 )
@@ -40,12 +42,13 @@ func webBasketColumns(t *testing.T, browser chromium) {
 	p.do(chromedp.Focus(chromedp.CSS("#basket-columns [name=sheet]")))
 	p.keys("T")
 	p.awaitRows("#basket-table", `Error Columns "Price" (20.05) and "Limit Px" (19.9) disagree`, "no stop orders")
-	// Typing two letters would choose Ioc on the way, and race with the preview of that.
-	inPage[bool](p, `(selector) => {
-		const list = document.querySelector(selector);
-		list.value = [...list.options].find((option) => option.text.startsWith("Ig")).value;
-		return list.dispatchEvent(new Event("change", { bubbles: true }));
-	}`, "#basket-columns [name=column-4]")
+
+	// The preview of "IOC" arrives between the two letters of "Ignored". They bear one time, so that a slow preview does not part them.
+	now := input.TimeSinceEpoch(time.Now().Unix())
+	together := func(key *input.DispatchKeyEventParams) { key.Timestamp = now }
+	p.do(chromedp.Focus(chromedp.CSS("#basket-columns [name=column-4]")), chromedp.KeyEvent("i", together))
+	p.await("#basket-columns [data-use=ioc]", "Price")
+	p.do(chromedp.KeyEvent("g", together))
 	p.awaitRows("#basket-table", "XYZ Buy 50,000 19.90 E 10,000", "no stop orders")
 	p.await("#basket-table", "PENSION-7, principal")
 	p.await("#basket-summary", "Columns ignored: Price, Trader.")

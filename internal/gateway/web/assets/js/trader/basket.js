@@ -7,7 +7,7 @@ import { find, setText } from "../ui/dom.js";
 import { Table } from "../ui/table.js";
 import { LOT_COLUMNS, extrasText, mtvText } from "./columns.js";
 import { showNews } from "./news.js";
-import { noChoices, previewPath, showReading } from "./reading.js";
+import { Reading } from "./reading.js";
 import { cautions, groupText, valueOf } from "./terms.js";
 
 /** @import { Desk } from "../core/desk.js" */
@@ -79,6 +79,9 @@ class BasketDialog {
   #frame = find("#basket-table", HTMLElement, this.#dialog);
   #button = find("#basket-send", HTMLElement, this.#dialog);
   #table = new Table(this.#frame, { label: "The basket's rows", columns: COLUMNS, key: (row) => row.line });
+  #reading = new Reading(this.#columns, () => this.#preview());
+  /** @type {Blob | undefined} The file, or the pasted rows. */
+  #source;
   /** @type {Row[]} */
   #rows = [];
   /** @type {string[]} */
@@ -111,31 +114,27 @@ class BasketDialog {
   }
 
   /**
-   * @param {Blob | undefined} file
+   * @param {Blob | undefined} source
    * @param {number} wait
    */
-  #begin(file, wait = 0) {
-    this.#columns.replaceChildren();
+  #begin(source, wait = 0) {
+    this.#source = source;
+    this.#reading.clear();
     this.#columns.disabled = false;
-    this.#preview(file, noChoices(), wait);
+    this.#preview(wait);
   }
 
-  /**
-   * @param {Blob | undefined} file
-   * @param {import("./reading.js").Choices} choices
-   * @param {number} wait
-   */
-  async #preview(file, choices, wait = 0) {
+  async #preview(wait = 0) {
     const asked = ++this.#asked;
     this.#rows = [];
-    this.#show(file ? "Reading…" : "");
+    this.#show(this.#source ? "Reading…" : "");
     await sleep(wait);
-    if (!file || asked !== this.#asked) return;
+    if (!this.#source || asked !== this.#asked) return;
     try {
       /** @type {Basket} */
-      const basket = await call("POST", previewPath(choices), file);
+      const basket = await call("POST", this.#reading.path, this.#source);
       if (asked !== this.#asked) return;
-      showReading(this.#columns, basket, choices, (changed) => this.#preview(file, changed));
+      this.#reading.show(basket);
       if (basket.unsettled) return this.#show(sentence(basket.unsettled), "bad");
       const ignored = basket.ignored_columns.join(", ");
       this.#remarks = [ignored && `Columns ignored: ${ignored}.`, ...(basket.notes ?? []).map(sentence)];
