@@ -11,7 +11,7 @@ import (
 func webInvitations(t *testing.T, browser chromium) {
 	x := startWebSandbox(t)
 	p := signedIn(t, browser, x.URL, "trader1")
-	p.expectFailures("400", "422")
+	p.expectFailures("400", "409", "422", "503")
 	for _, id := range []string{"first", "second", "third"} {
 		x.enter("trader1", id+" XYZ buy 50000 20.04 conditional=true")
 	}
@@ -38,10 +38,21 @@ func webInvitations(t *testing.T, browser chromium) {
 	p.keys("100\r")
 	p.await(".invitation .problem", "block size")
 	p.screenshot("invitations")
+
+	// The invitations stay within reach of a trader who is being asked something else, and a firm-up is no answer to that.
+	p.shortcut("b")
+	p.keys("500k\t19.90\r")
+	p.await("dialog .invitation", "first")
+	p.click(".invitation input") // An invitation that has ended stays while the pointer is on it.
 	p.fill(".invitation input", "30k\r")
 	seller.Expect("11=F|32=30000|31=20.025")
-	p.await("#tape-table", "N.X")
 	p.await(".invitation", "Firmed up")
+	p.await("#tape-table", "N.X")
+	if sent := p.line.ordersSent(); len(sent) != 0 {
+		t.Fatalf("sent unconfirmed: %q", sent)
+	}
+	p.press("Go back")
+	p.await("#desk > #invitations", "second")
 
 	p.shortcut("i")
 	p.shortcut("n")
@@ -50,4 +61,11 @@ func webInvitations(t *testing.T, browser chromium) {
 	p.await("#news", "The invitation for third lapsed")
 	seller.Expect("11=F|150=4|14=30000")
 	p.awaitAll(".invitation")
+
+	// After a reset this order has the exchange's id that the first had.
+	x.Reset()
+	x.Play(quotedXYZ)
+	x.enter("trader1", "again XYZ buy 50000 20.04 conditional=true")
+	x.enter("trader2", "contra XYZ sell 50000 20.01 conditional=true")
+	p.awaitAll(".invitation", "20 s again")
 }

@@ -113,6 +113,7 @@ export function mountInvitations(desk) {
   let before = null;
   let movedAt = 0;
   let wasLive = false;
+  let day = desk.blotter;
   const open = () => [...cards.values()].filter((card) => !card.endedAt);
   const focused = () => open().find((card) => card.form.contains(document.activeElement));
 
@@ -120,8 +121,18 @@ export function mountInvitations(desk) {
     if (box.contains(document.activeElement) && before instanceof HTMLElement) before.focus();
   }
 
+  /** After a sandbox's reset, new orders have the ids of the old. */
+  function forgetEarlierDay() {
+    if (day === desk.blotter) return;
+    day = desk.blotter;
+    cards.clear();
+    box.replaceChildren();
+    wasLive = false;
+  }
+
   /** @param {Order} order */
   function take(order) {
+    forgetEarlierDay();
     const known = cards.get(order.order_id);
     if (!known && order.status !== "invited" && !ENDS[order.status]) return;
     const card = known ?? new Card(order, giveFocusBack);
@@ -137,8 +148,8 @@ export function mountInvitations(desk) {
   }
 
   function show() {
-    // An open dialog makes everything outside it inert.
-    const host = document.querySelector("dialog[open]") ?? byId("desk");
+    // The latest dialog makes everything outside it inert.
+    const host = [...document.querySelectorAll("dialog[open]")].at(-1) ?? byId("desk");
     if (box.parentNode !== host) host.append(box);
     for (const card of cards.values()) {
       if (!card.form.isConnected) continue;
@@ -178,6 +189,7 @@ export function mountInvitations(desk) {
     if (data.kind === "lapsed") notify(`The invitation for ${data.order.client_order_id} lapsed.`, "warn", { time: data.time });
   });
   desk.every(TICK, () => {
+    forgetEarlierDay();
     const becameLive = desk.link.live && !wasLive;
     wasLive = desk.link.live;
     show();

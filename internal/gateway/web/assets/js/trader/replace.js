@@ -22,7 +22,8 @@ export function openReplace(desk, order) {
   const dialog = openDialog("replace-template");
   const outcome = find("#replace-outcome", HTMLElement, dialog);
   const button = find("[type=submit]", HTMLElement, dialog);
-  const form = new TermsForm(find("form", HTMLFormElement, dialog), () => {});
+  const element = find("form", HTMLFormElement, dialog);
+  const form = new TermsForm(element, () => {});
   const symbols = find("[name=symbol]", HTMLSelectElement, dialog);
   symbols.append(html("option", {}, order.symbol));
   symbols.disabled = find("[name=conditional]", HTMLSelectElement, dialog).disabled = true;
@@ -65,7 +66,7 @@ export function openReplace(desk, order) {
   });
   dialog.addEventListener("close", unwatch);
 
-  dialog.addEventListener("submit", async (event) => {
+  element.addEventListener("submit", async (event) => {
     event.preventDefault();
     if (sender.pending) return sender.retry();
     const { terms, problems } = form.read(desk.markets.get(order.symbol));

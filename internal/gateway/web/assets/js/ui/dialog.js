@@ -50,7 +50,8 @@ export function ask({ title, verb, facts, warnings = [], text, input, act }) {
   }
 
   let busy = false;
-  dialog.addEventListener("submit", async (event) => {
+  // Not on the dialog, where an invitation's form may lie too: its Firm up must not answer the question.
+  find("form", HTMLFormElement, dialog).addEventListener("submit", async (event) => {
     event.preventDefault();
     if (busy) return;
     busy = true;
