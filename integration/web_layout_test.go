@@ -133,4 +133,8 @@ func webOperatorLayout(t *testing.T, browser chromium) {
 	p.await("dialog", "Buyer trader1 of FIRM-A, order block, account FUND-1 Seller trader2 of FIRM-B, order sale")
 	p.keys(kb.Escape)
 	p.await("#trail", "view trade 1")
+
+	p.expectFailures("409", "503")
+	x.Reset()
+	p.await("#trail", "Nothing yet today")
 }

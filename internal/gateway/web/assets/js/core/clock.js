@@ -40,18 +40,12 @@ function wall(time) {
 export const clockText = (time) => (typeof time === "string" ? time : wall(time)).slice(11, 19);
 
 /**
- * The day in New York: "2026-01-02".
- * @param {number | Instant} time
- */
-export const dateText = (time) => (typeof time === "string" ? time : wall(time)).slice(0, 10);
-
-/**
  * When New York's clocks show a time of day, on the day that it is there at another time.
  * @param {number} sameDay
  * @param {number} seconds Since midnight, as a clock reads.
  */
 export function atClock(sameDay, seconds) {
-  const wanted = Date.parse(`${dateText(sameDay)}T00:00:00Z`) + seconds * 1000;
+  const wanted = Date.parse(`${wall(sameDay).slice(0, 10)}T00:00:00Z`) + seconds * 1000;
   /** @param {number} guess */
   const correct = (guess) => guess + wanted - Date.parse(`${wall(guess)}Z`);
   // The second correction is for a day on which the clocks change.

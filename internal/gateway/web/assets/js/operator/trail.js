@@ -1,7 +1,7 @@
 // Today's audit trail.
 
 import { pages } from "../core/api.js";
-import { clockText, dateText, now } from "../core/clock.js";
+import { clockText } from "../core/clock.js";
 import { byId } from "../ui/dom.js";
 import { Table } from "../ui/table.js";
 import { poll } from "./poll.js";
@@ -27,9 +27,10 @@ export function mountTrail(desk) {
 
   /** @type {OperatorAction[]} Newest first. */
   let actions = [];
+  let day = desk.tape;
   async function refresh() {
-    // Each day numbers its events afresh.
-    if (actions.length > 0 && dateText(actions[0].time) !== dateText(now())) actions = [];
+    // Each day, and each reset of a sandbox, numbers its events afresh.
+    if (day !== desk.tape) [day, actions] = [desk.tape, []];
     for await (const page of /** @type {AsyncGenerator<{actions: OperatorAction[]}>} */ (
       pages("admin/audit", { after: String(actions[0]?.seq ?? 0) })
     )) {
