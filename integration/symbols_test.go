@@ -167,4 +167,8 @@ func webControls(t *testing.T, browser chromium) {
 	operator.await("dialog", "Still halted or delisted one by one: ACME.")
 	operator.await("#banners", "HALTED: ACME Reason: news.")
 	trader.awaitAll("#banners p")
+
+	editConfig(t, config, "[XYZ, ACME]", "[XYZ, ACME, CRUX]")
+	node.Login("operator").Must(http.MethodPost, "/admin/reload", nil, nil)
+	trader.await("#ticket [name=symbol]", "CRUX")
 }

@@ -37,13 +37,16 @@ export class Ticket {
 
     const symbols = find("[name=symbol]", HTMLSelectElement, this.#element);
     symbols.addEventListener("input", () => desk.select(symbols.value));
-    desk.watch(["symbol"], () => {
+    const showSymbols = () => {
       const names = [...desk.markets.keys()];
       if (names.join() !== [...symbols.options].map((option) => option.value).join()) {
         symbols.replaceChildren(...names.map((name) => html("option", {}, name)));
       }
       this.#show();
-    });
+    };
+    desk.watch(["symbol"], showSymbols);
+    // A reload of the config may list more.
+    desk.watch(["market"], () => desk.markets.size !== symbols.length && showSymbols());
     desk.watch(["orders"], () => this.#sender.review());
     this.#element.addEventListener("submit", (event) => {
       event.preventDefault();
