@@ -104,6 +104,7 @@ func (c *call) enterOrder() error {
 	case !repeat:
 		c.send(http.StatusCreated, c.warned(order))
 		return nil
+	// The basket may differ, since a corrected file is uploaded under a new name.
 	case order.Account != entry.Account || order.Capacity != cmp.Or(entry.Capacity, engine.Agency):
 		return reused(body.ClientID)
 	}
@@ -169,7 +170,6 @@ func (c *call) withdraw(do func(*engine.Core, market.Time, engine.Cancellation) 
 	return c.reply(wire.OrderOf(order), err)
 }
 
-// cancelAllOrders is never over the message rate: it is how a user stops a program that has run away.
 // cancelFilter returns which orders the query names.
 func (c *call) cancelFilter() (func(*engine.Order) bool, error) {
 	symbol, err := c.symbolFilter()
@@ -186,6 +186,7 @@ func (c *call) cancelFilter() (func(*engine.Order) bool, error) {
 	}, err
 }
 
+// cancelAllOrders is never over the message rate: it is how a user stops a program that has run away.
 func (c *call) cancelAllOrders() error {
 	covered, err := c.cancelFilter()
 	if err != nil {

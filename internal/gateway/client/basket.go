@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"net/url"
 	"strings"
 	"time"
 
@@ -26,16 +25,12 @@ func (c *Client) Preview(ctx context.Context, file io.Reader, choices basket.Cho
 	if err != nil {
 		return wire.Basket{}, err
 	}
-	query := url.Values{}
-	if choices.Sheet != "" {
-		query.Set("sheet", choices.Sheet)
-	}
+	var columns strings.Builder
 	if len(choices.Columns) > 0 {
-		var line strings.Builder
-		_ = csv.NewWriter(&line).WriteAll([][]string{choices.Columns}) // A builder takes everything.
-		query.Set("columns", line.String())
+		_ = csv.NewWriter(&columns).WriteAll([][]string{choices.Columns}) // A builder takes everything.
 	}
-	return call[wire.Basket](ctx, c, request{method: http.MethodPost, path: "/basket/preview", query: query, body: text})
+	q := query("sheet", choices.Sheet, "columns", columns.String())
+	return call[wire.Basket](ctx, c, request{method: http.MethodPost, path: "/basket/preview", query: q, body: text})
 }
 
 // PrintBasket prints a preview: the orders, and how each column was read.

@@ -186,8 +186,8 @@ func (c *Client) send(ctx context.Context, server *url.URL, r request, authoriza
 		out.Header.Set("Authorization", authorization)
 	}
 	response, err := c.http.Do(out)
-	if failure, ok := errors.AsType[*url.Error](err); ok {
-		return nil, fmt.Errorf("no answer from %s: %w", server, failure.Err)
+	if err != nil {
+		return nil, noAnswer(server, err)
 	}
 	if response.StatusCode/100 == 2 {
 		return response.Body, nil
@@ -197,6 +197,11 @@ func (c *Client) send(ctx context.Context, server *url.URL, r request, authoriza
 		return nil, fmt.Errorf("%s answered %s, and not as the NYBX API does; check its address and whether it takes https", server, response.Status)
 	}
 	return nil, refusal
+}
+
+// noAnswer names the server in place of the whole URL, which package http puts in its errors.
+func noAnswer(server *url.URL, err error) error {
+	return fmt.Errorf("no answer from %s: %w", server, errors.Unwrap(err))
 }
 
 func (c *Client) askCredentials() (wire.Credentials, error) {

@@ -16,7 +16,7 @@ import (
 	"nybx/market"
 )
 
-// The functions in this file and in print_admin.go lay an answer out for people. Times are New York's.
+// This package's Print functions lay an answer out for people. Times are New York's.
 
 // orBlank leaves a zero out.
 func orBlank[T interface {

@@ -2,11 +2,9 @@ package client
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"net/url"
 	"strings"
 )
 
@@ -29,8 +27,8 @@ func (c *Client) Probe(ctx context.Context, probe Probe) error {
 		return err
 	}
 	response, err := c.http.Do(request)
-	if failure, ok := errors.AsType[*url.Error](err); ok {
-		return fmt.Errorf("no answer from %s: %w", c.server, failure.Err)
+	if err != nil {
+		return noAnswer(c.server, err)
 	}
 	defer response.Body.Close() //nolint:errcheck // It was only read.
 	body, err := io.ReadAll(io.LimitReader(response.Body, maxProbeAnswer))

@@ -41,6 +41,12 @@ const thousands = new Intl.NumberFormat("en-US");
 export const grouped = (count) => thousands.format(count);
 
 /**
+ * "1 order", or "1,200 orders".
+ * @type {(count: number, noun: string) => string}
+ */
+export const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
+
+/**
  * Gives round lots in thousands, which loses nothing: "18.2k".
  * @param {number} shares
  */

@@ -6,6 +6,7 @@ import { printText } from "../market/tape.js";
 import { ask } from "../ui/dialog.js";
 import { byId, html } from "../ui/dom.js";
 import { notify } from "../ui/notices.js";
+import { PRIVATE_REASON } from "./controls.js";
 
 /** @import { Audited } from "./screen.js" */
 
@@ -33,7 +34,7 @@ export async function bust(audited, print) {
     warnings: [
       "Both owners, the tape and clearing get the correction. It cannot be undone, and the shares do not go back to work.",
     ],
-    input: { label: "Reason", hint: "It goes into the audit trail only." },
+    input: { label: "Reason", hint: PRIVATE_REASON },
     act: (reason) => audited("POST", `admin/trades/${print.seq}/bust`, { reason }),
   });
 }

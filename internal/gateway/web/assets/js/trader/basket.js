@@ -1,7 +1,7 @@
 // A basket: a file or pasted rows that the server reads, the user looks over, and the page enters row by row.
 
 import { call, enterOrder, failure, sentence, sleep } from "../core/api.js";
-import { dollars, grouped } from "../core/money.js";
+import { counted, dollars, grouped } from "../core/money.js";
 import { openDialog } from "../ui/dialog.js";
 import { find, setText } from "../ui/dom.js";
 import { Table } from "../ui/table.js";
@@ -62,9 +62,6 @@ const COLUMNS = [
 
 /** @param {Row} row */
 const waiting = ({ stage }) => stage === "ready" || stage === "caution" || stage === "unknown";
-
-/** @type {(count: number, noun: string) => string} */
-const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
 
 /** @param {Desk} desk */
 export const openBasket = (desk) => new BasketDialog(desk);

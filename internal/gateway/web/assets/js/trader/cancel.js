@@ -1,16 +1,13 @@
 // Cancelling one order, or many.
 
 import { call, failure, orderPath } from "../core/api.js";
-import { grouped } from "../core/money.js";
+import { counted, grouped } from "../core/money.js";
 import { openDialog } from "../ui/dialog.js";
 import { find, html, setText } from "../ui/dom.js";
 import { notify } from "../ui/notices.js";
 import { showNews } from "./news.js";
 
 /** @import { Desk } from "../core/desk.js" */
-
-/** @param {number} count */
-const orders = (count) => `${grouped(count)} order${count === 1 ? "" : "s"}`;
 
 /**
  * @param {Desk} desk
@@ -48,7 +45,7 @@ export function cancelMany(desk) {
     const all = choices().length === 0;
     setText(find("h2", HTMLElement, dialog), all ? "Cancel all your open orders?" : "Cancel these open orders?");
     setText(button, all ? "Cancel all" : "Cancel these");
-    const count = `This covers ${grouped(covered.length)} of your ${orders(open.length)}.`;
+    const count = `This covers ${grouped(covered.length)} of your ${counted(open.length, "order")}.`;
     setText(find("#cancel-count", HTMLElement, dialog), desk.link.live ? count : "The screen is not live, so their number is not known.");
   }
   form.addEventListener("input", show);
@@ -62,7 +59,7 @@ export function cancelMany(desk) {
       /** @type {API.Cancelled} */
       const { cancelled } = await call("DELETE", `orders?${new URLSearchParams(choices())}`);
       dialog.close();
-      notify(`The cancel covered ${orders(cancelled)}.`, "plain");
+      notify(`The cancel covered ${counted(cancelled, "order")}.`, "plain");
     } catch (error) {
       const cause = failure(error);
       setText(problem, `${cause.message} The orders ${cause.unknown ? "may still be open" : "were not cancelled"}.`);

@@ -10,6 +10,7 @@ import { chime } from "../frame/sound.js";
 import { flagTitle } from "../frame/title.js";
 import { byId, html, setText } from "../ui/dom.js";
 import { notify } from "../ui/notices.js";
+import { REACTION } from "../ui/steady.js";
 import { nextID } from "./ids.js";
 import { headline } from "./terms.js";
 
@@ -19,8 +20,6 @@ import { headline } from "./terms.js";
 /** In milliseconds: how often the countdown moves, and how long an invitation that has ended stays in view. */
 const TICK = 200;
 const LINGER = 2000;
-/** A press this soon after a button has appeared or moved was aimed at something else. */
-const REACTION = 400;
 
 /** @type {Record<string, string>} */
 const ENDS = { firmed_up: "Firmed up", declined: "Declined", lapsed: "Lapsed" };
@@ -175,7 +174,10 @@ export function mountInvitations(desk) {
     for (const card of known) if (!card.endedAt && !answer.invitations.some(({ order_id }) => order_id === card.order.order_id)) card.end("Ended");
   }
 
-  /** @param {MouseEvent} event */
+  /**
+   * A press just after a button has appeared or moved was aimed at something else.
+   * @param {MouseEvent} event
+   */
   function dropStrayClick(event) {
     if (event.detail === 0 || Date.now() - movedAt >= REACTION) return;
     event.preventDefault();

@@ -1,7 +1,7 @@
 // Keeps a table's rows where they are while the user may be about to press one's button.
 
 /** No hand corrects its aim this soon after its target has moved. In milliseconds. */
-const REACTION = 400;
+export const REACTION = 400;
 /** How many rows that have left the list are kept in place before new ones must wait. */
 const MOST_KEPT = 200;
 
