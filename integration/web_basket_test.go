@@ -43,12 +43,14 @@ func webBasketColumns(t *testing.T, browser chromium) {
 	p.keys("T")
 	p.awaitRows("#basket-table", `Error Columns "Price" (20.05) and "Limit Px" (19.9) disagree`, "no stop orders")
 
-	// The preview of "IOC" arrives between the two letters of "Ignored". They bear one time, so that a slow preview does not part them.
+	// The preview of "IOC" arrives between the two letters of "Ignored". Their time stamps are close however slow it is.
 	now := input.TimeSinceEpoch(time.Now().Unix())
-	together := func(key *input.DispatchKeyEventParams) { key.Timestamp = now }
-	p.do(chromedp.Focus(chromedp.CSS("#basket-columns [name=column-4]")), chromedp.KeyEvent("i", together))
+	at := func(when input.TimeSinceEpoch) chromedp.KeyOption {
+		return func(key *input.DispatchKeyEventParams) { key.Timestamp = when }
+	}
+	p.do(chromedp.Focus(chromedp.CSS("#basket-columns [name=column-4]")), chromedp.KeyEvent("i", at(now-0.5)))
 	p.await("#basket-columns [data-use=ioc]", "Price")
-	p.do(chromedp.KeyEvent("g", together))
+	p.do(chromedp.KeyEvent("g", at(now)))
 	p.awaitRows("#basket-table", "XYZ Buy 50,000 19.90 E 10,000", "no stop orders")
 	p.await("#basket-table", "PENSION-7, principal")
 	p.await("#basket-summary", "Columns ignored: Price, Trader.")
