@@ -5,19 +5,27 @@ import (
 	"encoding/json"
 	"fmt"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
 	"time"
+	"unicode"
 
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/css"
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/input"
+	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
 	"nybx/internal/testkit/testbin"
 )
+
+// lookEvery is how often a test looks at a page that it waits for. Each look costs the browser a layout.
+const lookEvery = 30 * time.Millisecond
 
 // chromium is a running browser.
 type chromium struct{ ctx context.Context }
@@ -27,10 +35,15 @@ func startBrowser(t *testing.T) chromium {
 	t.Helper()
 	options := append(chromedp.DefaultExecAllocatorOptions[:],
 		chromedp.ExecPath(testbin.Need(t, "chromium", "chromium-browser", "google-chrome")),
+		// Far from New York, so that any use of the machine's zone shows.
+		chromedp.Env("TZ=Asia/Tokyo"),
 		chromedp.WindowSize(1440, 1000), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
+		// All pages share two renderers, where each would otherwise start three.
+		chromedp.Flag("disable-site-isolation-trials", true), chromedp.Flag("renderer-process-limit", "2"),
 		// Each window would otherwise render an address bar's popups that nobody sees. The first two are chromedp's own.
-		chromedp.Flag("disable-features", "Translate,BlinkGenPropertyTrees,WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,PreloadTopChromeWebUI"),
+		chromedp.Flag("disable-features", "Translate,BlinkGenPropertyTrees,WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,PreloadTopChromeWebUI,"+
+			"SpareRendererForSitePerProcess,BackForwardCache"),
 	)
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox) // Chromium has no sandbox for root.
@@ -44,10 +57,20 @@ func startBrowser(t *testing.T) chromium {
 	if err := chromedp.Do(browser); err != nil {
 		t.Fatal(err)
 	}
-	return chromium{browser}
+	// A private profile keeps no history, and offers to save no password.
+	private, leave := chromedp.NewContext(browser, chromedp.WithNewBrowserContext())
+	t.Cleanup(leave)
+	if err := chromedp.Do(private); err != nil {
+		t.Fatal(err)
+	}
+	p := &tab{t: t, ctx: private}
+	if zone := inPage[string](p, `() => Intl.DateTimeFormat().resolvedOptions().timeZone`); zone != "Asia/Tokyo" && runtime.GOOS == "linux" {
+		t.Fatalf("the browser's zone is %s", zone)
+	}
+	return chromium{private}
 }
 
-// tab is the page in a browser profile of its own. Its test fails if anything reaches the console,
+// tab is the page in a window of its own. Its test fails if anything reaches the console,
 // where errors and breaches of the content security policy go.
 type tab struct {
 	t   *testing.T
@@ -64,18 +87,18 @@ type tab struct {
 
 func openTab(t *testing.T, browser chromium, server string) *tab {
 	t.Helper()
-	return newTab(browser.ctx, t, startWebLine(t, server), chromedp.WithNewBrowserContext())
+	return newTab(browser.ctx, t, startWebLine(t, server))
 }
 
-// another opens the page again in the same profile, where it shares the cookie and the connections.
+// another opens the page again over the same line, so that it shares the cookie and the connections.
 func (p *tab) another() *tab {
 	p.t.Helper()
 	return newTab(p.ctx, p.t, p.line)
 }
 
-func newTab(parent context.Context, t *testing.T, line *webLine, options ...chromedp.ContextOption) *tab {
+func newTab(parent context.Context, t *testing.T, line *webLine) *tab {
 	t.Helper()
-	ctx, closeTab := chromedp.NewContext(parent, options...)
+	ctx, closeTab := chromedp.NewContext(parent)
 	p := &tab{t: t, ctx: ctx, close: closeTab, line: line}
 	console := chromedp.Console(ctx)
 	var reader sync.WaitGroup
@@ -93,15 +116,20 @@ func newTab(parent context.Context, t *testing.T, line *webLine, options ...chro
 		closeTab()
 		reader.Wait()
 	})
-	p.do(chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
-		// Far from New York, so that any use of the machine's zone shows.
-		_, err := chromedp.Call(ctx, emulation.SetTimezoneOverride, emulation.SetTimezoneOverrideParams{TimezoneID: "Asia/Tokyo"})
-		if err == nil {
-			_, err = chromedp.Call(ctx, emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true})
-		}
-		return err
-	}), chromedp.Navigate(line.URL))
+	p.do(
+		// chromedp asks for news of every request and style sheet, which no test reads.
+		browserCommand(network.Disable, cdp.Empty{}), browserCommand(css.Disable, cdp.Empty{}),
+		browserCommand(emulation.SetFocusEmulationEnabled, emulation.SetFocusEmulationEnabledParams{Enabled: true}),
+		chromedp.Navigate(line.origin),
+	)
 	return p
+}
+
+func browserCommand[Params any](command cdp.Command[Params, cdp.Empty], params Params) chromedp.Action[chromedp.Void] {
+	return chromedp.Func(func(ctx context.Context, _ *chromedp.Target) error {
+		_, err := chromedp.Call(ctx, command, params)
+		return err
+	})
 }
 
 // signedIn opens a tab, and returns once its screen is live.
@@ -165,7 +193,7 @@ func (p *tab) texts(selector string) []string {
 // awaitTexts waits until the visible elements that match pass a test.
 func (p *tab) awaitTexts(selector, want string, test func([]string) bool) {
 	p.t.Helper()
-	for deadline := time.Now().Add(harnessPatience); ; time.Sleep(30 * time.Millisecond) {
+	for deadline := time.Now().Add(harnessPatience); ; time.Sleep(lookEvery) {
 		texts := p.texts(selector)
 		if test(texts) {
 			return
@@ -210,6 +238,9 @@ func (p *tab) place(name string) (x, y float64) {
 			const centre = [x + width / 2, y + height / 2];
 			return button.contains(document.elementFromPoint(...centre)) ? centre : [];
 		}`, name)
+		if len(centre) == 0 {
+			time.Sleep(lookEvery)
+		}
 		return len(centre) == 2
 	})
 	return centre[0], centre[1]
@@ -270,7 +301,7 @@ func (p *tab) shortcut(letter string) {
 	p.do(chromedp.KeyEvent(letter, chromedp.KeyModifiers(kb.ModifierAlt)))
 }
 
-// fill types over a field's text.
+// fill types over a field's text. What comes before the first Tab or Enter goes in at once, since each key costs a frame.
 func (p *tab) fill(selector, keys string) {
 	p.t.Helper()
 	inPage[bool](p, `(selector) => {
@@ -280,5 +311,11 @@ func (p *tab) fill(selector, keys string) {
 		field.select();
 		return true;
 	}`, selector)
-	p.keys(kb.Backspace + keys)
+	end := strings.IndexFunc(keys+kb.Enter, unicode.IsControl)
+	if end == 0 {
+		p.keys(kb.Backspace)
+	} else {
+		p.do(browserCommand(input.InsertText, input.InsertTextParams{Text: keys[:end]}))
+	}
+	p.keys(keys[end:])
 }

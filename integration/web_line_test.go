@@ -2,7 +2,9 @@ package integration
 
 import (
 	"bytes"
+	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"net/http/httputil"
@@ -33,7 +35,9 @@ const (
 // webLine is a proxy that records what a page sends and is sent, and can fail as a network does.
 type webLine struct {
 	*httptest.Server
-	proxy *httputil.ReverseProxy
+	// origin has a host name that no other line has. That keeps its cookie apart, as a profile of its own would at far more cost.
+	origin string
+	proxy  *httputil.ReverseProxy
 	// streams counts the event streams that are open.
 	streams atomic.Int32
 
@@ -42,6 +46,8 @@ type webLine struct {
 	received bytes.Buffer
 	orders   []string
 }
+
+var webLines atomic.Int32
 
 func startWebLine(t *testing.T, server string) *webLine {
 	t.Helper()
@@ -61,6 +67,7 @@ func startWebLine(t *testing.T, server string) *webLine {
 		return nil
 	}
 	line.Server = httptest.NewServer(line)
+	line.origin = fmt.Sprintf("http://line%d.localhost:%d", webLines.Add(1), line.Listener.Addr().(*net.TCPAddr).Port)
 	t.Cleanup(func() {
 		line.CloseClientConnections()
 		line.Close()

@@ -12,6 +12,7 @@ import (
 
 // TestWeb drives the page as its users do. The stories share one browser, and each has a server of its own.
 func TestWeb(t *testing.T) {
+	t.Parallel()
 	browser := startBrowser(t)
 	for name, story := range map[string]func(*testing.T, chromium){
 		"TwoTradersCrossABlockUnseen": webCrossABlock,
