@@ -70,7 +70,7 @@ func (j *journal[T]) peek(room []T, after Cursor) (entries []T, older int, grown
 	return entries, 0, nil
 }
 
-// read waits for entries after a cursor. given is the newest cursor that the core has given out, and older reads the store.
+// read waits for entries after a cursor. given is the newest cursor that may have been given out, and older reads the store.
 func (j *journal[T]) read(ctx context.Context, e *Engine, room []T, after Cursor, given func(*Core) Cursor, older func(Cursor, int) ([]T, error)) ([]T, error) {
 	if after > j.newest() {
 		var newest Cursor
@@ -135,7 +135,8 @@ func (e *Engine) Reports(ctx context.Context, user UserID, after Cursor) ([]Repo
 // ReportsInto is Reports for a reader that has finished with an earlier answer, which it may overwrite.
 func (e *Engine) ReportsInto(ctx context.Context, room []Report, user UserID, after Cursor) ([]Report, error) {
 	return e.reports.of(user).read(ctx, e, room, after,
-		func(c *Core) Cursor { return c.User(user).Reports },
+		// After a loss of data, a reader may have had reports that the user's counter no longer shows.
+		func(c *Core) Cursor { return numberAfter(c, c.User(user).Reports) - 1 },
 		func(from Cursor, limit int) ([]Report, error) { return e.options.Store.Reports(ctx, user, from, limit) })
 }
 
