@@ -93,7 +93,7 @@ func (e *Engine) publish(b *Batch) {
 		case event.Action != nil && event.Action.Verb == LossVerb:
 			e.log.Error("data has been lost, so trading is held until an operator acknowledges it; 'nybx admin loss' lists what to reconcile", "cause", event.Action.Detail)
 		// Which rule broke would hint at the orders in the symbol, so only the operator's trail says.
-		case event.Action != nil && event.Action.Operator == System && event.Action.Detail != putBack:
+		case event.Action != nil && event.Action.isFault():
 			e.log.Error("a broken invariant has halted a symbol; the operators' audit trail says which", "symbol", event.Action.Target)
 		// A leg's terms would reveal the order behind it, so only its id is logged.
 		case event.Leg != nil && event.Leg.Stage == LegInDoubt:

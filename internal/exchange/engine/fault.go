@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"nybx/facility"
 )
@@ -18,6 +19,14 @@ import (
 // System stands for the operator in an Action that the engine takes by itself.
 // It has no type, since the constants of a type are all its values in the API.
 const System = "(system)"
+
+// brokenInvariant starts the detail of the halt that a fault causes.
+const brokenInvariant = "broken invariant: "
+
+// isFault tells that halt from the engine's other actions, and from an operator's.
+func (a *Action) isFault() bool {
+	return a.Operator == System && strings.HasPrefix(a.Detail, brokenInvariant)
+}
 
 // Fault returns the latest broken invariant, or nil. A scenario or a simulation must fail on it, and not go on with a halt.
 func (c *Core) Fault() error { return c.fault }
@@ -67,7 +76,7 @@ func (c *Core) stop(s *symbol, fault string) {
 	c.fault = fmt.Errorf("a broken invariant halted %s: %s", s.Symbol, fault)
 	c.touchSymbol(s)
 	c.emit("", Event{Action: &Action{
-		Operator: System, Verb: "halt", Target: string(s.Symbol), Detail: "broken invariant: " + clipDetail(fault),
+		Operator: System, Verb: "halt", Target: string(s.Symbol), Detail: brokenInvariant + clipDetail(fault),
 	}})
 	c.announce(s)
 

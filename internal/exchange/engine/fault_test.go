@@ -94,3 +94,24 @@ func TestASymbolThatBreaksWhileHaltedIsFrozen(t *testing.T) {
 	d.restart()
 	d.expect("expired B1 1,000", "halted")
 }
+
+func TestOnlyABrokenInvariantIsLoggedAsOne(t *testing.T) {
+	scored := newScoredDesk(t)
+	for range 3 {
+		must(scored.decline(scored.invite()))
+	}
+	scored.check(scored.Halt(scored.now, "operator", xyz, "broken invariant: an operator's words"))
+	if log := engine.Logged(scored.Ready()); log != "" || !scored.Score("trader1").Suspends(xyz) {
+		t.Errorf("a suspension and a halt log %q, with the score %+v", log, scored.Score("trader1"))
+	}
+
+	d := newDesk(t, engine.Config{})
+	d.Update(d.now, []dbk.Update{misordered(2)}, nil)
+	d.enter("trader1", "B1", buy(1000, "20.03"))
+	_, err := d.Enter(d.now, entry("trader2", "S1", sell(1000, "20.02")))
+	wantRefusal(t, err, engine.Closed, "")
+	const want = "[ERROR] a broken invariant has halted a symbol; the operators' audit trail says which: symbol=XYZ\n"
+	if log := engine.Logged(d.Ready()); log != want {
+		t.Errorf("a broken invariant logs %q, want %q", log, want)
+	}
+}
