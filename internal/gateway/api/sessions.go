@@ -33,6 +33,19 @@ type sessionRecord struct {
 	Web     bool        `json:"web,omitzero"`
 	Started market.Time `json:"started"`
 	Active  market.Time `json:"active"`
+	// Standing is the user's when the session was opened. The first release stored none, and ignores it.
+	Standing *standing `json:"standing,omitempty"`
+}
+
+// standing is what Seal leaves out of the things whose change ends a session. It is stored since the node
+// that reloads the config may not lead, or may fail before it has deleted the sessions that the reload ended.
+type standing struct {
+	Firm  engine.Firm  `json:"firm,omitzero"`
+	Floor config.Floor `json:"floor,omitzero"`
+}
+
+func standingOf(account *accounts.Account) standing {
+	return standing{Firm: account.Firm, Floor: account.Config.Floor}
 }
 
 type session struct {
@@ -45,7 +58,9 @@ type session struct {
 }
 
 // signedOut reports whether the config has ended the session.
-func (s *session) signedOut() bool { return s.account == nil || s.account.Access().Err() != nil }
+func (s *session) signedOut() bool {
+	return s.account == nil || s.account.Access().Err() != nil || *s.Standing != standingOf(s.account)
+}
 
 // sessions keeps the stored sessions in memory, so that checking one costs no trip to the store.
 type sessions struct {
@@ -96,6 +111,9 @@ func (s *sessions) load(ctx context.Context, epoch *node.Epoch) error {
 		found := &session{key: key}
 		_ = json.Unmarshal(value, &found.sessionRecord) // One that cannot be read has no user, and is swept away.
 		found.saved, found.account, s.byKey[key] = found.Active, s.accounts.Account(found.User), found
+		if found.Standing == nil && found.account != nil {
+			found.Standing, found.saved = new(standingOf(found.account)), 0 // The next touch stores it.
+		}
 	}
 	if dead := s.dead(); len(dead) > 0 {
 		_, _ = s.change(epoch, nil, dead) // The next login tries again.
@@ -176,8 +194,10 @@ func (s *sessions) commit(ctx context.Context, epoch *node.Epoch, plan func() (s
 func (s *sessions) open(ctx context.Context, epoch *node.Epoch, account *accounts.Account, web bool) (*session, string, error) {
 	secret, now := "nybx_"+rand.Text(), s.now()
 	opened := &session{
-		sessionRecord: sessionRecord{User: account.ID, Seal: account.Seal(secret), Web: web, Started: now, Active: now},
-		key:           digest(secret), account: account,
+		sessionRecord: sessionRecord{
+			User: account.ID, Seal: account.Seal(secret), Web: web, Started: now, Active: now, Standing: new(standingOf(account)),
+		},
+		key: digest(secret), account: account,
 	}
 	return opened, secret, s.commit(ctx, epoch, func() (*session, []*session) { return opened, append(s.dead(), s.surplus(account.ID)...) })
 }

@@ -2,6 +2,7 @@ package api
 
 import (
 	"encoding/base64"
+	"encoding/json"
 	"fmt"
 	"net/http"
 	"regexp"
@@ -170,6 +171,39 @@ func TestSessionsAndStreamsOutliveAFailover(t *testing.T) {
 	if secret := strings.TrimPrefix(kept.header.Get("Authorization"), "Bearer "); err != nil || len(stored) == 0 || strings.Contains(fmt.Sprintf("%s", stored), secret) {
 		t.Errorf("the store should hold sessions and no token: %s, %v", stored, err)
 	}
+}
+
+// Only the standby has the new config, so no reload on the leader deletes the sessions first.
+func TestAChangeOfFirmOrFloorEndsASessionAcrossAFailover(t *testing.T) {
+	t.Parallel()
+	shared := nodetest.Options{Redis: testredis.Start(t).URL, StateDir: t.TempDir()}
+	first := start(t, setup{Options: shared})
+	kept, moved, offTheFloor := first.login("trader1"), first.login("trader2"), first.browser("broker")
+
+	// This is a token as the first release stored it.
+	const secret = "nybx_OLD"
+	now := market.TimeOf(time.Now())
+	record, _ := json.Marshal(map[string]any{"user": "trader3", "seal": first.server.accounts.Account("trader3").Seal(secret), "started": now, "active": now})
+	equal(t, "storing it", first.Leading().Engine.Do(t.Context(), func(core *engine.Core, _ market.Time) error {
+		core.Note(engine.Note{Bucket: sessionBucket, Field: digest(secret), Value: record})
+		return nil
+	}), nil)
+
+	users := everyone()
+	users[0].Limits.Shares, users[1].Firm, users[4].Floor = 1000, "FIRM-A", ""
+	shared.Standby, shared.Self.Name = true, "second"
+	second := start(t, setup{Options: shared, users: users})
+	first.Close()
+	second.Leading()
+	kept.at(second).must("GET /quotes", "")
+	second.stranger().with("Authorization", "Bearer "+secret).must("GET /quotes", "")
+	for _, ended := range []caller{moved, offTheFloor} {
+		ended.at(second).refused("GET /quotes", "", "401 unauthorized", "has ended")
+	}
+	second.Until("the ended sessions to be deleted, and the old one to get its standing", func() bool {
+		stored, _ := second.Leading().Store.Notes(t.Context(), sessionBucket)
+		return len(stored) == 2 && strings.Contains(string(stored[digest(secret)]), "FUND-C")
+	})
 }
 
 func TestWhileRedisIsUnavailable(t *testing.T) {
