@@ -69,6 +69,9 @@ func TestFaultsNameTheirLines(t *testing.T) {
 		{"htpp: {}", `:8: unknown key "htpp"; the keys here are version, node`},
 		{"http:\n  listen: :80\n  Max-Connections: 5", `:10: http: unknown key "Max-Connections"; write it as max_connections`},
 		{"    limits: {share: 5}", `:8: users[0].limits: unknown key "share"`},
+		{"    defaults:\n      mtv: $50,000", `:9: users[0].defaults.mtv: "$50,000" is in dollars`},
+		{"    defaults: {mtv: $50,000}", `:8: users[0].defaults.mtv: "$50" is in dollars`},
+		{"    conditionals: {zeros: $3}", `:8: users[0].conditionals.zeros: "$3" is in dollars`},
 		{"  - {name: trader2, password:hunter2}", `:8: users[1]: the key "password" needs a space after its colon`},
 		{"  - {name: trader2, firm: FIRM-Z, password: hunter2}", `:8: users[1]`},
 		{"  - {name: trader2, firm: FIRM-A, password: {hunter2: x}}", `:8: users[1].password: a secret is plain text`},
@@ -99,6 +102,16 @@ func TestFaultsNameTheirLines(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), "nybx.yaml"+c.want) || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%q gave %v\nwant %s", c.more, err, c.want)
 		}
+	}
+}
+
+func TestTheFirstReleasesDollarSignsAndMergesStillRead(t *testing.T) {
+	c := mustLoad(t, t.TempDir(), smallest+`  - name: trader2
+    <<: {firm: FIRM-A, password: hunter2, limits: {shares: $500, open_orders: $5}}
+    limits: {dollars: $9000}
+`)
+	if got, want := c.Users[1].Limits, (Limits{Shares: 500, OpenOrders: 5, Dollars: 9000}); got != want {
+		t.Errorf("the limits are %+v, want %+v", got, want)
 	}
 }
 

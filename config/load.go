@@ -16,6 +16,10 @@ func init() {
 	yamlfile.DefineText[Floor](lower)
 	yamlfile.DefineText[Path](func(text, dir string) string { return string(Path(text).from(dir)) })
 	yamlfile.DefineSecret((*Secret).decode)
+	yamlfile.DefineUnit(yamlfile.Dollars, "gross")
+	// The first release ignored the unit of every whole number that it had, and its files must still load.
+	yamlfile.DefineUnit(yamlfile.AnyUnit,
+		"version", "max_connections", "keep_days", "wait_replicas", "shares", "dollars", "open_orders", "messages_per_second", "collar_bps")
 }
 
 // Load reads a file, fills in the defaults, fetches the secrets and checks the whole.

@@ -40,6 +40,9 @@ func TestFaultsInSizesAndGrossLimitsAreNamed(t *testing.T) {
 		xyz + "sizes: [{symbols: [XYZ]}]":                                    "give a lot, a block or both",
 		"symbols: [{symbol: XYZ, lot: 40}]":                                  "goes under sizes",
 		xyz + "members: [{firm: A, limits: {gross: -1}}]":                    "members[0].limits.gross",
+		xyz + "members: [{firm: A, limits: {gross: 5000 shares}}]":           `members[0].limits.gross: "5000 shares" is in shares`,
+		xyz + "sizes: [{symbols: [XYZ], block: $200k}]":                      `sizes[0].block: "$200k" is in dollars`,
+		xyz + "sizes: [{symbols: [XYZ], lot: $40}]":                          `sizes[0].lot: "$40" is in dollars`,
 		halves + "}]":                    "partitions[1].gross_percent: give every partition",
 		halves + ", gross_percent: 60}]": "add up to 120",
 	} {

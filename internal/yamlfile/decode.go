@@ -97,7 +97,7 @@ func (d *decoder) decode(node *yaml.Node, into reflect.Value, key string) {
 	case node.Kind != yaml.ScalarNode:
 		err = errors.New("this takes one value, not a list or keys")
 	default:
-		err = d.decodeValue(node.Value, into)
+		err = d.decodeValue(node.Value, into, key)
 	}
 	if err != nil {
 		d.fault(node, key, err)
@@ -185,7 +185,7 @@ func unknownKey(name string, known []string) error {
 	return fmt.Errorf("unknown key %.40q; the keys here are %s", name, strings.Join(known, ", "))
 }
 
-func (d *decoder) decodeValue(text string, into reflect.Value) (err error) {
+func (d *decoder) decodeValue(text string, into reflect.Value, key string) (err error) {
 	if read := textTypes[into.Type()]; read != nil {
 		into.SetString(read(text, d.dir))
 		return nil
@@ -213,9 +213,22 @@ func (d *decoder) decodeValue(text string, into reflect.Value) (err error) {
 			into.SetString(text)
 			break
 		}
-		var count market.Shares
-		count, err = textfile.Numbers{}.Shares(strings.ReplaceAll(strings.TrimPrefix(text, "$"), "_", ""))
-		into.SetInt(int64(count))
+		var number int64
+		number, err = wholeNumber(text, units[key[strings.LastIndexByte(key, '.')+1:]])
+		into.SetInt(number)
 	}
 	return err
+}
+
+func wholeNumber(text string, unit Unit) (int64, error) {
+	digits, dollars := strings.CutPrefix(text, "$")
+	number, err := textfile.Numbers{}.Shares(strings.ReplaceAll(digits, "_", ""))
+	switch {
+	case err != nil:
+	case unit == Count && dollars:
+		err = fmt.Errorf("%.40q is in dollars, and this takes a number of shares or a count", text)
+	case unit == Dollars && strings.Contains(strings.ToLower(text), "sh"):
+		err = fmt.Errorf("%.40q is in shares, and this takes dollars", text)
+	}
+	return int64(number), err
 }

@@ -36,6 +36,28 @@ func DefineSecret[T any](read func(into *T, node *yaml.Node, dir string) error) 
 	}
 }
 
+// Unit is what a whole number measures, and so how it may be written.
+type Unit int
+
+const (
+	// Count is shares or anything else that is counted. It takes no dollar sign.
+	Count Unit = iota
+	// Dollars may start with a dollar sign, and may not end in "shares".
+	Dollars
+	// AnyUnit takes both, and ignores them.
+	AnyUnit
+)
+
+// units holds the keys whose whole numbers are no Count. Only init functions add to it.
+var units = map[string]Unit{}
+
+// DefineUnit gives a unit to the keys with these names, in whatever section. Call it from init.
+func DefineUnit(unit Unit, names ...string) {
+	for _, name := range names {
+		units[name] = unit
+	}
+}
+
 // Decode reads a file into a struct whose fields are all exported and have yaml tags. Maps are not supported.
 // If it finds no fault it calls check, whose error may join several KeyErrors.
 // Each line of its own error is one fault, as in "nybx.yaml:12: http.listen: ...".
