@@ -10,6 +10,7 @@ import (
 	"io"
 
 	utf "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 // Limits on what is read, in bytes after decompression.
@@ -48,6 +49,16 @@ func ReadAll(r io.Reader) ([]byte, error) {
 		return nil, fmt.Errorf("the text is larger than the limit of %d MiB", MaxText>>20)
 	}
 	return text, err
+}
+
+// NewReader streams a file's text without its byte-order mark, unzipped and out of UTF-16 if need be.
+// Unlike Lines it changes no character, so it suits text that is compared exactly.
+func NewReader(r io.Reader) (io.Reader, error) {
+	decoded, err := decode(r)
+	if err != nil {
+		return nil, err
+	}
+	return transform.NewReader(decoded, utf.BOMOverride(transform.Nop)), nil
 }
 
 // Lines streams a file's lines in constant memory.

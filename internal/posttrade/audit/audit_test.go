@@ -7,6 +7,8 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/text/encoding/unicode"
+
 	"nybx/facility"
 	"nybx/internal/exchange/engine"
 	"nybx/internal/exchange/store"
@@ -376,8 +378,12 @@ func TestClearedOnce(t *testing.T) {
 	s := goodStream(t)
 	file := clearingFile(t, s)
 	lines := strings.SplitAfter(file, "\n")
-	if _, err := audit.Day(s.day(), strings.NewReader("\uFEFF"+strings.ReplaceAll(file, "\n", "\r\n"))); err != nil {
-		t.Error(err)
+	quoted := `"` + strings.Replace(file, ",", `",`, 1)
+	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(quoted)
+	for _, saved := range []string{"\uFEFF" + strings.ReplaceAll(file, "\n", "\r\n"), "\uFEFF" + quoted, wide} {
+		if _, err := audit.Day(s.day(), strings.NewReader(saved)); err != nil {
+			t.Errorf("%.20q gives %v", saved, err)
+		}
 	}
 	for name, c := range map[string]struct {
 		file  string

@@ -10,12 +10,12 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"nybx/internal/exchange/engine"
 	"nybx/internal/exchange/store"
 	"nybx/internal/posttrade/report"
+	"nybx/internal/textfile"
 	"nybx/market"
 )
 
@@ -121,13 +121,16 @@ func checkHeader(header []string) error {
 }
 
 func (a *auditor) checkClearing(day store.Day, file io.Reader) error {
-	bounded := &io.LimitedReader{R: file, N: maxClearingLine}
+	text, err := textfile.NewReader(file)
+	if err != nil {
+		return fmt.Errorf("%w: %w", ErrClearingFile, err)
+	}
+	bounded := &io.LimitedReader{R: text, N: maxClearingLine}
 	rows := csv.NewReader(bounded)
 	header, err := rows.Read()
 	if err != nil {
 		return fmt.Errorf("%w: it has no header: %w", ErrClearingFile, err)
 	}
-	header[0] = strings.TrimPrefix(header[0], "\uFEFF")
 	if err := checkHeader(header); err != nil {
 		return err
 	}
