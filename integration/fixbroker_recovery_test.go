@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"nybx/internal/gateway/fix/wire"
+	"nybx/internal/passive"
 	"nybx/market"
 	"nybx/plugins/host"
 )
@@ -181,7 +182,7 @@ func fixBrokerSessionsFollowTheLeader(t *testing.T) {
 	v, dir := startFIXVenue(t, "ARCA", "4.2", nil), t.TempDir()
 	config := oneVenueConfig(v, "")
 	standby, leader := openFIXBroker(t, config, dir), openFIXBroker(t, config, dir)
-	go standby.watch(host.Passively(t.Context()))
+	go standby.watch(passive.Context(t.Context()))
 	trades := func(b *fixBroker, n int) {
 		t.Helper()
 		b.awaitSnapshot()

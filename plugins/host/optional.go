@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"nybx/internal/passive"
 	"nybx/market"
 	"nybx/plugins"
 	"nybx/plugins/internal/pb"
@@ -47,17 +48,9 @@ func (c *connection) monitor(m *pb.Monitoring) {
 	}
 }
 
-type passiveKey struct{}
-
-// Passively returns a context for a Watch by something that does not trade, such as a standby. Such a Watch gets
-// whatever the plugin publishes, but neither makes a plugins.Exclusive active nor keeps it so.
-func Passively(ctx context.Context) context.Context {
-	return context.WithValue(ctx, passiveKey{}, true)
-}
-
 // activate makes a plugins.Exclusive active until ctx ends, and waits for the update that it says is fit to trade on.
 func (in *instance[U]) activate(ctx context.Context, limit time.Duration) error {
-	if !in.exclusive || ctx.Value(passiveKey{}) != nil {
+	if !in.exclusive || passive.Is(ctx) {
 		return nil
 	}
 	var reply *pb.ActivateReply

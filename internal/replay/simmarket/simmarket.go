@@ -14,6 +14,7 @@ import (
 
 	"nybx/config"
 	"nybx/dbk"
+	"nybx/internal/passive"
 	"nybx/internal/wait"
 	"nybx/market"
 	"nybx/plugins/host"
@@ -136,7 +137,7 @@ func follow[U any](ctx context.Context, watch func(context.Context, func([]U) er
 	defer stop()
 	for more := true; more; more = wait.For(ctx, beat) {
 		snapshot := true
-		_ = watch(host.Passively(ctx), func(updates []U) error { // Whatever ended the watch, the cure is a new one.
+		_ = watch(passive.Context(ctx), func(updates []U) error { // Whatever ended the watch, the cure is a new one.
 			take(updates, snapshot)
 			snapshot = false
 			if once {
