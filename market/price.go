@@ -72,11 +72,12 @@ func (p Price) Decimal() decimal.Decimal { return decimal.New(int64(p), -priceDe
 
 // String gives dollars with two decimals, or three or four where they are needed.
 func (p Price) String() string {
+	// A decimal that has the wanted places already is spared the rounding, which is most of the cost.
 	switch {
 	case p%Cent == 0:
-		return p.Decimal().StringFixed(2)
+		return decimal.New(int64(p/Cent), -2).StringFixed(2)
 	case p%Mill == 0:
-		return p.Decimal().StringFixed(3)
+		return decimal.New(int64(p/Mill), -3).StringFixed(3)
 	}
 	return p.Decimal().StringFixed(priceDecimals)
 }
