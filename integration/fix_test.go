@@ -195,7 +195,13 @@ func TestFIXExampleClient(t *testing.T) {
 	if err != nil || !strings.Contains(output, "new (0 filled") || !strings.Contains(output, "filled: 50000 at 20.025 on NYBX") {
 		t.Errorf("%v\n%s", err, output)
 	}
-	if output, err := run("wrong"); err == nil || !strings.Contains(output, "wrong user or password") {
-		t.Errorf("%v\n%s", err, output)
+	fails := func(want, password string, args ...string) {
+		t.Helper()
+		if output, err := run(password, args...); err == nil || !strings.Contains(output, want) {
+			t.Errorf("%v, want a failure with %q\n%s", err, want, output)
+		}
 	}
+	fails("wrong user or password", "wrong")
+	fails(`"sell" is not a flag`, harnessPassword, "sell")
+	fails("rejected at tag 55", harnessPassword, "-user", "trader2", "-symbol", strings.Repeat("X", 300), "-wait", "1m")
 }

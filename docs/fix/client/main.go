@@ -31,7 +31,7 @@ var (
 const (
 	tagAvgPx, tagClOrdID, tagCumQty, tagHandlInst, tagLastMkt, tagLastPx, tagLastQty = 6, 11, 14, 21, 30, 31, 32
 	tagMsgType, tagOrderQty, tagOrdStatus, tagOrdType, tagPrice, tagSide, tagSymbol  = 35, 38, 39, 40, 44, 54, 55
-	tagText, tagTransactTime, tagMinQty, tagLeavesQty, tagPassword                   = 58, 60, 110, 151, 554
+	tagText, tagTransactTime, tagMinQty, tagLeavesQty, tagRefTagID, tagPassword      = 58, 60, 110, 151, 371, 554
 )
 
 var statuses = map[string]string{
@@ -78,6 +78,9 @@ func (*client) FromAdmin(*quickfix.Message, quickfix.SessionID) quickfix.Message
 
 // FromApp prints every report, those made since the user's last session too.
 func (c *client) FromApp(m *quickfix.Message, _ quickfix.SessionID) quickfix.MessageRejectError {
+	if !m.IsMsgTypeOf("8") {
+		return nil
+	}
 	get := func(tag quickfix.Tag) string { value, _ := m.Body.GetString(tag); return value }
 	line := get(tagClOrdID) + " " + statuses[get(tagOrdStatus)]
 	if shares := get(tagLastQty); shares != "" && shares != "0" { // On 4.2, a report that is no fill has zero.
@@ -106,10 +109,20 @@ func (c *client) OnEventf(format string, args ...any) {
 	}
 }
 
+// OnIncoming fails with the reason in a Logout, a Reject or a BusinessMessageReject.
 func (c *client) OnIncoming(m []byte) {
-	if _, text, found := strings.Cut(string(m), "\x0158="); found && strings.Contains(string(m), "\x0135=5\x01") {
-		text, _, _ = strings.Cut(text, "\x01")
+	get := func(tag int) string {
+		_, rest, _ := strings.Cut(string(m), fmt.Sprintf("\x01%d=", tag))
+		value, _, _ := strings.Cut(rest, "\x01")
+		return value
+	}
+	switch kind, text := get(tagMsgType), get(tagText); {
+	case kind == "5" && text != "":
 		c.finish(errors.New(text))
+	case kind == "3":
+		c.finish(fmt.Errorf("the order is rejected at tag %s: %s", get(tagRefTagID), text))
+	case kind == "j":
+		c.finish(fmt.Errorf("the order is rejected: %s", text))
 	}
 }
 
@@ -128,6 +141,9 @@ func newOrder() (*quickfix.Message, error) {
 }
 
 func run() error {
+	if flag.NArg() > 0 {
+		return fmt.Errorf("%q is not a flag", flag.Arg(0))
+	}
 	order, err := newOrder()
 	if err != nil {
 		return err
