@@ -19,9 +19,24 @@ type nothingArchived struct{}
 func (nothingArchived) Order(market.Date, UserID, ClientID) (*Record, error) { return nil, nil }
 func (nothingArchived) Trade(market.Date, Cursor) (*Trade, bool, error)      { return nil, false, nil }
 
+// churn enters a trader's nth order, cancels the one that came resting orders before, and now and then commits.
+func churn(b *testing.B, c *Core, now market.Time, n, resting int, symbol market.Symbol, terms facility.Terms) {
+	const batch = 128
+	_, err := c.Enter(now, Entry{Request: Request{User: "trader1", ClientID: ClientID(strconv.Itoa(n))}, Symbol: symbol, Terms: terms})
+	if err == nil && n > resting {
+		_, err = c.Cancel(now, Cancellation{Request{User: "trader1"}, ClientID(strconv.Itoa(n - resting))})
+	}
+	if err != nil {
+		b.Fatal(err)
+	}
+	if n%batch == 0 {
+		c.Committed(now, c.Ready())
+	}
+}
+
 // BenchmarkSymbols times an order, a quote and the cancel of an earlier order, with 30,000 orders spread over the symbols.
 func BenchmarkSymbols(b *testing.B) {
-	const resting, batch = 30_000, 128
+	const resting = 30_000
 	for _, count := range []int{1, 3000} {
 		b.Run(fmt.Sprint(count), func(b *testing.B) {
 			now := market.Date{Year: 2009, Month: time.January, Day: 26}.At(10 * time.Hour)
@@ -47,16 +62,7 @@ func BenchmarkSymbols(b *testing.B) {
 					Venue: "ARCA", Quote: market.Quote{Bid: bid, Offer: market.Level{Price: 21 * market.Dollar, Shares: 100}},
 				}}})
 				terms := facility.Terms{Side: market.Buy, Shares: 1000, Limit: 20*market.Dollar - market.Price(r.IntN(50))*market.Cent}
-				entry := Entry{Request: Request{User: "trader1", ClientID: ClientID(strconv.Itoa(n))}, Symbol: config.Symbols[r.IntN(count)], Terms: terms}
-				if _, err = c.Enter(now, entry); err == nil && n > resting {
-					_, err = c.Cancel(now, Cancellation{Request{User: "trader1"}, ClientID(strconv.Itoa(n - resting))})
-				}
-				if err != nil {
-					b.Fatal(err)
-				}
-				if n%batch == 0 {
-					c.Committed(now, c.Ready())
-				}
+				churn(b, c, now, n, resting, config.Symbols[r.IntN(count)], terms)
 			}
 			for range resting {
 				step()
@@ -72,7 +78,7 @@ func BenchmarkSymbols(b *testing.B) {
 // BenchmarkGrossLimits times an order and its cancel, beside 10,000 resting. With no users nothing is counted. With users the
 // totals are kept, and with limits each order is also checked against its user's, its firm's and its sponsor's.
 func BenchmarkGrossLimits(b *testing.B) {
-	const resting, batch, ample = 10_000, 128, market.Notional(1 << 60)
+	const resting, ample = 10_000, market.Notional(1 << 60)
 	users := func(limits GrossLimits) func(UserID) (User, bool) {
 		return func(UserID) (User, bool) { return User{Firm: "FIRM-A", Clearer: "FIRM-B", Gross: limits}, true }
 	}
@@ -96,16 +102,7 @@ func BenchmarkGrossLimits(b *testing.B) {
 				if n%2 == 0 {
 					terms.Side, terms.Limit = market.Sell, 21*market.Dollar
 				}
-				_, err := c.Enter(now, Entry{Request: Request{User: "trader1", ClientID: ClientID(strconv.Itoa(n))}, Symbol: "XYZ", Terms: terms})
-				if err == nil && n > resting {
-					_, err = c.Cancel(now, Cancellation{Request{User: "trader1"}, ClientID(strconv.Itoa(n - resting))})
-				}
-				if err != nil {
-					b.Fatal(err)
-				}
-				if n%batch == 0 {
-					c.Committed(now, c.Ready())
-				}
+				churn(b, c, now, n, resting, "XYZ", terms)
 			}
 			for range resting {
 				step()
