@@ -1,6 +1,7 @@
 // Package simulation runs the engine's core, the store's logic and the simulated venues in one goroutine, under
-// a seeded clock and seeded faults, and checks what comes of it. One seed replays any failure. The checkers are in
-// the files named check*.go, and docs/simulation.md tells how to run them.
+// a seeded clock and seeded faults, and checks what comes of it. One seed replays any failure. Most checkers are in
+// the files named check_*.go; the rest are beside their faults, in commit.go, loss.go and reload.go.
+// docs/simulation.md tells how to run them.
 package simulation
 
 import (
