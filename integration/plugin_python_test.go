@@ -61,13 +61,7 @@ plugins:
 `, pythonPlugin(t, pythonBroker)))
 	checkQueue := x.queueTwoBlocks()
 	x.must(x.swap(host.RoutingBroker, "python"))
-	waitUntil(t, "the Python broker's quote", func() bool {
-		return slices.ContainsFunc(x.quote().Away, func(q market.VenueQuote) bool { return q.Venue == "PYEX" })
-	})
-	// The MTV can be met only with the broker's own 10,000 shares, and the 1,000 that it takes from the Display Book.
-	x.must(x.enter("trader2", orderBody{ClientID: "beyond", Side: market.Sell, Shares: 500, Price: pastQuietOffer}))
-	x.must(x.enter("trader1", orderBody{ClientID: "routed", Side: market.Buy, Shares: 11_500, MTV: 11_500, Price: pastQuietOffer}))
-	venues := x.awaitFilled("trader1", "routed").Venues
+	venues := x.sweepThrough("PYEX")
 	for venue, shares := range map[market.Venue]market.Shares{"PYEX": 10_000, market.NYSE: 1000} {
 		if !slices.Contains(venues, wire.VenueFills{Venue: venue, Shares: shares, AveragePrice: "20.05"}) {
 			t.Errorf("the fills are %+v, with no %v at %s", venues, shares, venue)

@@ -83,15 +83,21 @@ plugins:
 	x.reconcile()
 
 	x.must(x.swap(host.RoutingBroker, "example"))
-	waitUntil(t, "the example's quote", func() bool {
-		return slices.ContainsFunc(x.quote().Away, func(q market.VenueQuote) bool { return q.Venue == "EXMP" })
-	})
-	// The MTV can be met only with the example's 10,000 shares.
-	x.must(x.enter("trader2", orderBody{ClientID: "beyond", Side: market.Sell, Shares: 500, Price: pastQuietOffer}))
-	x.must(x.enter("trader1", orderBody{ClientID: "routed", Side: market.Buy, Shares: 11_500, MTV: 11_500, Price: pastQuietOffer}))
-	venues := x.awaitFilled("trader1", "routed").Venues
+	venues := x.sweepThrough("EXMP")
 	if !slices.Contains(venues, wire.VenueFills{Venue: "EXMP", Shares: 10_000, AveragePrice: "20.05"}) {
 		t.Errorf("the fills are %+v", venues)
 	}
 	x.reconcile()
+}
+
+// sweepThrough waits for a broker's own venue to quote, and returns the fills of a buy whose MTV can be met only
+// with that venue's 10,000 shares and the Display Book's 1,000.
+func (x *exchange) sweepThrough(venue market.Venue) []wire.VenueFills {
+	x.t.Helper()
+	waitUntil(x.t, "a quote from "+string(venue), func() bool {
+		return slices.ContainsFunc(x.quote().Away, func(q market.VenueQuote) bool { return q.Venue == venue })
+	})
+	x.must(x.enter("trader2", orderBody{ClientID: "beyond", Side: market.Sell, Shares: 500, Price: pastQuietOffer}))
+	x.must(x.enter("trader1", orderBody{ClientID: "routed", Side: market.Buy, Shares: 11_500, MTV: 11_500, Price: pastQuietOffer}))
+	return x.awaitFilled("trader1", "routed").Venues
 }
