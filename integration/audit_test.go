@@ -29,7 +29,7 @@ func TestAudit(t *testing.T) {
 	events := mustRunNybx(t, "", "report", "events", "--redis", redis.URL)
 	clearing := mustRunNybx(t, "", "report", "clearing", "--redis", redis.URL)
 	if !strings.Contains(clearing, "20.025") {
-		t.Skip("midnight in New York came after the trade, and the newest day has none")
+		t.Fatalf("the clearing file lacks the trade:\n%s", clearing)
 	}
 	if words := strings.Join(strings.Fields(passed), " "); !strings.Contains(words, "audit passed") || !strings.Contains(words, "dark shares 50,000") {
 		t.Errorf("the audit says:\n%s", passed)
