@@ -16,6 +16,7 @@ import (
 	"nybx/internal/exchange/store"
 	"nybx/internal/gateway/api/wire"
 	"nybx/internal/testkit/fixtest"
+	"nybx/internal/testkit/poll"
 	"nybx/internal/testkit/testdocker"
 	"nybx/internal/testkit/testredis"
 )
@@ -54,7 +55,7 @@ func TestDockerCompose(t *testing.T) {
 	docker.Setenv(ports...)
 	checkDefaultPasswordIsRefused(t, docker)
 
-	avoidMidnight(t, 5*time.Minute)
+	poll.AvoidMidnight(t, 5*time.Minute)
 	docker.Compose("up", "--detach")
 	a, b, redis := docker.Container("node-a"), docker.Container("node-b"), docker.Container("redis")
 	leader, standby := x.nodes[0], x.nodes[1]

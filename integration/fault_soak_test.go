@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"nybx/internal/testkit/poll"
 	"nybx/plugins/host"
 )
 
@@ -22,7 +23,7 @@ func TestSoak(t *testing.T) {
 	if err != nil {
 		t.Fatalf("NYBX_SOAK: %v", err)
 	}
-	avoidMidnight(t, length+3*time.Minute)
+	poll.AvoidMidnight(t, length+3*time.Minute)
 	// Without GOGC, a small heap has a fixed goal, which would hide a leak.
 	x := startExchange(t, "", "GOGC=200")
 	p, random := x.nodes[0], rand.New(rand.NewPCG(1, 2))

@@ -14,7 +14,6 @@ import (
 
 	"nybx/internal/testkit/poll"
 	"nybx/internal/testkit/testbin"
-	"nybx/market"
 )
 
 const (
@@ -66,7 +65,7 @@ func startNodeWith(t testing.TB, env []string, args ...string) *nodeProcess {
 // startProgram is startNodeWith for any nybx binary, such as a released one.
 func startProgram(t testing.TB, program string, env []string, args ...string) *nodeProcess {
 	t.Helper()
-	avoidMidnight(t, 90*time.Second)
+	poll.AvoidMidnight(t, 90*time.Second)
 	scratch, err := os.MkdirTemp("", "nybx") //nolint:usetesting // A socket's path must be short, which t.TempDir's is not.
 	if err != nil {
 		t.Fatal(err)
@@ -81,18 +80,6 @@ func startProgram(t testing.TB, program string, env []string, args ...string) *n
 	})
 	p.start()
 	return p
-}
-
-// pastMidnightCheck holds the tests that have called avoidMidnight.
-var pastMidnightCheck sync.Map
-
-// avoidMidnight holds a test back if New York's day, whose end cancels every order, would end within its length.
-func avoidMidnight(t testing.TB, length time.Duration) {
-	now := market.TimeOf(time.Now())
-	_, begun := pastMidnightCheck.LoadOrStore(t, true)
-	if left := now.Date().AddDays(1).At(0).Sub(now); left < length && !begun {
-		time.Sleep(left + time.Second)
-	}
 }
 
 var addressLine = regexp.MustCompile(`(?m)^  (HTTP|FIX|Metrics) +(\S+)\n`)

@@ -9,10 +9,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
-	"time"
 
 	"nybx/internal/testkit/testredis"
-	"nybx/market"
 )
 
 // exportedDay has two dark trades between FIRM-A and FIRM-C, one of them busted.
@@ -42,11 +40,6 @@ func reportColumns(t *testing.T, report string, columns ...string) string {
 
 func TestReportsOfADayThatIsStillTrading(t *testing.T) {
 	t.Parallel()
-	// A trade can be busted only on its own day.
-	now := market.TimeOf(time.Now())
-	if left := now.Date().AddDays(1).At(0).Sub(now); left < harnessPatience {
-		time.Sleep(left)
-	}
 	redis := testredis.Start(t)
 	demo := startDemo(t, "--redis", redis.URL)
 	order := func(user, id, side, price string) {

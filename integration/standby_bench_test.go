@@ -14,6 +14,7 @@ import (
 	"nybx/internal/exchange/engine"
 	"nybx/internal/exchange/store"
 	"nybx/internal/gateway/api/wire"
+	"nybx/internal/testkit/poll"
 	"nybx/internal/testkit/testredis"
 	"nybx/market"
 )
@@ -135,7 +136,7 @@ func (p *pair) replace(signal syscall.Signal) outage {
 
 // BenchmarkTakeover times real nodes as a client sees them, and reports medians.
 func BenchmarkTakeover(b *testing.B) {
-	avoidMidnight(b, 10*time.Minute)
+	poll.AvoidMidnight(b, 10*time.Minute)
 	empty, full := startPair(b, 0), startPair(b, *restingOrders)
 	acknowledged, filled := map[string][]time.Duration{}, map[string][]time.Duration{}
 	record := func(name string, o outage) {

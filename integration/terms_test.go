@@ -41,7 +41,6 @@ func TestIOCAndGroupsFromTheShell(t *testing.T) {
 
 func TestTermsAndDefaultsOutliveACrashAndReachTheReports(t *testing.T) {
 	t.Parallel()
-	avoidMidnight(t, harnessPatience)
 	redis := testredis.Start(t)
 	const user = "  - {name: desk, firm: FIRM-A, password: *password, defaults: {mtv: 10k, group: Desk 7, stp: Newest}}\n"
 	config := writeServeConfig(t, user+"redis: {url: %q}\nsymbols: [XYZ]", redis.URL)

@@ -84,6 +84,7 @@ type Node struct {
 // Start returns once the node leads and its symbols trade.
 func Start(t testing.TB, options Options) *Node {
 	t.Helper()
+	poll.AvoidMidnight(t, patience)
 	c := config.Default()
 	c.Symbols, c.Hours, c.Market.Play = []market.Symbol{"XYZ"}, config.AnyHour, config.PlayQuiet
 	c.Node.StateDir, c.Redis.URL = config.Path(cmp.Or(options.StateDir, t.TempDir())), config.NewSecret(options.Redis)

@@ -2,8 +2,11 @@
 package poll
 
 import (
+	"sync"
 	"testing"
 	"time"
+
+	"nybx/market"
 )
 
 // patience is generous, since tests share their machine.
@@ -16,5 +19,18 @@ func Until(t testing.TB, what string, done func() bool) {
 		if time.Now().After(deadline) {
 			t.Fatalf("gave up waiting for %s", what)
 		}
+	}
+}
+
+// begun holds the tests that have called AvoidMidnight.
+var begun sync.Map
+
+// AvoidMidnight holds a test back if New York's day, whose end cancels every order, would end within its length.
+// Only a test's first call waits, since by a later one it may have orders.
+func AvoidMidnight(t testing.TB, length time.Duration) {
+	now := market.TimeOf(time.Now())
+	_, again := begun.LoadOrStore(t, true)
+	if left := now.Date().AddDays(1).At(0).Sub(now); left < length && !again {
+		time.Sleep(left + time.Second)
 	}
 }
