@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -99,10 +100,18 @@ func Start(ctx context.Context, options Options) (*Engine, error) {
 	if err != nil {
 		return nil, fmt.Errorf("load the stored state: %w", err)
 	}
+	users := stored.Users
+	if lost := stored.Evidence; lost != nil {
+		// The history may be what is damaged, and that must not keep the hold from beginning.
+		if err := lost.recount(ctx, options.Store, users); err != nil {
+			options.Logger.Error("after the loss of data, some users' reports may not be listed until their next", "error", err)
+		}
+		users = slices.Concat(users, lost.recounted)
+	}
 	e := &Engine{
 		options: options, log: options.Logger, stored: stored.Number,
 		done: make(chan struct{}), wake: make(chan struct{}, 1), inquiring: map[market.LegID]bool{},
-		reports: newJournals(stored.Users), tape: newJournal[TapeEntry](stored.LastPrint),
+		reports: newJournals(users), tape: newJournal[TapeEntry](stored.LastPrint),
 	}
 	e.core, err = NewCore(options.Config, options.Now(), stored)
 	if err != nil {

@@ -45,6 +45,9 @@ type Evidence struct {
 	// Events are the irrevocable ones that are gone, and Orders the open ones, where they are known.
 	Events []Event
 	Orders []Order
+
+	// recounted holds the counters that were lost though their reports were not.
+	recounted []UserState
 }
 
 // Irrevocable reports whether an event has an effect outside the service, which its loss does not undo.
@@ -78,6 +81,7 @@ func numberAfter[N ~uint64](c *Core, last N) N { return max(last, N(c.loss.Numbe
 // takeLoss begins a hold. All of it goes into the epoch's first batch, which is also what clears the store's report.
 func (c *Core) takeLoss(now market.Time, e *Evidence) {
 	c.counters.Time = min(max(now, c.counters.Time), c.dayEnd-1)
+	c.restoreCounters(e)
 	highest := max(c.counters.LastPrint, e.LastPrint, Cursor(c.loss.Number)*LossStep)
 	for _, u := range c.users {
 		highest = max(highest, u.Reports)

@@ -45,3 +45,31 @@ func TestAHoldTakesOnlyCancelsUntilItIsAcknowledged(t *testing.T) {
 		equal(t, "report", parse[wire.Report](t, stream.next("report").data).Seq, want)
 	}
 }
+
+func TestReportsOutliveTheirUsersCounters(t *testing.T) {
+	t.Parallel()
+	redis := testredis.Start(t)
+	v := start(t, setup{Options: nodetest.Options{Redis: redis.URL}})
+	trader, operator := v.login("trader1"), v.login("operator")
+	trader.enter("old", "buy", 5000, "20.01")
+	trader.must("DELETE /orders/old", "")
+	redis.Must("del", "nybx:{main}:users")
+	v.Until("the hold", func() bool { epoch, err := v.Epoch(); return err == nil && epoch.Engine.Held() })
+	operator.must(acknowledgeLine, `{"number":1}`)
+	listed := func() []engine.Cursor {
+		return convert(ok[wire.Reports](trader, "GET /reports", "").Reports, func(r wire.Report) engine.Cursor { return r.Seq })
+	}
+	equal(t, "reports", listed(), []engine.Cursor{1, 2})
+
+	// The counters are stored again, so the next epoch has them too.
+	epoch := v.Leading()
+	stored, err := epoch.Store.Load(t.Context())
+	equal(t, "the store's error", err, nil)
+	equal(t, "stored users", stored.Users, []engine.UserState{{ID: "trader1", Orders: 1, Reports: 2}})
+
+	fresh, resumed := trader.stream(""), trader.stream("?after=2")
+	equal(t, "the next order's id", trader.enter("new", "buy", 100, "20.01").ID, "trader1-1000000001")
+	for _, stream := range []*reader{fresh, resumed} {
+		equal(t, "the first report streamed", parse[wire.Report](t, stream.next("report").data).Seq, engine.LossStep+1)
+	}
+}
