@@ -248,6 +248,19 @@ func readTimeInForce(t *ticket) {
 			t.refuse("expiry", "ExpireTime (126) %.32q is not a UTC time such as 20260102-20:30:00", text)
 		}
 	}
+	checkExpireDate(t)
+}
+
+// checkExpireDate refuses a date that is not the one on which the order would end anyway.
+func checkExpireDate(t *ticket) {
+	date := t.Get(wire.ExpireDate)
+	switch expiry := t.terms.Expiry; {
+	case strings.Trim(date, "0") == "":
+	case expiry != 0 && date != expiry.NewYork().Format(wire.DateLayout):
+		t.refuse("expiry", "ExpireTime (126) and ExpireDate (432) disagree")
+	case expiry == 0 && date != t.today().At(0).NewYork().Format(wire.DateLayout):
+		t.refuse("expiry", "ExpireDate (432) %.24q is not today, and no order outlives its day", date)
+	}
 }
 
 func writeTimeInForce(f wire.Fields, r reported) wire.Fields {
