@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"sync"
 
@@ -71,6 +72,14 @@ func (f *Feed[K, U]) Seq() market.Seq {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	return f.seq
+}
+
+// Forget leaves the keys that gone picks out of later snapshots, until they are published again.
+// The newest update stays all the same, so that a snapshot still reaches Seq. gone must not call the feed.
+func (f *Feed[K, U]) Forget(gone func(K) bool) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	maps.DeleteFunc(f.latest, func(key K, n *numbered[U]) bool { return n.seq != f.seq && gone(key) })
 }
 
 // End makes every watch return err, once it has had all the updates so far.

@@ -22,7 +22,7 @@ const (
 	maxHeld = 1 << 23
 )
 
-// listing holds every name that a plugin has used, so that each is checked once and their number is bounded.
+// listing holds the names that a plugin has used, so that each is checked once and their number is bounded.
 type listing struct {
 	symbols map[market.Symbol][]*entry
 	held    int

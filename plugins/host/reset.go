@@ -3,9 +3,11 @@ package host
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"nybx/market"
 	"nybx/plugins/internal/pb"
+	"nybx/routingbroker"
 )
 
 // Reset returns both venues to how they started: no market, no clock and no leg on record. A plugins.Resetter does
@@ -18,7 +20,25 @@ func (v *Venues) Reset(ctx context.Context) error {
 	if err := reset(ctx, v, v.book.slot); err != nil {
 		return err
 	}
-	return reset(ctx, v, v.broker.slot)
+	if err := reset(ctx, v, v.broker.slot); err != nil {
+		return err
+	}
+	in, _ := v.broker.occupant()
+	forgetEmptyMarkets(in)
+	return nil
+}
+
+// forgetEmptyMarkets keeps the away markets that show nothing from counting toward the limits on names.
+func forgetEmptyMarkets(in *instance[routingbroker.Update]) {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	empty := func(e *entry) bool { return e.Quote == market.Quote{} }
+	in.updates.Forget(empty)
+	for symbol, entries := range in.listed.symbols {
+		if in.listed.symbols[symbol] = slices.DeleteFunc(entries, empty); len(in.listed.symbols[symbol]) == 0 {
+			delete(in.listed.symbols, symbol)
+		}
+	}
 }
 
 func reset[U any](ctx context.Context, v *Venues, s *slot[U]) error {

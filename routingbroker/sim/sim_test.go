@@ -149,3 +149,21 @@ func TestALegForNYSEPassesUnchanged(t *testing.T) {
 		t.Errorf("got %v and %v; the book saw %+v", routed, inquired, book)
 	}
 }
+
+func TestStartOverForgetsTheNamesOfMarkets(t *testing.T) {
+	b := newBroker(t, nil)
+	for round := range 3 {
+		for i := range routingbroker.MaxVenues {
+			step := quote(market.Venue(fmt.Sprint("V", round*100+i)), level(100, bid), market.Level{})
+			if _, err := b.Play(t.Context(), []routingbroker.Step{step}); err != nil {
+				t.Fatalf("round %d: %v", round, err)
+			}
+		}
+		seq, err := b.StartOver()
+		drain, stop := b.Follow()
+		snapshot, _ := drain()
+		if stop(); err != nil || len(snapshot) != 1 || snapshot[0].Seq != seq || snapshot[0].Quote != (market.Quote{}) {
+			t.Errorf("round %d: got %v and a snapshot of %d updates, want only the empty update %d", round, err, len(snapshot), seq)
+		}
+	}
+}

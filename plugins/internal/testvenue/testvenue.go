@@ -97,8 +97,15 @@ func openBroker(env plugins.Env, book dbk.Executor, flaw string) (routingbroker.
 		}
 		_, err = sim.Play(context.Background(), steps)
 	}
+	if flaw == "starts over" {
+		return resetter{sim}, err
+	}
 	return &broker{sim, keeperOf(env, flaw), flaw}, err
 }
+
+type resetter struct{ *brokersim.Broker }
+
+func (r resetter) Reset() (market.Seq, error) { return r.StartOver() }
 
 func tellSide(role, flaw string, leg market.Leg) {
 	if strings.HasPrefix(flaw, "tells the side") {
