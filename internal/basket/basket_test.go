@@ -186,11 +186,46 @@ func TestSidesAndSymbols(t *testing.T) {
 	}
 }
 
+func TestARowMayNotContradictItself(t *testing.T) {
+	// Each is headers, the values to try under them, and the order. A refusal must name the first two headers.
+	for _, c := range [][3]string{
+		{"Side,Short", "Short,No|SS,0|Short Exempt,N|Sell Long,Yes|Sell to Close,Y", "!"},
+		{"Side,Exempt", "Short Exempt,No|SSE,false|Sell Long,Yes", "!"},
+		{"Side,Long/Short", "Short,Long", "!"},
+		{"Side,Open/Close", "Sell Short,Close|Sell to Close,Open", "!"},
+		{"Short,Side", "No,Short", "!"},
+		{"Short,Exempt,Side", "No,Yes,Sell", "!"},
+		{"Short,Short Sale,Side", "Y,N,Sell|N,Y,Sell", "!"},
+		{"Exempt,Short Exempt,Side", "Y,N,Short|N,Y,Short", "!"},
+		{"AON,TIF,Side", "No,FOK,Buy|No,Day AON,Buy", "!"},
+		{"AON,Min Qty,Side", "No,AON,Buy", "!"},
+		{"AON,All or None,Side", "Y,N,Buy", "!"},
+		{"FOK,TIF,Side", "No,FOK,Buy", "!"},
+		{"Order Type,Conditional,Side", "Firm,Yes,Buy", "!"},
+		{"TIF,IOC,ExpireDate,Side", "GTD,Yes,20260303,Buy", "!"},
+		{"Side,Short,Exempt", "Sell,No,No|Sell Long,N,N|Sell,,", "sell 100 XYZ 20.00"},
+		{"Side,Short,Exempt", "Short,Yes,No|Sell,Yes,No|Short,,No|Short,N/A,", "short 100 XYZ 20.00"},
+		{"Side,Short,Exempt", "Short,Yes,Yes|Sell,,Yes|Short Exempt,Y,Y", "exempt 100 XYZ 20.00"},
+		{"Side,Short,Open/Close", "Buy,No,Open|Buy to Cover,S,Close", "buy 100 XYZ 20.00"},
+		{"Side,AON,FOK,TIF", "Buy,Y,N,Day", "buy 100 XYZ 20.00 MTV 100 restricted"},
+		{"Side,AON,FOK,Order Type", "Buy,N,N,Firm Limit", "buy 100 XYZ 20.00"},
+	} {
+		headers, want := strings.Split(c[0], ","), c[2]
+		if want == "!" {
+			want = fmt.Sprintf("! %q (…%q (…disagree", headers[0], headers[1])
+		}
+		for values := range strings.SplitSeq(c[1], "|") {
+			check(t, c[0]+": "+values, outcome("Symbol,Qty,Price,"+c[0]+"\nXYZ,100,20,"+values, Choices{}), want)
+		}
+	}
+}
+
 func TestTheUsersChoiceStands(t *testing.T) {
 	const file = "Symbol,Side,Qty,Price,Limit Px,Notes,Floor\nXYZ,Buy,100000,20.05,19.90,IOC,5000"
 	for choices, want := range map[string]string{
 		"price=ignore|Notes=ignore|7=mtv": "buy 100,000 XYZ 19.90 MTV 5,000",
 		"5=ignore|6=tif|7=ignore":         plain + " IOC",
+		"4=ignore|Price=price":            `! "Price" is chosen as both ignore and price`,
 		"Cost=price":                      `! no column "Cost"`,
 		"4=cost":                          "! one of: symbol, side",
 	} {

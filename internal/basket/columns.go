@@ -134,6 +134,9 @@ func (r *reader) choose(choice string) error {
 		return fmt.Errorf("the file has %d columns %.80q: give the number of one", len(found), name)
 	}
 	c := &r.columns[found[0]]
+	if c.chosen && c.Use != use {
+		return fmt.Errorf("the column %q is chosen as both %s and %s", c.label, c.Use, use)
+	}
 	c.Use, c.Note, c.rank, c.unwatched, c.chosen = use, "", 0, true, true
 	return nil
 }

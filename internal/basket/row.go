@@ -21,6 +21,8 @@ type draft struct {
 	cell cell
 	// given holds the cell that gave each value, so that two which disagree are both named.
 	given map[Use]given
+	// yes and no hold a cell that says that the order is, or is not, a short sale, exempt, all or none, or fill or kill.
+	yes, no map[Use]cell
 	// These wait for the whole row: a minimum may be all of the shares, and a peg's kind may be in another column.
 	minimums                            []cell
 	whole, pegged, dated, short, exempt *cell
@@ -46,7 +48,7 @@ type given struct {
 }
 
 func (r *reader) readRow(table *textfile.Table) Row {
-	d := draft{reader: r, row: Row{Line: table.Line()}, given: map[Use]given{}}
+	d := draft{reader: r, row: Row{Line: table.Line()}, given: map[Use]given{}, yes: map[Use]cell{}, no: map[Use]cell{}}
 	d.row.Err = d.read(table)
 	return d.row
 }
@@ -145,10 +147,34 @@ func (d *draft) readOptional(text string) error {
 // agree refuses a value if another column has given a different one.
 func (d *draft) agree(use Use, value given) error {
 	if first, has := d.given[use]; has && (first.text != value.text || first.terms != value.terms) {
-		return fmt.Errorf("columns %s and %s disagree about the %s: remove one, or have it ignored", first.cell, d.cell, use)
+		return disagreement(first.cell, d.cell, "the "+string(use))
 	}
 	value.cell = d.cell
 	d.given[use] = value
+	return nil
+}
+
+func disagreement(a, b cell, about string) error {
+	if a.Number > b.Number {
+		a, b = b, a
+	}
+	return fmt.Errorf("columns %s and %s disagree about %s: remove one, or have it ignored", a, b, about)
+}
+
+// contradiction refuses a row in which one cell says yes, in any words, to what another says no to.
+func (d *draft) contradiction() error {
+	if d.whole != nil {
+		d.yes[allOrNone] = *d.whole
+	}
+	// Beside a buy, such a column tells of the position: "Short" or "Open".
+	if d.row.Side == market.Buy {
+		delete(d.yes, shortSale)
+	}
+	for _, use := range []Use{shortExempt, shortSale, fillOrKill, allOrNone} {
+		if yes, no := d.yes[use], d.no[use]; yes.Column != nil && no.Column != nil {
+			return disagreement(yes, no, "whether the order is "+string(use))
+		}
+	}
 	return nil
 }
 
@@ -212,7 +238,10 @@ func (d *draft) finish() (err error) {
 	case d.short != nil && d.row.Side == market.Buy && isYes(d.short.text):
 		return d.short.refuse("the order is a buy")
 	}
-	return d.setMinimum()
+	if err := d.setMinimum(); err != nil {
+		return err
+	}
+	return d.contradiction()
 }
 
 func (d *draft) setMinimum() error {

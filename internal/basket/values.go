@@ -11,9 +11,12 @@ import (
 	"nybx/market"
 )
 
+// longSales are the spellings of a sale that say that it is not short.
+const longSales = "sl selllong longsell longsale selltoclose sellclose stc"
+
 var sides = newVocabulary(`
 	buy: b by bl buylong buytoopen buyopen bto purchase cover covr cvr bc btc buytocover buycover buytoclose buyclose covershort shortcover
-	sell: s sl selllong longsell longsale sale selltoclose sellclose stc
+	sell: s sale ` + longSales + `
 	short: ss sh sht shrt ssh sshort sellshort sellshrt shortsell shortsale selltoopen sellopen sto
 	exempt: sse ssx sx se sshortx shortexempt shrtexempt sellshortexempt shortsellexempt shortsaleexempt sellexempt ssexempt
 `)
@@ -73,6 +76,12 @@ func (d *draft) readSide(text string) error {
 		return nil
 	case strings.HasSuffix(text, "+") || strings.HasSuffix(text, "-"):
 		return d.cell.refuse("NYBX has no tick-sensitive orders")
+	case among(word, longSales):
+		d.no[shortSale] = d.cell
+	case sides[word] == "short":
+		d.yes[shortSale] = d.cell
+	case sides[word] == "exempt":
+		d.yes[shortSale], d.yes[shortExempt] = d.cell, d.cell
 	}
 	return d.set(terms.Side, cmp.Or(sides[word], text))
 }
@@ -81,13 +90,13 @@ func (d *draft) readFlag(text string) error {
 	use, word := d.cell.Use, textfile.Word(text)
 	switch {
 	case isNothing(text), use == shortSale && among(word, "l long c close"):
-		return nil
+		d.no[use] = d.cell
 	case !isYes(text) && word != string(use) && (use != shortSale || !among(word, "s ss o open")):
 		return d.cell.refuse("it is not yes or no")
 	case use == shortSale:
-		d.short = new(d.cell)
+		d.short, d.yes[shortSale] = new(d.cell), d.cell
 	case use == shortExempt:
-		d.exempt = new(d.cell)
+		d.exempt, d.yes[shortSale], d.yes[shortExempt] = new(d.cell), d.cell, d.cell
 	default:
 		return d.instruct(string(use))
 	}
@@ -112,8 +121,9 @@ func (d *draft) readPeg(text string) error {
 
 // instructionWords are the words of order types, times in force and instructions, which desks mix freely in one column.
 var instructionWords = newVocabulary(`
-	limit: l lmt lim lo limitorder order orders to at only with and none regular normal standard firm
+	limit: l lmt lim lo limitorder order orders to at only with and none regular normal standard
 	limit: hidden dark nondisplayed notheld nh block equity stock stk
+	firm:
 	day: d dayonly gfd goodforday goodfortheday today eod endofday
 	ioc: immediateorcancel immediate fak fillandkill
 	fok: fillorkill
@@ -173,17 +183,20 @@ func (d *draft) readInstructions(text string) error {
 func (d *draft) instruct(meaning string) error {
 	switch meaning {
 	case "limit":
+	case "firm":
+		return d.set(terms.Conditional, "no")
 	case "day":
 		return d.set(terms.IOC, "no")
 	case "ioc":
 		return d.set(terms.IOC, "yes")
 	case "fok":
-		d.whole = new(d.cell)
+		d.whole, d.yes[fillOrKill] = new(d.cell), d.cell
 		return d.set(terms.IOC, "yes")
 	case "aon":
 		d.whole = new(d.cell)
 	case "gtd":
 		d.dated = new(d.cell)
+		return d.set(terms.IOC, "no")
 	case "peg":
 		d.pegged = new(d.cell)
 	case "mid", "primary", "marketpeg":
