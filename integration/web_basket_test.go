@@ -1,6 +1,7 @@
 package integration
 
 import (
+	"os"
 	"path/filepath"
 	"testing"
 	"time"
@@ -33,12 +34,17 @@ func writeWorkbook(t *testing.T, rows [][]any, sheets ...string) string {
 func webBasketColumns(t *testing.T, browser chromium) {
 	p := signedIn(t, browser, startDemo(t).URL, "trader1")
 	p.shortcut("u")
-	p.do(chromedp.SetUploadFiles(chromedp.CSS("#basket-file"), []string{writeWorkbook(t, [][]any{
+	file := writeWorkbook(t, [][]any{
 		{"Ticker", "B/S", "OrderQty", "Price", "Limit Px", "Min Fill", "Order Type", "Stop Px", "Acct", "Capacity", "Trader"},
 		{"XYZ US Equity", "Buy to Cover", 50000, 20.05, 19.9, 10000, "Mid Peg", nil, "PENSION-7", "P", "me"},
 		{"XYZ.N", "SHRT", "20k", 20.3, 20.3, nil, "LMT", 20.5},
-	}, "Monday", "Tuesday")}))
+	}, "Monday", "Tuesday")
+	p.do(chromedp.SetUploadFiles(chromedp.CSS("#basket-file"), []string{file}))
 	p.await("#basket-summary", "choose one")
+	// All that follows is from the file as it was when it was chosen.
+	if err := os.WriteFile(file, []byte("Symbol,Side,Qty,Price\nXYZ,Sell,900,19\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
 	p.do(chromedp.Focus(chromedp.CSS("#basket-columns [name=sheet]")))
 	p.keys("T")
 	p.awaitRows("#basket-table", `Error Columns "Price" (20.05) and "Limit Px" (19.9) disagree`, "no stop orders")
@@ -63,4 +69,8 @@ func webBasketColumns(t *testing.T, browser chromium) {
 		"XYZ\tSell\t5,000\t20.10\nXYZ\tBuy\t7k\t19.95\n")
 	p.awaitRows("#basket-table", "XYZ Sell 5,000 20.10", "XYZ Buy 7,000 19.95")
 	p.await("#basket-summary", "There is no header row")
+
+	// A folder can be chosen, but not read.
+	p.do(chromedp.SetUploadFiles(chromedp.CSS("#basket-file"), []string{t.TempDir()}))
+	p.await("#basket-summary", "The browser could not open it")
 }

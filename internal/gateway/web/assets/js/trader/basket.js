@@ -1,6 +1,6 @@
 // A basket: a file or pasted rows that the server reads, the user looks over, and the page enters row by row.
 
-import { call, enterOrder, failure, sentence, sleep } from "../core/api.js";
+import { Failure, call, enterOrder, failure, sentence, sleep } from "../core/api.js";
 import { counted, dollars, grouped } from "../core/money.js";
 import { openDialog } from "../ui/dialog.js";
 import { find, setText } from "../ui/dom.js";
@@ -31,6 +31,21 @@ const STAGES = {
 
 const THROTTLE_WAIT = 250;
 const TYPING_WAIT = 300;
+/** Past the server's limit, so that a larger file is refused and not cut short. */
+const MAX_BYTES = 2 << 20;
+
+/**
+ * Copies a file's bytes. A browser reads a File from the disk at each use, and will not once it has changed there.
+ * @param {Blob} file
+ * @returns {Promise<Blob | Failure>}
+ */
+async function copyOf(file) {
+  try {
+    return new Blob([await file.slice(0, MAX_BYTES).arrayBuffer()]);
+  } catch {
+    return new Failure({ code: "invalid", reason: "the browser could not open it: choose the file again" });
+  }
+}
 
 /** @param {Entry} order */
 const accountText = ({ account, capacity }) =>
@@ -77,7 +92,7 @@ class BasketDialog {
   #button = find("#basket-send", HTMLElement, this.#dialog);
   #table = new Table(this.#frame, { label: "The basket's rows", columns: COLUMNS, key: (row) => row.line });
   #reading = new Reading(this.#columns, () => this.#preview());
-  /** @type {Blob | undefined} The file, or the pasted rows. */
+  /** @type {Promise<Blob | Failure> | undefined} The file as it was when it was chosen, or the pasted rows. */
   #source;
   /** @type {Row[]} */
   #rows = [];
@@ -115,7 +130,7 @@ class BasketDialog {
    * @param {number} wait
    */
   #begin(source, wait = 0) {
-    this.#source = source;
+    this.#source = source && copyOf(source);
     this.#reading.clear();
     this.#columns.disabled = false;
     this.#preview(wait);
@@ -126,10 +141,12 @@ class BasketDialog {
     this.#rows = [];
     this.#show(this.#source ? "Reading…" : "");
     await sleep(wait);
-    if (!this.#source || asked !== this.#asked) return;
+    const source = await this.#source;
+    if (!source || asked !== this.#asked) return;
     try {
+      if (source instanceof Failure) throw source;
       /** @type {Basket} */
-      const basket = await call("POST", this.#reading.path, this.#source);
+      const basket = await call("POST", this.#reading.path, source);
       if (asked !== this.#asked) return;
       this.#reading.show(basket);
       if (basket.unsettled) return this.#show(sentence(basket.unsettled), "bad");
