@@ -103,7 +103,7 @@ func Start(ctx context.Context, options Options) (*Engine, error) {
 	users := stored.Users
 	if lost := stored.Evidence; lost != nil {
 		// The history may be what is damaged, and that must not keep the hold from beginning.
-		if err := lost.recount(ctx, options.Store, users); err != nil {
+		if err := lost.recount(ctx, options.Store, &stored); err != nil {
 			options.Logger.Error("after the loss of data, some users' reports may not be listed until their next", "error", err)
 		}
 		users = slices.Concat(users, lost.recounted)

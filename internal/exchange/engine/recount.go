@@ -1,19 +1,36 @@
 package engine
 
-import "context"
+import (
+	"context"
+	"maps"
+	"slices"
+)
 
 // recount finds the users whose reports have outlived their counters. No counter goes past the newest report
 // that the store keeps, so a reader who has had a lost one is still told that its cursor is unknown.
-func (e *Evidence) recount(ctx context.Context, store Store, left []UserState) error {
-	counters := map[UserID]Cursor{}
-	for _, u := range left {
+func (e *Evidence) recount(ctx context.Context, store Store, left *Stored) error {
+	counters, suspects := map[UserID]Cursor{}, map[UserID]UserState{}
+	for _, u := range left.Users {
 		counters[u.ID] = u.Reports
 	}
-	for _, was := range e.Users {
-		counter := counters[was.ID]
-		if was.Reports <= counter {
-			continue
+	// A standby's evidence names no user, but the day's client ids do.
+	if len(left.Users) == 0 && left.Number > 0 {
+		err := store.UsedIDs(ctx, left.Day, func(used []UsedID) {
+			for _, id := range used {
+				suspects[id.User] = UserState{ID: id.User}
+			}
+		})
+		if err != nil {
+			return err
 		}
+	}
+	for _, was := range e.Users {
+		if was.Reports > counters[was.ID] {
+			suspects[was.ID] = was
+		}
+	}
+	for _, id := range slices.Sorted(maps.Keys(suspects)) {
+		was, counter := suspects[id], counters[id]
 		newest, err := newestReport(ctx, store, was.ID, counter, was.Reports)
 		if err != nil {
 			return err
@@ -35,7 +52,9 @@ func newestReport(ctx context.Context, store Store, user UserID, low, likely Cur
 		}
 		return len(next) > 0
 	}
-	advance(likely - 1)
+	if likely > low {
+		advance(likely - 1)
+	}
 	for step := Cursor(1); step > 0 && err == nil; {
 		if advance(low + step - 1) {
 			step *= 2

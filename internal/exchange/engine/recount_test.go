@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 	"testing"
+
+	"nybx/market"
 )
 
 // reportNumbers is a store that has only these of a user's reports.
@@ -19,6 +21,19 @@ func (s reportNumbers) Reports(_ context.Context, _ UserID, after Cursor, _ int)
 	return nil, nil
 }
 
+func (reportNumbers) UsedIDs(_ context.Context, _ market.Date, learn func([]UsedID)) error {
+	learn([]UsedID{{User: "u"}})
+	return nil
+}
+
+func TestTheDaysUsersAreRecountedWithNoEvidenceOfThem(t *testing.T) {
+	e := new(Evidence)
+	err := e.recount(t.Context(), reportNumbers{kept: []Cursor{1, 2, 3, 4, 5}}, &Stored{Counters: Counters{Number: 7}})
+	if want := []UserState{{ID: "u", Reports: 5}}; err != nil || !slices.Equal(e.recounted, want) {
+		t.Errorf("got %v, %v, want %v", e.recounted, err, want)
+	}
+}
+
 func TestACounterGoesBackToTheNewestReportThatIsKept(t *testing.T) {
 	for name, c := range map[string]struct {
 		kept                []Cursor
@@ -32,7 +47,7 @@ func TestACounterGoesBackToTheNewestReportThatIsKept(t *testing.T) {
 		"the counter has lost no report": {[]Cursor{1, 2, 3}, 3, 3, 0},
 	} {
 		e := &Evidence{Users: []UserState{{ID: "u", Orders: 1, Reports: c.seen}}}
-		err := e.recount(t.Context(), reportNumbers{kept: c.kept}, []UserState{{ID: "u", Reports: c.counter}})
+		err := e.recount(t.Context(), reportNumbers{kept: c.kept}, &Stored{Users: []UserState{{ID: "u", Reports: c.counter}}})
 		var want []UserState
 		if c.want != 0 {
 			want = []UserState{{ID: "u", Orders: 1, Reports: c.want}}
