@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+	"time"
 
 	"nybx/facility"
 	"nybx/internal/exchange/engine"
@@ -251,15 +252,14 @@ func readTimeInForce(t *ticket) {
 	checkExpireDate(t)
 }
 
-// checkExpireDate refuses a date that is not the one on which the order would end anyway.
+// checkExpireDate refuses a date that has passed. No order outlives its day, so a later one changes nothing, and some engines always send one.
 func checkExpireDate(t *ticket) {
-	date := t.Get(wire.ExpireDate)
-	switch expiry := t.terms.Expiry; {
-	case strings.Trim(date, "0") == "":
-	case expiry != 0 && date != expiry.NewYork().Format(wire.DateLayout):
-		t.refuse("expiry", "ExpireTime (126) and ExpireDate (432) disagree")
-	case expiry == 0 && date != t.today().At(0).NewYork().Format(wire.DateLayout):
-		t.refuse("expiry", "ExpireDate (432) %.24q is not today, and no order outlives its day", date)
+	text := t.Get(wire.ExpireDate)
+	if strings.Trim(text, "0") == "" {
+		return
+	}
+	if _, err := time.Parse(wire.DateLayout, text); err != nil || text < t.today().At(0).NewYork().Format(wire.DateLayout) {
+		t.refuse("expiry", "ExpireDate (432) %.24q is not today's date or a later one", text)
 	}
 }
 
