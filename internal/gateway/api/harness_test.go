@@ -23,6 +23,7 @@ import (
 	"nybx/internal/exchange/engine"
 	"nybx/internal/gateway/api/wire"
 	"nybx/internal/testkit/nodetest"
+	"nybx/internal/testkit/poll"
 	"nybx/market"
 )
 
@@ -77,10 +78,7 @@ type setup struct {
 
 func start(t *testing.T, s setup) *venue {
 	t.Helper()
-	now := market.TimeOf(time.Now())
-	if left := now.Date().AddDays(1).At(0).Sub(now); left < 2*patience {
-		time.Sleep(left) // Midnight in New York would cancel the test's orders.
-	}
+	poll.AvoidMidnight(t, 2*patience)
 	if s.users == nil {
 		s.users = everyone()
 	}
