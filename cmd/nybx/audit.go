@@ -40,7 +40,7 @@ func newAuditCommand() *cobra.Command {
 				clearing = file
 			}
 			return source.read(cmd, func(day store.Day) error {
-				summary, err := audit.DayInHours(day, clearing, hours)
+				summary, err := audit.Day(day, clearing, hours)
 				switch {
 				case errors.Is(err, audit.ErrClearingFile):
 					return badInput(fmt.Errorf("%s: %w", clearingPath, err))

@@ -76,7 +76,7 @@ func live(t *testing.T, test func(*testing.T, *rig)) {
 		defer func() {
 			r.away.Store(false)
 			r.stop()
-			if _, err := audit.Day(r.store.Day(t.Context(), market.TimeOf(time.Now()).Date()), nil); err != nil {
+			if _, err := audit.Day(r.store.Day(t.Context(), market.TimeOf(time.Now()).Date()), nil, ""); err != nil {
 				t.Error(err)
 			}
 		}()

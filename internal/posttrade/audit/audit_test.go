@@ -20,7 +20,7 @@ import (
 
 func TestGoodStreamPasses(t *testing.T) {
 	s := goodStream(t)
-	got, err := audit.Day(s.day(), nil)
+	got, err := audit.Day(s.day(), nil, "")
 	want := audit.Summary{
 		Day: today, Events: len(s), Orders: 6, Crosses: 2, Sweeps: 1, DarkTrades: 3, Busts: 1, Legs: 2,
 		DarkShares: 2300, LitShares: 1000, OpenOrders: 1,
@@ -344,7 +344,7 @@ func TestEachCorruptionIsNamed(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			s := goodStream(t)
 			event := c.corrupt(&s)
-			_, err := audit.Day(s.day(), nil)
+			_, err := audit.Day(s.day(), nil, "")
 			wantViolation(t, err, c.rule, event)
 		})
 	}
@@ -354,13 +354,13 @@ func TestAnMTVMetExactlyPasses(t *testing.T) {
 	s := goodStream(t)
 	s.retell("peg", func(o *engine.Order) { o.MTV = 1000 })
 	s.retell("taker", func(o *engine.Order) { o.MTV = 1800 })
-	if _, err := audit.Day(s.day(), nil); err != nil {
+	if _, err := audit.Day(s.day(), nil, ""); err != nil {
 		t.Error(err)
 	}
 }
 
 func TestEmptyStreamIsRefused(t *testing.T) {
-	if _, err := audit.Day(stream{}.day(), nil); !errors.Is(err, audit.ErrEmpty) {
+	if _, err := audit.Day(stream{}.day(), nil, ""); !errors.Is(err, audit.ErrEmpty) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -381,7 +381,7 @@ func TestClearedOnce(t *testing.T) {
 	quoted := `"` + strings.Replace(file, ",", `",`, 1)
 	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(quoted)
 	for _, saved := range []string{"\uFEFF" + strings.ReplaceAll(file, "\n", "\r\n"), "\uFEFF" + quoted, wide} {
-		if _, err := audit.Day(s.day(), strings.NewReader(saved)); err != nil {
+		if _, err := audit.Day(s.day(), strings.NewReader(saved), ""); err != nil {
 			t.Errorf("%.20q gives %v", saved, err)
 		}
 	}
@@ -397,20 +397,20 @@ func TestClearedOnce(t *testing.T) {
 		"a trade was never made": {file + strings.Replace(lines[1], "main,1,", "main,9,", 1), &s[len(s)-1]},
 	} {
 		t.Run(name, func(t *testing.T) {
-			_, err := audit.Day(s.day(), strings.NewReader(c.file))
+			_, err := audit.Day(s.day(), strings.NewReader(c.file), "")
 			wantViolation(t, err, audit.Cleared, c.event)
 		})
 	}
 	for i, column := range strings.Split(strings.TrimSpace(lines[0]), ",") {
 		cells := strings.Split(strings.TrimSpace(lines[1]), ",")
 		cells[i] += "9"
-		_, err := audit.Day(s.day(), strings.NewReader(strings.Replace(file, lines[1], strings.Join(cells, ",")+"\n", 1)))
+		_, err := audit.Day(s.day(), strings.NewReader(strings.Replace(file, lines[1], strings.Join(cells, ",")+"\n", 1)), "")
 		if v, ok := errors.AsType[*audit.Violation](err); !ok || v.Rule != audit.Cleared || !strings.Contains(v.Reason, column) {
 			t.Errorf("a wrong %s gives %v", column, err)
 		}
 	}
 	for _, bad := range []string{"", "a,b\n", "fee," + lines[0], "price," + lines[0], file + "1,2\n", file + strings.Repeat("x", 1<<20)} {
-		if _, err := audit.Day(s.day(), strings.NewReader(bad)); !errors.Is(err, audit.ErrClearingFile) {
+		if _, err := audit.Day(s.day(), strings.NewReader(bad), ""); !errors.Is(err, audit.ErrClearingFile) {
 			t.Errorf("%.20q gives %v", bad, err)
 		}
 	}
@@ -429,7 +429,7 @@ func FuzzDay(f *testing.F) {
 		if err != nil {
 			return
 		}
-		if summary, err := audit.Day(day, strings.NewReader(clearing)); err == nil && summary.Events == 0 {
+		if summary, err := audit.Day(day, strings.NewReader(clearing), ""); err == nil && summary.Events == 0 {
 			t.Error("a day with no events passed")
 		}
 	})

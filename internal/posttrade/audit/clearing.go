@@ -27,12 +27,8 @@ var ErrClearingFile = errors.New("this is not a clearing file in CSV")
 
 // Day audits a day's events and its clearing file, which is CSV. If clearing is nil,
 // it checks the file that the day's report would be, made in the same pass.
-func Day(day store.Day, clearing io.Reader) (Summary, error) {
-	return DayInHours(day, clearing, "")
-}
-
-// DayInHours is Day under these hours, whatever its events name. With none, it is under theirs.
-func DayInHours(day store.Day, clearing io.Reader, hours engine.Hours) (Summary, error) {
+// The day is held to hours or, if that is empty, to those that its events name.
+func Day(day store.Day, clearing io.Reader, hours engine.Hours) (Summary, error) {
 	a, events := newAuditor(hours), day.Events
 	day.Events = func(each func(engine.Event) error) error {
 		return events(func(e engine.Event) error {

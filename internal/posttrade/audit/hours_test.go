@@ -47,15 +47,15 @@ func TestHours(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := goodStream(t)
-			_, err := audit.Day(s.moved(c.start, engine.NYSEHours), nil)
+			_, err := audit.Day(s.moved(c.start, engine.NYSEHours), nil, "")
 			wantViolation(t, err, audit.Hours, c.event(s))
-			if summary, err := audit.Day(s.moved(c.start, engine.AnyHour), nil); err != nil || summary.OutsideHours != 0 {
+			if summary, err := audit.Day(s.moved(c.start, engine.AnyHour), nil, ""); err != nil || summary.OutsideHours != 0 {
 				t.Errorf("under any hour: %+v, %v", summary, err)
 			}
-			if summary, err := audit.Day(s.moved(c.start, ""), nil); err != nil || summary.OutsideHours == 0 {
+			if summary, err := audit.Day(s.moved(c.start, ""), nil, ""); err != nil || summary.OutsideHours == 0 {
 				t.Errorf("under hours that are not named: %+v, %v", summary, err)
 			}
-			_, err = audit.DayInHours(s.moved(c.start, engine.AnyHour), nil, engine.NYSEHours)
+			_, err = audit.Day(s.moved(c.start, engine.AnyHour), nil, engine.NYSEHours)
 			wantViolation(t, err, audit.Hours, c.event(s))
 		})
 	}
@@ -88,13 +88,13 @@ func TestGivenHoursPutNoLimitOnAWriteOffInFormat1(t *testing.T) {
 	for i := s.round(1).Seq - 1; i < uint64(len(s)); i++ {
 		s[i].Time = now.Add(2 * time.Second)
 	}
-	_, err = audit.Day(s.day(), nil)
+	_, err = audit.Day(s.day(), nil, "")
 	wantViolation(t, err, audit.Quotes, s.round(1))
 
 	for i := range s {
 		s[i].Rules = nil
 	}
-	if _, err := audit.DayInHours(s.day(), nil, engine.NYSEHours); err != nil {
+	if _, err := audit.Day(s.day(), nil, engine.NYSEHours); err != nil {
 		t.Error(err)
 	}
 }
@@ -103,16 +103,16 @@ func TestEachOrderEnds(t *testing.T) {
 	s := goodStream(t)
 	day := s.day()
 	day.Over = true
-	_, err := audit.Day(day, nil)
+	_, err := audit.Day(day, nil, "")
 	wantViolation(t, err, audit.Ended, &s[len(s)-1])
 
 	s = append(s, engine.Event{Seq: uint64(len(s) + 1), Time: today.At(16 * time.Hour), Symbol: "XYZ", State: new(engine.Shut)})
-	_, err = audit.Day(s.day(), nil)
+	_, err = audit.Day(s.day(), nil, "")
 	wantViolation(t, err, audit.Ended, &s[len(s)-1])
 
 	s = goodStream(t)
 	early := s.report("peg", engine.OrderCancelled, 0)
 	early.Report.Kind = engine.OrderExpired
-	_, err = audit.Day(s.day(), nil)
+	_, err = audit.Day(s.day(), nil, "")
 	wantViolation(t, err, audit.Ended, early)
 }

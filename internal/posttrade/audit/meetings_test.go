@@ -46,7 +46,7 @@ func (s stream) meeting() *engine.Event {
 }
 
 func TestMeetings(t *testing.T) {
-	if summary, err := audit.Day(meetingStream(t).day(), nil); err != nil || summary.Invitations != 2 || summary.FirmUps != 1 {
+	if summary, err := audit.Day(meetingStream(t).day(), nil, ""); err != nil || summary.Invitations != 2 || summary.FirmUps != 1 {
 		t.Fatalf("got %+v, %v", summary, err)
 	}
 	for name, corrupt := range map[string]func(*stream) *engine.Event{
@@ -97,7 +97,7 @@ func TestMeetings(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			s := meetingStream(t)
 			event := corrupt(&s)
-			_, err := audit.Day(s.day(), nil)
+			_, err := audit.Day(s.day(), nil, "")
 			wantViolation(t, err, audit.Invited, event)
 		})
 	}

@@ -62,7 +62,7 @@ func TestPriority(t *testing.T) {
 			if next := []engine.UserID{"high", "maker", ""}[c.round]; next != "" {
 				s.cancel(s.report(next, engine.OrderAccepted, 0), "other")
 			}
-			if _, err := audit.Day(s.day(), nil); c.passed {
+			if _, err := audit.Day(s.day(), nil, ""); c.passed {
 				wantViolation(t, err, audit.Priority, s.round(c.round))
 			} else if err != nil {
 				t.Error(err)
@@ -78,7 +78,7 @@ func TestPriorityIsOnlyNotedPastTheExactSearch(t *testing.T) {
 			terms := facility.Terms{Side: market.Sell, Shares: 601, MTV: 600, Limit: cents(2007), Restricted: true}
 			s.rest(s.report("maker", engine.OrderAccepted, 0), engine.UserID(fmt.Sprint("crowd", i)), terms)
 		}
-		summary, err := audit.Day(s.day(), nil)
+		summary, err := audit.Day(s.day(), nil, "")
 		if crowd == 16 {
 			wantViolation(t, err, audit.Priority, s.round(2))
 		} else if err != nil || summary.PastExactSearch != 1 {

@@ -85,7 +85,7 @@ func (w *world) auditDays() map[market.Date][]engine.Event {
 				}
 				return each(e)
 			})
-		}}, nil)
+		}}, nil, "")
 		if err != nil && !w.losses.keyDeleted {
 			w.fail(Audit, "%s: %v", day, err)
 		}
