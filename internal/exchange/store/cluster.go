@@ -115,7 +115,7 @@ func (*cluster) warnings(ctx context.Context, master *redis.Client, about info) 
 	case config[name] == "yes":
 		warnings = append(warnings, "Redis has "+name+" yes: losing any shard stops every partition; set it to no")
 	}
-	if about.number("connected_slaves") > int64(about.following()) {
+	if len(about.replicas()) > about.following() {
 		warnings = append(warnings, "a Redis replica has not caught up with the master: "+failoverToStray)
 	}
 	return warnings

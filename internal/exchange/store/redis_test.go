@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"os/exec"
+	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -11,6 +13,7 @@ import (
 	"time"
 
 	"nybx/internal/exchange/engine"
+	"nybx/internal/testkit/testbin"
 	"nybx/internal/testkit/testredis"
 	"nybx/market"
 )
@@ -235,6 +238,22 @@ func TestWarnings(t *testing.T) {
 		if got := d.epoch.Warnings(t.Context()); !slices.EqualFunc(got, step.want, strings.Contains) {
 			t.Errorf("after %v: %q, want %q", step.command, got, step.want)
 		}
+	}
+}
+
+func TestABackupIsNotTakenForAReplica(t *testing.T) {
+	t.Parallel()
+	// The delay keeps the backup waiting among the replicas.
+	server := testredis.Start(t, "repl-diskless-sync-delay 600")
+	d := newDesk(t, open(t, Options{URL: server.URL}))
+	backup := exec.CommandContext(t.Context(), testbin.Need(t, "redis-cli"), "-u", server.URL, "--rdb", filepath.Join(t.TempDir(), "backup.rdb"))
+	if err := backup.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = backup.Wait() })
+	eventually(t, "the backup", func() bool { return strings.Contains(must(server.Must("info", "replication").Text()), "connected_slaves:1") })
+	if got := d.epoch.Warnings(t.Context()); len(got) > 0 {
+		t.Errorf("got %q", got)
 	}
 }
 

@@ -52,7 +52,7 @@ func (s single) promotable(context.Context, string) (*redis.Client, int, error) 
 func (single) doubt(context.Context) {}
 
 func (s single) warnings(_ context.Context, _ *redis.Client, about info) []string {
-	if replicas := about.number("connected_slaves"); s.wait > 0 && replicas > int64(s.wait) {
+	if replicas := len(about.replicas()); s.wait > 0 && replicas > s.wait {
 		return []string{fmt.Sprintf("Redis has %d replicas, but commits wait for %d: promoting one that did not confirm can lose acknowledged "+
 			"orders and trades; set wait_replicas to %[1]d, or name the Sentinels in the URL", replicas, s.wait)}
 	}
@@ -84,12 +84,21 @@ func (i info) number(name string) int64 {
 	return n
 }
 
+// replicas describes each of a master's replicas. Redis lists a backup by redis-cli --rdb among them, but with no port.
+func (i info) replicas() (all []info) {
+	for n := range i.number("connected_slaves") {
+		if replica := parseInfo(strings.Split(i[fmt.Sprint("slave", n)], ","), "="); replica["port"] != "0" {
+			all = append(all, replica)
+		}
+	}
+	return all
+}
+
 // following counts a master's replicas that have loaded its data and are confirming writes.
 func (i info) following() (count int) {
 	// A replica reports every second, and its lag is rounded.
 	const maxLag = 2
-	for n := range i.number("connected_slaves") {
-		replica := parseInfo(strings.Split(i[fmt.Sprint("slave", n)], ","), "=")
+	for _, replica := range i.replicas() {
 		if replica["state"] == "online" && replica.number("offset") > 0 && replica.number("lag") <= maxLag {
 			count++
 		}

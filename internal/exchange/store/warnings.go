@@ -41,7 +41,7 @@ func (s *server) warnings(ctx context.Context, key string) []string {
 	if policy := about["maxmemory_policy"]; policy != "" && policy != "noeviction" {
 		warn("Redis has maxmemory-policy %s: when memory is short it may evict orders or the lease; set it to noeviction", policy)
 	}
-	if replicas := about["connected_slaves"]; s.wait == 0 && replicas != "" && replicas != "0" {
+	if s.wait == 0 && len(about.replicas()) > 0 {
 		warn("Redis has replicas, but commits wait for none: a failover of Redis can lose acknowledged orders and trades; set wait_replicas to 1")
 	}
 	return append(warnings, s.topology.warnings(ctx, master, about)...)
