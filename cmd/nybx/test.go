@@ -34,7 +34,7 @@ func newTestCommand() *cobra.Command {
   expect order B1 resting left=20000
 
 Every file starts from an empty market. The exit code is 1 if any fails, and 2 if any cannot be read.`,
-		Example: "  nybx test scenarios/\n  nybx test scenarios/ --junit results.xml\n  nybx test --examples --displaybook ./my-book",
+		Example: "  nybx test scenarios/\n  nybx test scenarios/ --junit results.xml\n  nybx test scenarios/ --displaybook ./my-book",
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) == 0 && !flags.examples {
 				return errors.New("give the files or folders to test, or --examples")

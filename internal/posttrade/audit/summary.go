@@ -42,7 +42,7 @@ func (s Summary) Write(w io.Writer) error {
 		fmt.Fprintf(&text, "  %-20s %13s\n", row.name, market.Shares(row.count))
 	}
 	if s.Losses > 0 {
-		fmt.Fprintf(&text, "Note: stored data was found to be lost %d times. What was lost is not in these events, and is not checked.\n", s.Losses)
+		fmt.Fprintf(&text, "Note: stored data was found to be lost (losses: %d). What was lost is not in these events, and is not checked.\n", s.Losses)
 	}
 	if s.PastExactSearch > 0 {
 		fmt.Fprintf(&text, "Note: %d rounds passed over an order, which the rules allow in a book past the exact search.\n", s.PastExactSearch)
