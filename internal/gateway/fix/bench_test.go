@@ -12,6 +12,7 @@ import (
 	settings "github.com/quickfixgo/quickfix/config"
 	"github.com/redis/go-redis/v9"
 
+	"nybx/config"
 	"nybx/internal/gateway/fix/wire"
 	"nybx/internal/testkit/fixtest"
 	"nybx/internal/testkit/nodetest"
@@ -27,13 +28,13 @@ func BenchmarkOrders(b *testing.B) {
 		}
 		b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "orders/s")
 	}
-	b.Run("durable", func(b *testing.B) { flood(b, startDurable(b)) })
+	b.Run("durable", func(b *testing.B) { flood(b, startDurable(b, true)) })
 	b.Run("bare", func(b *testing.B) { flood(b, startBare(b, false)) })
 	b.Run("bare-yielding", func(b *testing.B) { flood(b, startBare(b, true)) })
 }
 
 // BenchmarkAcknowledgement sets a durable acknowledgement, with one order in flight, against the least that it could take:
-// a bare round trip plus a synced write. A disk's speed drifts, so the three take turns.
+// a bare round trip plus a synced write. A disk's speed drifts, so they all take turns.
 func BenchmarkAcknowledgement(b *testing.B) {
 	const perTurn = 100
 	client := redis.NewClient(&redis.Options{Addr: testredis.Start(b).Addr})
@@ -43,7 +44,7 @@ func BenchmarkAcknowledgement(b *testing.B) {
 			b.Fatal(err)
 		}
 	}
-	steps := [...]func(){orderFlow(b, startDurable(b), 1), orderFlow(b, startBare(b, false), 1), write}
+	steps := [...]func(){orderFlow(b, startDurable(b, true), 1), orderFlow(b, startBare(b, false), 1), write, orderFlow(b, startDurable(b, false), 1)}
 	var times [len(steps)][]time.Duration
 	for b.Loop() {
 		for i, step := range steps {
@@ -59,6 +60,7 @@ func BenchmarkAcknowledgement(b *testing.B) {
 	b.ReportMetric(bare, "bare-µs")
 	b.ReportMetric(synced, "synced-µs")
 	b.ReportMetric(durable/(bare+synced), "ratio")
+	b.ReportMetric(medianMicros(times[3])/(bare+synced), "ratio-unpolled")
 }
 
 func medianMicros(times []time.Duration) float64 {
@@ -66,9 +68,11 @@ func medianMicros(times []time.Duration) float64 {
 	return float64(times[len(times)/2]) / float64(time.Microsecond)
 }
 
-func startDurable(b *testing.B) (address string) {
+func startDurable(b *testing.B, busyPoll bool) (address string) {
 	url := testredis.Start(b).URL
-	return startVenue(b, func(o *Options, n *nodetest.Options) { o.Logger, n.Redis = nil, url }).address
+	return startVenue(b, func(o *Options, n *nodetest.Options) {
+		o.Logger, n.Redis, n.Edit = nil, url, func(c *config.Config) { c.Redis.BusyPoll = busyPoll }
+	}).address
 }
 
 // orderFlow keeps a number of orders, none of which trades, in flight on a plain socket. next waits for one acknowledgement.
