@@ -32,44 +32,43 @@ var restingBlocks = []struct{ line, fix string }{
 }
 
 // BenchmarkLiveQuotes sets the quotes a second that nybx serve applies over 3,000 symbols
-// against those of nybx run on one. Both have the same real quotes, and the same orders in each symbol.
+// against those of nybx run on one. Both have the same real quotes, and the same orders in each symbol. They take turns.
 func BenchmarkLiveQuotes(b *testing.B) {
 	path := filepath.Join(realQuotes(b), "quotes-2018-01-02.csv.gz")
 	day := readDay(b, path)
-	b.Run("run", func(b *testing.B) {
-		orders := "date 2018-01-02 04:00\nsymbol XXX\n"
-		for i, order := range restingBlocks {
-			orders += fmt.Sprintf("order O%d %s\n", i, order.line)
+	orders := "date 2018-01-02 04:00\nsymbol XXX\n"
+	for i, order := range restingBlocks {
+		orders += fmt.Sprintf("order O%d %s\n", i, order.line)
+	}
+	nybx := testbin.Nybx(b)
+	run := func(flags ...string) time.Duration {
+		cmd, start := exec.CommandContext(b.Context(), nybx, append([]string{"run", "-"}, flags...)...), time.Now()
+		cmd.Stdin = strings.NewReader(orders + "time 23:00\n")
+		if out, err := cmd.CombinedOutput(); err != nil {
+			b.Fatalf("%v: %s", err, out)
 		}
-		nybx := testbin.Nybx(b)
-		run := func(flags ...string) time.Duration {
-			cmd, start := exec.CommandContext(b.Context(), nybx, append([]string{"run", "-"}, flags...)...), time.Now()
-			cmd.Stdin = strings.NewReader(orders + "time 23:00\n")
-			if out, err := cmd.CombinedOutput(); err != nil {
-				b.Fatalf("%v: %s", err, out)
-			}
-			return time.Since(start)
-		}
-		var playing time.Duration
-		for b.Loop() {
-			playing += run("--quotes", path) - run() // Starting the processes does not count.
-		}
-		b.ReportMetric(float64(b.N*len(day))/playing.Seconds(), "quotes/s")
-	})
-	b.Run("serve", func(b *testing.B) {
-		const warmUp, perLoop = 200, 500
-		live := startLiveMarket(b, 3000)
-		next := slices.IndexFunc(day, func(q taq.Quote) bool { return q.Time.NewYork().Hour() == 10 })
-		live.play(day[next : next+warmUp])
-		live.rest()
-		for next += warmUp; b.Loop(); next = (next + perLoop) % (len(day) - perLoop) {
-			live.play(day[next : next+perLoop])
-		}
-		b.ReportMetric(float64(b.N*perLoop*len(live.symbols))/b.Elapsed().Seconds(), "quotes/s")
-		if scrape(b, live.Metrics)(`nybx_tape_shares_total{market="N.X"}`) > 0 {
-			b.Error("the orders have traded")
-		}
-	})
+		return time.Since(start)
+	}
+
+	const warmUp, perLoop = 200, 500
+	live := startLiveMarket(b, 3000)
+	next := slices.IndexFunc(day, func(q taq.Quote) bool { return q.Time.NewYork().Hour() == 10 })
+	live.play(day[next : next+warmUp])
+	live.rest()
+	var ran, served []float64
+	for next += warmUp; b.Loop(); next = (next + perLoop) % (len(day) - perLoop) {
+		playing := run("--quotes", path) - run() // Starting the processes does not count.
+		start := time.Now()
+		live.play(day[next : next+perLoop])
+		ran, served = append(ran, float64(len(day))/playing.Seconds()), append(served, float64(perLoop*len(live.symbols))/time.Since(start).Seconds())
+	}
+	if scrape(b, live.Metrics)(`nybx_tape_shares_total{market="N.X"}`) > 0 {
+		b.Error("the orders have traded")
+	}
+	median := func(rates []float64) float64 { slices.Sort(rates); return rates[len(rates)/2] }
+	b.ReportMetric(median(ran), "run-quotes/s")
+	b.ReportMetric(median(served), "serve-quotes/s")
+	b.ReportMetric(median(served)/median(ran), "serve/run")
 }
 
 func readDay(b *testing.B, path string) (day []taq.Quote) {
