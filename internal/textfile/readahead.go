@@ -7,9 +7,8 @@ import (
 
 const (
 	// blockBytes is read at a time, and blocksAhead bounds those that are in use or wait to be.
-	// There are enough for expanding to go on while one symbol's day is played from a file that is sorted by symbol.
 	blockBytes  = 256 << 10
-	blocksAhead = 256
+	blocksAhead = 32
 )
 
 // readAhead reads on a goroutine of its own, so that one core can expand a file while another parses it.
