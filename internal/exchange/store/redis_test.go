@@ -251,7 +251,9 @@ func TestABackupIsNotTakenForAReplica(t *testing.T) {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = backup.Wait() })
-	eventually(t, "the backup", func() bool { return strings.Contains(must(server.Must("info", "replication").Text()), "connected_slaves:1") })
+	eventually(t, "the backup", func() bool {
+		return strings.Contains(must(server.Must("info", "replication").Text()), "connected_slaves:1")
+	})
 	if got := d.epoch.Warnings(t.Context()); len(got) > 0 {
 		t.Errorf("got %q", got)
 	}
