@@ -163,11 +163,19 @@ func TestRunBlocksAgainstRealDays(t *testing.T) {
 		file  string
 		rows  int64
 		limit market.Price
-	}{{"quotes-2018-01-02.csv.gz", 220_557, 157 * market.Dollar}, {"quotes-2008-01-04.csv.gz", 48_380, 191 * market.Dollar}} {
+		note  string
+	}{
+		{"quotes-2018-01-02.csv.gz", 220_557, 157 * market.Dollar, ""},
+		{"quotes-2008-01-04.csv.gz", 48_380, 191 * market.Dollar, "crossed for 21% of the time"},
+	} {
 		script := "symbol XXX\ntime 09:45\norder B1 buy 50k@" + day.limit.String() + " mtv=1500\ntime 23:00"
 		var filled, ended market.Shares
 		var played int64
-		for line := range strings.Lines(mustRunNybx(t, script, "run", "-", "--json", "--quotes", filepath.Join(folder, day.file))) {
+		stdout, stderr, exit := runNybx(t, script, "run", "-", "--json", "--quotes", filepath.Join(folder, day.file))
+		if exit != 0 || !strings.Contains(stderr, day.note) || day.note == "" && stderr != "" {
+			t.Fatalf("%s: exit %d: %s", day.file, exit, stderr)
+		}
+		for line := range strings.Lines(stdout) {
 			var e struct {
 				runEvent
 				Played int64
