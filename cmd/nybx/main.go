@@ -7,11 +7,12 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"nybx/internal/exchange/service"
 )
 
 func subcommands() []*cobra.Command {
@@ -59,10 +60,7 @@ func badInput(err error) error {
 }
 
 func main() {
-	// Orders and quotes leave much short-lived garbage, so memory is traded for fewer collections.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(200)
-	}
+	service.SetHeapGrowth()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// A second signal ends the program at once.
 	context.AfterFunc(ctx, stop)

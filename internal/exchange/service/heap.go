@@ -16,21 +16,31 @@ const (
 	goMinimum = 4 << 20
 )
 
-// SpaceCollections has the whole process collect garbage less often while its heap is small, unless GOGC is set.
-// A collection delays the orders that meet it by milliseconds, and a busy node with few resting orders would start several a second.
-func SpaceCollections() {
-	if os.Getenv("GOGC") == "" {
-		setGrowth()
+// growthIsGiven reports whether the user has set GOGC, which nothing here overrides.
+func growthIsGiven() bool { return os.Getenv("GOGC") != "" }
+
+// SetHeapGrowth trades memory for fewer collections in the whole process, since orders and quotes leave much short-lived garbage.
+func SetHeapGrowth() {
+	if !growthIsGiven() {
+		debug.SetGCPercent(usualGrowth)
 	}
 }
 
-// setGrowth calls itself again after the next collection.
-func setGrowth() {
+// SpaceCollections has the whole process collect garbage still less often while its heap is small.
+// A collection delays the orders that meet it by milliseconds, and a busy node with few resting orders would start several a second.
+func SpaceCollections() {
+	if !growthIsGiven() {
+		followLiveHeap()
+	}
+}
+
+// followLiveHeap calls itself again after the next collection.
+func followLiveHeap() {
 	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	metrics.Read(live)
 	debug.SetGCPercent(growthFor(live[0].Value.Uint64()))
 	// An object with a pointer in it shares its memory with no other, so the next collection frees it.
-	runtime.AddCleanup(new(*byte), func(struct{}) { setGrowth() }, struct{}{})
+	runtime.AddCleanup(new(*byte), func(struct{}) { followLiveHeap() }, struct{}{})
 }
 
 // growthFor returns the percentage by which a heap with so many live bytes may grow.
