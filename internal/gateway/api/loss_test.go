@@ -22,7 +22,7 @@ func TestAHoldTakesOnlyCancelsUntilItIsAcknowledged(t *testing.T) {
 	operator.refused(acknowledgeLine, `{"number":1}`, "409 too_late", "not held")
 
 	redis.Must("set", "nybx:{main}:loss-report", "restored from a backup")
-	v.Until("the hold", func() bool { epoch, err := v.Epoch(); return err == nil && epoch.Engine.Held() })
+	v.AwaitHold()
 	equal(t, "held", ok[wire.Status](operator, "GET /admin/status", "").Held, true)
 	equal(t, "state", ok[engine.Market](trader, "GET /quotes/XYZ", "").State, engine.Held)
 	trader.refused("POST /orders", order("new", "buy", 100, "20.01"), "409 trading_held", "trading is held")
@@ -54,7 +54,7 @@ func TestReportsOutliveTheirUsersCounters(t *testing.T) {
 	trader.enter("old", "buy", 5000, "20.01")
 	trader.must("DELETE /orders/old", "")
 	redis.Must("del", "nybx:{main}:users")
-	v.Until("the hold", func() bool { epoch, err := v.Epoch(); return err == nil && epoch.Engine.Held() })
+	v.AwaitHold()
 	operator.must(acknowledgeLine, `{"number":1}`)
 	listed := func() []engine.Cursor {
 		return convert(ok[wire.Reports](trader, "GET /reports", "").Reports, func(r wire.Report) engine.Cursor { return r.Seq })

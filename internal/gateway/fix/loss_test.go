@@ -17,10 +17,7 @@ func TestASessionGoesOnAfterItsUsersCountersAreLost(t *testing.T) {
 	c.Logout()
 	v.awaitEnd(c)
 	redis.Must("del", "nybx:{main}:users")
-	v.Until("trading to be held", func() bool {
-		epoch, err := v.Epoch()
-		return err == nil && epoch.Engine.Held()
-	})
+	v.AwaitHold()
 	v.do(func(core *engine.Core, now market.Time) error {
 		_, err := core.Acknowledge(now, "operator", 1, false)
 		return err

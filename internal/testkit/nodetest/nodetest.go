@@ -151,6 +151,15 @@ func (n *Node) Until(what string, done func() bool) {
 	poll.Until(n.t, what, done)
 }
 
+// AwaitHold waits until the node leads and holds trading for a loss of data.
+func (n *Node) AwaitHold() {
+	n.t.Helper()
+	n.Until("trading to be held", func() bool {
+		epoch, err := n.Epoch()
+		return err == nil && epoch.Engine.Held()
+	})
+}
+
 // Direct plays Display Book directives, such as "dbk D1 sell 5000@20.05 hidden" or "halt". It returns once the engine has seen the result.
 func (n *Node) Direct(symbol market.Symbol, directives ...string) {
 	n.t.Helper()
