@@ -101,6 +101,31 @@ func TestTLSAndAnACLUserWithTheLeastRights(t *testing.T) {
 	equal(t, "warnings", d.epoch.Warnings(t.Context()), nil)
 }
 
+// A node polls by default, and that puts a dialer of our own in go-redis's place.
+func TestBusyPollingWorksOverTLSAndAUnixSocket(t *testing.T) {
+	t.Parallel()
+	dir, err := os.MkdirTemp("", "nybx") //nolint:usetesting // A socket's path must be short, which t.TempDir's is not.
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = os.RemoveAll(dir) })
+	certificate, key := selfSigned(t)
+	port, socket := testredis.FreePort(t), filepath.Join(dir, "redis.sock")
+	testredis.Start(t, fmt.Sprint("tls-port ", port), fmt.Sprintf("tls-cert-file %q", certificate), fmt.Sprintf("tls-key-file %q", key),
+		"tls-auth-clients no", fmt.Sprintf("unixsocket %q", socket))
+	secure := fmt.Sprint("rediss://127.0.0.1:", port)
+	_, err = openPatiently(t, Options{URL: secure, BusyPoll: true})
+	wantError(t, err, "unknown authority")
+	for _, options := range []Options{
+		{URL: secure, CAFile: certificate, Prefix: "tls", BusyPoll: true},
+		{URL: "unix://" + socket, Prefix: "unix", BusyPoll: true},
+	} {
+		d := newDesk(t, open(t, options))
+		d.story()
+		d.verify()
+	}
+}
+
 func selfSigned(t *testing.T) (certificateFile, keyFile string) {
 	key := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
 	template := &x509.Certificate{NotAfter: time.Now().Add(time.Hour), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}}
