@@ -35,8 +35,8 @@ services:
 var withDocker = flag.Bool("docker", os.Getenv("CI") == "true", "run the test that builds images and brings up Compose")
 
 // TestDockerCompose builds the image, and takes docker-compose.yml through a cut network, a killed leader and a killed Redis.
+// It is not parallel: its networks change the machine's interfaces, at which another test's Chromium would drop its requests.
 func TestDockerCompose(t *testing.T) {
-	t.Parallel()
 	if !*withDocker {
 		t.Skip("this test builds images, so it runs only with -docker or CI=true")
 	}

@@ -12,11 +12,7 @@ import (
 
 // TestWeb drives the page as its users do. The stories share one browser, and each has a server of its own.
 func TestWeb(t *testing.T) {
-	// Chromium drops its requests whenever the machine's network interfaces change, as they do in the Compose test.
-	// That one is parallel, so it cannot start until a test that is not has ended.
-	if !*withDocker {
-		t.Parallel()
-	}
+	t.Parallel()
 	browser := startBrowser(t)
 	for name, story := range map[string]func(*testing.T, chromium){
 		"TwoTradersCrossABlockUnseen": webCrossABlock,
